@@ -1,0 +1,1 @@
+export { describeError, UserError } from "./user-error.ts";

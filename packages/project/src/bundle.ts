@@ -1,0 +1,27 @@
+export const BUNDLE_VERSION = 1;
+
+/** What `deploy` uploads: the user's inputs and nothing derived from them, since the service derives all for itself. */
+export interface Bundle {
+  readonly version: typeof BUNDLE_VERSION;
+  readonly namespace: string;
+  readonly identifier: string;
+  /** A name among the service's networks. */
+  readonly network?: string;
+  /** Where `forc deploy` put the contract. It picks among the service's networks and is never called. */
+  readonly deployedOn?: { readonly chainId?: string; readonly origin?: string };
+  readonly contracts: readonly BundledContract[];
+  /** Paths such as `SwapEvent.amount`, beyond the default indexes. */
+  readonly indexes: readonly string[];
+}
+
+/** One ABI, and the contracts and blocks that it describes. */
+export interface BundledContract {
+  readonly name: string;
+  /** The ABI's JSON. */
+  readonly abi: unknown;
+  /** Lower-case `0x` hex, or "*" for any contract. */
+  readonly ids: readonly string[] | "*";
+  readonly startBlock: number;
+  /** Included. */
+  readonly endBlock?: number;
+}

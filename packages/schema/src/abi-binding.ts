@@ -1,0 +1,22 @@
+import type { Value, ValueRecord } from "@forc-index/abi";
+import type { Table } from "./model.ts";
+
+/** Where values of one type of one ABI go. */
+export interface TableBinding {
+  readonly table: Table;
+  /** A decoded value as the table's own fields, which may be a merger of several ABIs' layouts. Absent means null. */
+  readonly toFields: (value: Value) => ValueRecord;
+}
+
+/** Where everything of one ABI goes. */
+export interface AbiBindings {
+  /** By log id: one for each logged type. */
+  readonly logs: ReadonlyMap<string, TableBinding>;
+  /** By function name: one for each function. An input or output with no table of its own has no binding. */
+  readonly functions: ReadonlyMap<string, FunctionBindings>;
+}
+
+export interface FunctionBindings {
+  readonly inputs: readonly (TableBinding | undefined)[];
+  readonly output: TableBinding | undefined;
+}

@@ -1,0 +1,62 @@
+import { z } from "zod";
+
+/** The JSON that the management routes under /v1 answer with. */
+
+export const errorReply = z.object({
+  error: z.object({ message: z.string(), hint: z.string().optional() }),
+});
+
+export const deploymentReply = z.object({
+  id: z.string(),
+  role: z
+    .enum(["live", "pending", "previous"])
+    .describe(
+      "The live one is served, a pending one takes over once caught up, the previous one is kept for rollback.",
+    ),
+  status: z.enum(["SYNCING", "LIVE", "COMPLETED", "STALLED", "STOPPED", "FAILED"]),
+  problem: z.string().nullable().describe("Why it is STALLED or FAILED, or why the service STOPPED it."),
+  caughtUp: z.boolean().describe("Whether it has indexed every block that existed when it was last deployed."),
+  network: z.string(),
+  startBlock: z.number(),
+  endBlock: z.number().nullable(),
+  indexedHeight: z.number(),
+  chainHeight: z.number(),
+  rows: z.record(z.string(), z.number()).describe("By table."),
+  undecoded: z.number().describe("How many logs did not fit their ABI."),
+  createdAt: z.string(),
+});
+
+export const indexerReply = z.object({
+  namespace: z.string(),
+  identifier: z.string(),
+  path: z.string().describe("Where its GraphQL API is, on this service."),
+  deployments: z.array(deploymentReply).describe("The live one first."),
+});
+
+export const indexersReply = z.object({ indexers: z.array(indexerReply) });
+
+export const deployReply = z.object({
+  outcome: z.enum(["created", "unchanged", "indexes-changed", "restored"]),
+  deployment: z.string().describe("The id of the deployment that holds this bundle."),
+  indexer: indexerReply,
+});
+
+export const logsReply = z.object({
+  lines: z.array(
+    z.object({
+      id: z.number().describe("Pass the last one as `after` to get what follows."),
+      time: z.string(),
+      level: z.enum(["debug", "info", "warn", "error"]),
+      deployment: z.string(),
+      blockHeight: z.number().nullable(),
+      message: z.string(),
+    }),
+  ),
+});
+
+export type ErrorReply = z.infer<typeof errorReply>;
+export type DeploymentReply = z.infer<typeof deploymentReply>;
+export type IndexerReply = z.infer<typeof indexerReply>;
+export type IndexersReply = z.infer<typeof indexersReply>;
+export type DeployReply = z.infer<typeof deployReply>;
+export type LogsReply = z.infer<typeof logsReply>;
