@@ -1,1 +1,7 @@
+export {
+  createManagementClient,
+  type IndexerName,
+  type ManagementClient,
+  ManagementError,
+} from "./management/client.ts";
 export * from "./management/replies.ts";

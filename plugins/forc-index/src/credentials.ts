@@ -1,0 +1,48 @@
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { dirname, join, resolve } from "node:path";
+import { describeError, UserError } from "@forc-index/errors";
+
+const TOKEN_FILE_VERSION = 1;
+
+/** Where this user's tokens and local data are kept. */
+export function stateFolder(): string {
+  return resolve(process.env.FORC_INDEX_HOME || join(homedir(), ".fuel", "forc-index"));
+}
+
+/** Keeps a token for the service at `url`, where only this user can read it. */
+export function saveToken(url: string, token: string): void {
+  const path = tokenPath(url);
+  const draft = `${path}.${process.pid}.tmp`;
+  try {
+    mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+    writeFileSync(draft, `${JSON.stringify({ version: TOKEN_FILE_VERSION, token })}\n`, { mode: 0o600 });
+    renameSync(draft, path);
+  } catch (error) {
+    throw new UserError(
+      `Cannot save the token in ${dirname(path)}: ${describeError(error)}.`,
+      "Set FORC_INDEX_HOME to a folder that you can write to.",
+    );
+  }
+}
+
+/** The token saved for the service at `url`, and never another service's. */
+export function findToken(url: string): string | undefined {
+  const path = tokenPath(url);
+  try {
+    const saved = JSON.parse(readFileSync(path, "utf8")) as { version?: unknown; token?: unknown };
+    if (saved.version === TOKEN_FILE_VERSION && typeof saved.token === "string") return saved.token;
+    throw new Error("it is not in a format that this version knows");
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
+    // A JSON error quotes the text, which holds the token.
+    const cause = error instanceof SyntaxError ? "it is damaged" : describeError(error);
+    throw new UserError(`Cannot read the token in ${path}: ${cause}.`, "Delete the file, or pass --token.");
+  }
+}
+
+function tokenPath(url: string): string {
+  const address = new URL(url);
+  if (address.hostname === "localhost" || address.hostname === "0.0.0.0") address.hostname = "127.0.0.1";
+  return join(stateFolder(), "tokens", `${encodeURIComponent(address.origin)}.json`);
+}

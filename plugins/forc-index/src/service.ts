@@ -1,0 +1,31 @@
+import { UserError } from "@forc-index/errors";
+import { createManagementClient, type ManagementClient } from "@forc-index/sdk";
+import { findToken } from "./credentials.ts";
+import { DEFAULT_URL } from "./shared-options.ts";
+
+export interface ServiceOptions {
+  readonly url?: string;
+  readonly token?: string;
+}
+
+/** The service's address, without a slash at the end. */
+export function serviceUrl(options: ServiceOptions): string {
+  const given = (options.url ?? (process.env.FORC_INDEX_URL || DEFAULT_URL)).trim();
+  // Elsewhere than on this machine, guessing http would send the token in the clear.
+  const text = /^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?(\/|$)/.test(given) ? `http://${given}` : given;
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  const source = options.url === undefined ? "FORC_INDEX_URL" : "--url";
+  if (url?.protocol !== "http:" && url?.protocol !== "https:") {
+    throw new UserError(`${source} is not an http or https URL.`, `Write it like ${DEFAULT_URL}.`);
+  }
+  if (url.username || url.password) {
+    throw new UserError(`${source} holds a user name or password.`, "Leave them out, and pass --token.");
+  }
+  return url.origin + url.pathname.replace(/\/+$/, "");
+}
+
+export function connect(options: ServiceOptions): ManagementClient {
+  const url = serviceUrl(options);
+  const token = (options.token ?? process.env.FORC_INDEX_TOKEN)?.trim() || findToken(url);
+  return createManagementClient({ url, token });
+}
