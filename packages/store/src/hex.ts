@@ -1,0 +1,3 @@
+export function hexToBytes(hex: string): Buffer {
+  return Buffer.from(hex.slice(2), "hex");
+}

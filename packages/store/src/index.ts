@@ -1,0 +1,13 @@
+export { type Database, openDatabase, openPool, type Queryable, type Registry, type Sql } from "./database.ts";
+export { type EmbeddedPostgres, startEmbeddedPostgres } from "./embedded/embedded-postgres.ts";
+export { findBarrier } from "./embedded/installation.ts";
+export { migrateDatabase } from "./migrate.ts";
+export { type ChangeListener, createChangeListener, PROGRESS_CHANNEL, REGISTRY_CHANNEL } from "./registry/changes.ts";
+export * from "./registry/lookup.ts";
+export { type DeploymentStatus, type Progress, progressExpression, readProgress } from "./registry/progress.ts";
+export { buildIndexes, indexKind } from "./tables/indexes.ts";
+export { quoteName, tableName } from "./tables/sql-names.ts";
+export * from "./tables/stored-text.ts";
+export { createTables } from "./tables/table-definitions.ts";
+export { copyRows, createTableWriter, type TableWriter } from "./tables/table-writer.ts";
+export type { IndexerName } from "./tables/views.ts";

@@ -1,0 +1,42 @@
+import { EventEmitter } from "node:events";
+import type { Sql } from "../database.ts";
+
+/** Its payload is the id of a deployment whose cursor moved. */
+export const PROGRESS_CHANNEL = "forc_index_progress";
+/** Its payload is a namespace in which something was deployed, switched, stopped or removed. */
+export const REGISTRY_CHANNEL = "forc_index_registry";
+
+/** Each method returns the function that ends its subscription. Both also fire after a lost connection. */
+export interface ChangeListener {
+  onProgress(deploymentId: number, listener: () => void): () => void;
+  /** `namespace` is undefined when anything may have changed. */
+  onRegistryChange(listener: (namespace: string | undefined) => void): () => void;
+}
+
+/** One LISTEN connection for any number of subscribers. It ends with `sql`. */
+export async function createChangeListener(sql: Sql): Promise<ChangeListener> {
+  const progress = new EventEmitter().setMaxListeners(0);
+  const registry = new EventEmitter().setMaxListeners(0);
+  await sql.listen(
+    PROGRESS_CHANNEL,
+    (id) => progress.emit(id),
+    () => {
+      for (const id of progress.eventNames()) progress.emit(id);
+    },
+  );
+  await sql.listen(
+    REGISTRY_CHANNEL,
+    (namespace) => registry.emit("change", namespace),
+    () => registry.emit("change", undefined),
+  );
+  return {
+    onProgress(deploymentId: number, listener: () => void): () => void {
+      progress.on(String(deploymentId), listener);
+      return () => progress.off(String(deploymentId), listener);
+    },
+    onRegistryChange(listener: (namespace: string | undefined) => void): () => void {
+      registry.on("change", listener);
+      return () => registry.off("change", listener);
+    },
+  };
+}

@@ -1,0 +1,113 @@
+import { sql } from "drizzle-orm";
+import {
+  bigserial,
+  boolean,
+  customType,
+  index,
+  integer,
+  jsonb,
+  pgSchema,
+  primaryKey,
+  serial,
+  text,
+  timestamp,
+  uniqueIndex,
+} from "drizzle-orm/pg-core";
+
+export const serviceSchema = pgSchema("forc_index");
+export const bytea = customType<{ data: Buffer }>({ dataType: (): string => "bytea" });
+export const moment = (name: string) => timestamp(name, { withTimezone: true });
+
+/** What the operator told the service to follow. The URLs may hold secrets, so only their origins are here. */
+export const networks = serviceSchema.table("networks", {
+  name: text("name").primaryKey(),
+  position: integer("position").notNull(),
+  origins: text("origins").array().notNull(),
+  /** The chain that its node serves now. */
+  chain: integer("chain"),
+  problem: text("problem"),
+  seenAt: moment("seen_at").notNull().defaultNow(),
+});
+
+/** One history of blocks. A network gets a new one when its node is reset. */
+export const chains = serviceSchema.table("chains", {
+  id: serial("id").primaryKey(),
+  network: text("network")
+    .notNull()
+    .references(() => networks.name),
+  fuelChainId: text("fuel_chain_id").notNull(),
+  /** Of block 1, which unlike the genesis block differs between two runs of a local node. */
+  firstBlockId: text("first_block_id"),
+  headHeight: integer("head_height").notNull(),
+  headId: text("head_id").notNull(),
+});
+
+export const deployments = serviceSchema.table(
+  "deployments",
+  {
+    id: serial("id").primaryKey(),
+    namespace: text("namespace").notNull(),
+    identifier: text("identifier").notNull(),
+    role: text("role", { enum: ["live", "pending", "previous", "retired"] }).notNull(),
+    state: text("state", { enum: ["running", "stopped", "failed"] })
+      .notNull()
+      .default("running"),
+    problem: text("problem"),
+    bundle: text("bundle").notNull(),
+    digest: text("digest").notNull(),
+    layoutVersion: integer("layout_version").notNull(),
+    /** Goes up when the bundle is replaced by one that differs only in its indexes. */
+    revision: integer("revision").notNull().default(0),
+    /** The revision whose indexes exist. Null until the first backfill is over. */
+    builtRevision: integer("built_revision"),
+    network: text("network")
+      .notNull()
+      .references(() => networks.name),
+    /** Set by the follower once it has checked the node, and never changed. */
+    chain: integer("chain").references(() => chains.id),
+    startBlock: integer("start_block").notNull(),
+    endBlock: integer("end_block"),
+    /** The cursor: every block below it is indexed. */
+    nextBlock: integer("next_block").notNull(),
+    /** Whether any block may give it work, whichever contracts ran. */
+    readsEveryBlock: boolean("reads_every_block").notNull(),
+    rowCounts: jsonb("row_counts").$type<Record<string, number>>().notNull().default({}),
+    /** The node's height at the first look after `requestedAt`. */
+    targetHeight: integer("target_height"),
+    requestedAt: moment("requested_at").notNull().defaultNow(),
+    /** When it next has a turn: after a slice it goes to the back, and after an error it waits. */
+    turnAt: moment("turn_at").notNull().defaultNow(),
+    createdAt: moment("created_at").notNull().defaultNow(),
+    retiredAt: moment("retired_at"),
+  },
+  (table) => [
+    uniqueIndex("deployments_role").on(table.namespace, table.identifier, table.role).where(sql`role <> 'retired'`),
+  ],
+);
+
+/** Whose receipts a deployment reads, so that a block in which they did nothing needs no job. */
+export const deploymentContracts = serviceSchema.table(
+  "deployment_contracts",
+  {
+    deployment: integer("deployment")
+      .notNull()
+      .references(() => deployments.id, { onDelete: "cascade" }),
+    contractId: bytea("contract_id").notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.deployment, table.contractId] })],
+);
+
+export const logLines = serviceSchema.table(
+  "log_lines",
+  {
+    id: bigserial("id", { mode: "number" }).primaryKey(),
+    deployment: integer("deployment")
+      .notNull()
+      .references(() => deployments.id, { onDelete: "cascade" }),
+    time: moment("time").notNull().defaultNow(),
+    level: text("level", { enum: ["debug", "info", "warn", "error"] }).notNull(),
+    blockHeight: integer("block_height"),
+    message: text("message").notNull(),
+  },
+  (table) => [index("log_lines_deployment").on(table.deployment, table.id)],
+);

@@ -1,0 +1,67 @@
+import { type Column, fitSqlName, type Model, type Scalar, scalars } from "@forc-index/schema";
+import type { Queryable, Sql } from "../database.ts";
+import { deploymentSchema, quoteName, tableName } from "./sql-names.ts";
+
+/** A btree refuses a value over 2,700 bytes, which would let one long string stop an indexer. */
+export function indexKind({ name, shape }: Column): "btree" | "hash" {
+  if (shape.kind === "list") return "hash";
+  if (shape.kind !== "scalar" || name === "_id") return "btree";
+  const { family, bytes }: Scalar = scalars[shape.scalar];
+  return family === "text" || family === "json" || (family === "hex" && bytes === undefined) ? "hash" : "btree";
+}
+
+/** What follows `create index <name>`, by name. */
+function wantedIndexes(deploymentId: number, model: Model): Map<string, string> {
+  const wanted = new Map<string, string>();
+  for (const table of model.tables) {
+    for (const column of table.columns) {
+      if (column.name === "_id" || !table.indexes.includes(column.name)) continue;
+      const kind = indexKind(column);
+      // With `_id` after it, one index serves a filter or an order on the column together with chain order. A hash
+      // that only a transaction's own rows share has no use for that.
+      const keys = kind === "btree" && column.name !== "_tx_id" ? [column.name, "_id"] : [column.name];
+      wanted.set(
+        fitSqlName(`ix#${table.name}.${column.name}`),
+        `on ${tableName(deploymentId, table)} using ${kind} (${keys.map(quoteName).join(", ")})`,
+      );
+    }
+  }
+  return wanted;
+}
+
+async function reconcile(sql: Queryable, deploymentId: number, model: Model, inUse: boolean): Promise<void> {
+  const schema = deploymentSchema(deploymentId);
+  const missing = wantedIndexes(deploymentId, model);
+  const manner = inUse ? "concurrently" : "";
+  const existing = await sql<{ name: string; valid: boolean }[]>`
+    select relname as name, indisvalid as valid from pg_index join pg_class on pg_class.oid = indexrelid
+    where relnamespace = to_regnamespace(${schema}) and starts_with(relname, 'ix#')`;
+  for (const { name, valid } of existing) {
+    if (!(valid && missing.delete(name))) await sql.unsafe(`drop index ${manner} ${schema}.${quoteName(name)}`);
+  }
+  for (const [name, definition] of missing) await sql.unsafe(`create index ${manner} ${quoteName(name)} ${definition}`);
+  // Until its first statistics exist, the planner would pass the new indexes over.
+  if (!inUse) await sql.unsafe(`analyze ${model.tables.map((table) => tableName(deploymentId, table)).join(", ")}`);
+}
+
+/**
+ * Makes a deployment's indexes those of its model. `inUse` takes the slower way that holds up no writes.
+ *
+ * @returns false if another worker is at it.
+ */
+export async function buildIndexes(sql: Sql, deploymentId: number, model: Model, inUse: boolean): Promise<boolean> {
+  const connection = await sql.reserve();
+  const lock = `forc-index indexes ${deploymentId}`;
+  try {
+    const [attempt] = await connection`select pg_try_advisory_lock(hashtextextended(${lock}, 0)) as taken`;
+    if (!attempt?.taken) return false;
+    try {
+      await reconcile(connection, deploymentId, model, inUse);
+    } finally {
+      await connection`select pg_advisory_unlock(hashtextextended(${lock}, 0))`;
+    }
+    return true;
+  } finally {
+    connection.release();
+  }
+}

@@ -1,0 +1,25 @@
+import { randomBytes } from "node:crypto";
+import { migrateDatabase, openDatabase, openPool } from "@forc-index/store";
+import { inject } from "vitest";
+
+async function administer(statement) {
+  const sql = openPool(inject("postgresUrl"), { connections: 1 });
+  await sql.unsafe(statement).finally(() => sql.end());
+}
+
+/** A database of its own with nothing in it: `{ url, drop }`. */
+export async function createEmptyDatabase() {
+  const name = `test_${randomBytes(8).toString("hex")}`;
+  await administer(`create database ${name} template template0 encoding 'UTF8'`);
+  const url = new URL(inject("postgresUrl"));
+  url.pathname = name;
+  return { url: url.href, drop: () => administer(`drop database ${name} with (force)`) };
+}
+
+/** A migrated database of its own: `{ url, sql, registry, close }`. `close` also drops it. */
+export async function createTestDatabase({ connections = 5 } = {}) {
+  const { url, drop } = await createEmptyDatabase();
+  await migrateDatabase(url);
+  const database = openDatabase(url, connections);
+  return { ...database, url, close: () => database.close().then(drop) };
+}
