@@ -1,3 +1,10 @@
 export type * from "./block.ts";
 export type { Anchor, BlockRange, BlockSource, ChainHead, ReadOptions } from "./block-source.ts";
 export { DifferentChainError } from "./block-source.ts";
+export { fetchTransaction, type LocatedTransaction } from "./node/fetch-transaction.ts";
+export { parseNodeUrl } from "./node/node-client.ts";
+export type { NodeSettings } from "./node/node-settings.ts";
+export { createNodeSource, type NodeSourceOptions } from "./node/node-source.ts";
+export { mintedAssetId } from "./receipts/asset-id.ts";
+export { describePanicReason } from "./receipts/panic-reason.ts";
+export { parseNodeTransaction } from "./receipts/parse-transaction.ts";
