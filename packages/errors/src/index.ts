@@ -1,1 +1,2 @@
+export { suggest } from "./suggest.ts";
 export { describeError, UserError } from "./user-error.ts";
