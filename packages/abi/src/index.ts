@@ -1,2 +1,16 @@
 export type { Abi, AbiFunction, PanicSite } from "./abi.ts";
-export type { DeclaredType, IntegerBits, Member, SwayType, Value, ValueRecord } from "./sway-type.ts";
+export { compileDecoder, type Decoder } from "./decoder.ts";
+export { formatType, formatValue } from "./format.ts";
+export { parseAbi } from "./parse-abi.ts";
+export { DecodeError } from "./reader.ts";
+export { isStdType } from "./std-types.ts";
+export {
+  type DeclaredType,
+  hasOnlyUnitVariants,
+  type IntegerBits,
+  type Member,
+  payloadKey,
+  type SwayType,
+  type Value,
+  type ValueRecord,
+} from "./sway-type.ts";

@@ -16,6 +16,8 @@ export type SwayType =
   /** An array when `length` is set, else a Vec. */
   | { readonly kind: "list"; readonly element: SwayType; readonly length?: number }
   | { readonly kind: "tuple"; readonly items: readonly SwayType[] }
+  /** A type with no encoding that we know, such as a pointer. Decoding fails on reaching one. */
+  | { readonly kind: "opaque"; readonly name: string }
   | DeclaredType;
 
 export interface DeclaredType {
@@ -42,4 +44,18 @@ export type Value = null | boolean | number | string | readonly Value[] | ValueR
 
 export interface ValueRecord {
   readonly [name: string]: Value;
+}
+
+/** Whether an enum's values are bare names. */
+export function hasOnlyUnitVariants(type: DeclaredType): boolean {
+  return type.members.every((variant) => variant.type.kind === "unit");
+}
+
+/** Where an enum's value holds a variant's payload: under its name, unless that is `variant`, which is taken. */
+export function payloadKey(type: DeclaredType, variant: Member): string {
+  if (variant.name !== "variant") return variant.name;
+  const names = new Set(type.members.map((member) => member.name));
+  let key = "variant_";
+  while (names.has(key)) key += "_";
+  return key;
 }
