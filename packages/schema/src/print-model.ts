@@ -1,0 +1,47 @@
+import type { EnumShape, Field, Model, ObjectShape, Shape } from "./model.ts";
+import { type ScalarName, scalars } from "./scalars.ts";
+
+const GRAPHQL_SCALARS: readonly ScalarName[] = ["Boolean", "String"];
+
+/** Descriptions come from users' ABIs. A JSON string is a GraphQL string too, so nothing in one can end it early. */
+function printDescription(description: string | undefined, indent = ""): string {
+  return description ? `${indent}${JSON.stringify(description.replace(/\p{Surrogate}/gu, "\ufffd"))}\n` : "";
+}
+
+function printReference(shape: Shape, nullable: boolean): string {
+  if (!nullable) return `${printReference(shape, true)}!`;
+  if (shape.kind === "list") return `[${printReference(shape.element, shape.nullableElements)}]`;
+  return shape.kind === "scalar" ? shape.scalar : shape.name;
+}
+
+function printField({ name, shape, nullable, description }: Field): string {
+  return `${printDescription(description, "  ")}  ${name}: ${printReference(shape, nullable)}`;
+}
+
+function printDefinition(shape: EnumShape | ObjectShape): string {
+  const lines = shape.kind === "enum" ? shape.values.map((value) => `  ${value}`) : shape.fields.map(printField);
+  return `${printDescription(shape.description)}${shape.kind === "enum" ? "enum" : "type"} ${shape.name} {\n${lines.join("\n")}\n}`;
+}
+
+/** The SDL of every table's row type, then of the types and scalars that they use. */
+export function printModel(model: Model): string {
+  const named = new Map<string, EnumShape | ObjectShape>();
+  const usedScalars = new Set<ScalarName>();
+  for (const { typeName: name, description, fields } of model.tables) {
+    named.set(name, { kind: "object", name, description, fields });
+  }
+
+  function note(shape: Shape): void {
+    if (shape.kind === "list") note(shape.element);
+    else if (shape.kind === "scalar") usedScalars.add(shape.scalar);
+    else named.set(shape.name, shape);
+  }
+  // A Map's iterator also visits the entries that are added on the way.
+  for (const shape of named.values()) if (shape.kind === "object") for (const field of shape.fields) note(field.shape);
+
+  const scalarDefinitions = [...usedScalars]
+    .filter((name) => !GRAPHQL_SCALARS.includes(name))
+    .sort()
+    .map((name) => `${printDescription(scalars[name].description)}scalar ${name}`);
+  return `${[...[...named.values()].map(printDefinition), ...scalarDefinitions].join("\n\n")}\n`;
+}
