@@ -1,0 +1,5 @@
+export type { IndexerPlan, PlannedContract } from "../indexer-plan.ts";
+export { checkName } from "./check-name.ts";
+export { MAX_BLOCK_HEIGHT, MAX_BUNDLE_BYTES, parseBundle } from "./parse-bundle.ts";
+export { planIndexer } from "./plan-indexer.ts";
+export { bundleDigest, serializeBundle } from "./serialize-bundle.ts";

@@ -1,0 +1,62 @@
+import { type Abi, formatType, parseAbi } from "@forc-index/abi";
+import { UserError } from "@forc-index/errors";
+import { type AbiBindings, deriveModel } from "@forc-index/schema";
+import type { Bundle, BundledContract } from "../bundle.ts";
+import type { IndexerPlan, PlannedContract } from "../indexer-plan.ts";
+
+type ParsedContract = Omit<PlannedContract, "bindings">;
+
+function readAbi({ name, abi }: BundledContract): Abi {
+  try {
+    return parseAbi(abi);
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    throw new UserError(`Contract ${JSON.stringify(name)}: ${error.message}`, error.hint, { cause: error });
+  }
+}
+
+/** In words, something that both would index. */
+function findShared(first: ParsedContract, second: ParsedContract): string | undefined {
+  if (first.ids === "*" && second.ids === "*") {
+    const [, type] = [...first.abi.loggedTypes].find(([logId]) => second.abi.loggedTypes.has(logId)) ?? [];
+    return type && `any contract's \`${formatType(type)}\` logs`;
+  }
+  if (first.ids === "*" || second.ids === "*") return undefined;
+  const ids = new Set(first.ids);
+  return second.ids.find((id) => ids.has(id));
+}
+
+/** Otherwise a log would have two ABIs, and be indexed twice or by the wrong one. */
+function checkOverlaps(byStartBlock: readonly ParsedContract[]): void {
+  for (const [index, first] of byStartBlock.entries()) {
+    for (const second of byStartBlock.slice(index + 1)) {
+      const shared = second.startBlock <= (first.endBlock ?? second.startBlock) && findShared(first, second);
+      if (!shared) continue;
+      const [earlier, later] = [JSON.stringify(first.name), JSON.stringify(second.name)];
+      throw new UserError(
+        `The contracts ${earlier} and ${later} both index ${shared} at block ${second.startBlock}.`,
+        second.startBlock > first.startBlock
+          ? `If ${later} is an upgrade, set end_block = ${second.startBlock - 1} for ${earlier}.`
+          : "Give them ranges of blocks that do not overlap, with start_block and end_block.",
+      );
+    }
+  }
+}
+
+/** Derives everything from a bundle, or throws a `UserError` that says why it cannot be indexed. */
+export function planIndexer(bundle: Bundle): IndexerPlan {
+  const parsed = bundle.contracts.map((contract) => ({ ...contract, abi: readAbi(contract) }));
+  const byStartBlock = parsed.toSorted((a, b) => a.startBlock - b.startBlock);
+  checkOverlaps(byStartBlock);
+  const { model, bindings } = deriveModel({ abis: byStartBlock.map(({ abi }) => abi), indexes: bundle.indexes });
+  const endBlock = Math.max(...parsed.map((contract) => contract.endBlock ?? Number.POSITIVE_INFINITY));
+  return {
+    model,
+    contracts: parsed.map((contract) => ({
+      ...contract,
+      bindings: bindings[byStartBlock.indexOf(contract)] as AbiBindings,
+    })),
+    startBlock: Math.min(...parsed.map((contract) => contract.startBlock)),
+    endBlock: Number.isFinite(endBlock) ? endBlock : undefined,
+  };
+}

@@ -1,0 +1,41 @@
+import { createHash } from "node:crypto";
+import { UserError } from "@forc-index/errors";
+import type { Bundle } from "../bundle.ts";
+
+/** Enough for the deepest type arguments that an ABI may have. */
+const MAX_JSON_DEPTH = 100;
+
+/** JSON with sorted keys and no spaces. */
+function canonicalJson(value: unknown, depth = 0): string {
+  if (typeof value !== "object" || value === null) return JSON.stringify(value) ?? "null";
+  if (depth >= MAX_JSON_DEPTH) {
+    throw new UserError(
+      `The bundle's JSON nests more than ${MAX_JSON_DEPTH} deep.`,
+      "Use ABIs just as `forc build` writes them.",
+    );
+  }
+  if (Array.isArray(value)) return `[${value.map((item) => canonicalJson(item, depth + 1)).join(",")}]`;
+  const members = Object.entries(value)
+    .filter(([, item]) => item !== undefined)
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([key, item]) => `${JSON.stringify(key)}:${canonicalJson(item, depth + 1)}`);
+  return `{${members.join(",")}}`;
+}
+
+/** The same bytes for the same bundle, whatever the order of its keys. */
+export function serializeBundle(bundle: Bundle): string {
+  return canonicalJson(bundle);
+}
+
+/**
+ * The SHA-256, in hex, of what decides the rows that a bundle gives on a chain. Names, indexes, the choice of network
+ * and the order of a contract's ids do not.
+ */
+export function bundleDigest({ version, contracts }: Bundle): string {
+  const sources = contracts.map(({ abi, ids, startBlock, endBlock }) => {
+    return { abi, ids: ids === "*" ? ids : ids.toSorted(), startBlock, endBlock };
+  });
+  return createHash("sha256")
+    .update(canonicalJson({ version, contracts: sources }))
+    .digest("hex");
+}
