@@ -1,0 +1,63 @@
+import { UserError } from "@forc-index/errors";
+import { BUNDLE_VERSION, type Bundle } from "../bundle.ts";
+import { showPath } from "../files/text-file.ts";
+import { findChannelNetwork } from "../forc-output/toolchain-channel.ts";
+import type { IndexerPlan } from "../indexer-plan.ts";
+import type { Project } from "../manifest/project.ts";
+import { mistakeAt } from "../manifest/read-table.ts";
+import { parseBundle, planIndexer, serializeBundle } from "../plan/index.ts";
+import { type ResolvedContract, resolveContracts } from "./resolve-contracts.ts";
+
+export interface Build {
+  readonly project: Project;
+  readonly bundle: Bundle;
+  /** The bundle as it is uploaded. */
+  readonly serialized: string;
+  readonly plan: IndexerPlan;
+  readonly contracts: readonly ResolvedContract[];
+  /** Set when the bundle is good, but cannot be deployed before a contract id is known. */
+  readonly missingId: UserError | undefined;
+  readonly warnings: readonly string[];
+}
+
+/** Makes a project's bundle and checks it as the service will. It writes nothing and calls nothing. */
+export function buildProject(project: Project): Build {
+  const warnings: string[] = [];
+  const { namespace, identifier, settings } = project;
+  const { contracts, record, missingId } = resolveContracts(project, (text) => warnings.push(text));
+  const channel = settings.network || record || missingId ? undefined : findChannelNetwork(project.folder);
+  if (channel) {
+    warnings.push(
+      `No network is set, so the service's first is used. fuel-toolchain.toml suggests \`network = "${channel}"\`.`,
+    );
+  }
+  const draft: Bundle = {
+    version: BUNDLE_VERSION,
+    namespace,
+    identifier,
+    network: settings.network?.value,
+    deployedOn: record && { chainId: record.chainId, origin: record.origin },
+    contracts: contracts.map(({ abiPath: _, ...contract }) => contract),
+    indexes: settings.indexes?.value ?? [],
+  };
+  try {
+    const bundle = parseBundle(draft);
+    const serialized = serializeBundle(bundle);
+    return { project, bundle, serialized, plan: planIndexer(bundle), contracts, missingId, warnings };
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    if (settings.indexes && plans({ ...draft, indexes: [] })) {
+      throw mistakeAt(settings.indexes.place, error.message, error.hint);
+    }
+    throw new UserError(`${showPath(project.manifest.path)}: ${error.message}`, error.hint);
+  }
+}
+
+function plans(bundle: Bundle): boolean {
+  try {
+    planIndexer(parseBundle(bundle));
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,81 @@
+import { dirname, resolve } from "node:path";
+import { UserError } from "@forc-index/errors";
+import { checkName, MAX_BLOCK_HEIGHT } from "../plan/index.ts";
+import { keyAt, mistakeAt, type Place, type Reader, within } from "./read-table.ts";
+
+export function readText(value: unknown, place: Place): string {
+  if (typeof value !== "string") throw mistakeAt(place, `${keyAt(place)} must be text, in quotes.`);
+  if (value.trim() === "") throw mistakeAt(place, `${keyAt(place)} is empty.`, "Give it a value, or remove it.");
+  return value.trim();
+}
+
+export function readName(kind: "namespace" | "identifier"): Reader<string> {
+  return (value, place) => {
+    const name = readText(value, place);
+    try {
+      checkName(kind, name);
+    } catch (error) {
+      throw error instanceof UserError ? mistakeAt(place, error.message, error.hint) : error;
+    }
+    return name;
+  };
+}
+
+/** As it is written, but for Windows' separators. */
+export function readRelativePath(value: unknown, place: Place): string {
+  const path = readText(value, place);
+  // In "out\release", TOML sees a carriage return.
+  if (/\p{Cc}/u.test(path)) throw mistakeAt(place, `${keyAt(place)} holds an escape.`, "Write paths with /.");
+  return path.replaceAll("\\", "/");
+}
+
+/** Absolute, from the manifest that it is written in. */
+export function readPath(value: unknown, place: Place): string {
+  return resolve(dirname(place.file.path), readRelativePath(value, place));
+}
+
+export function readBlockHeight(value: unknown, place: Place): number {
+  const height =
+    typeof value === "string" && /^\d+(_\d+)*$/.test(value.trim()) ? Number(value.replaceAll("_", "")) : value;
+  if (typeof height === "number" && Number.isInteger(height) && height >= 0 && height <= MAX_BLOCK_HEIGHT)
+    return height;
+  throw mistakeAt(
+    place,
+    `${keyAt(place)} is ${typeof value === "string" ? `"${value}"` : String(value)}, which is not a block height.`,
+    `Write a whole number from 0 to ${MAX_BLOCK_HEIGHT}, in digits alone.`,
+  );
+}
+
+/** Lower-case `0x` hex, if `value` is a contract id in any case, with or without `0x`. */
+export function toContractId(value: unknown): string | undefined {
+  const digits =
+    typeof value === "string" ? /^(?:0x)?([0-9a-f]{64})$/.exec(value.trim().toLowerCase())?.[1] : undefined;
+  return digits && `0x${digits}`;
+}
+
+export function readContractId(value: unknown, place: Place): string {
+  const text = readText(value, place);
+  const id = toContractId(text);
+  if (id) return id;
+  if (text === "*") throw mistakeAt(place, '"*" stands for every contract, so it cannot be listed with others.');
+  const digits = text.replace(/^0x/i, "");
+  const stray = /[^0-9a-f]/iu.exec(digits)?.[0];
+  const cause = stray ? `\`${stray}\` is not a hex digit` : `it has ${digits.length} hex digits, not 64`;
+  const hint = text.startsWith("fuel1")
+    ? "Write the id in hex, not bech32."
+    : "Copy the id that `forc deploy` printed.";
+  throw mistakeAt(place, `${keyAt(place)} "${text}" is not a contract id: ${cause}.`, hint);
+}
+
+export function readContractIds(value: unknown, place: Place): readonly string[] | "*" {
+  const given: unknown[] = Array.isArray(value) ? value : [value];
+  if (given.length === 0) throw mistakeAt(place, `${keyAt(place)} lists no contract.`, "Add an id, or remove the key.");
+  if (given.length === 1 && readText(given[0], place) === "*") return "*";
+  return [...new Set(listOf(readContractId)(value, place))].sort();
+}
+
+/** One value without brackets is a list of one. */
+export function listOf<Value>(read: Reader<Value>): Reader<readonly Value[]> {
+  return (value, place) =>
+    Array.isArray(value) ? value.map((item, index) => read(item, within(place, index))) : [read(value, place)];
+}

@@ -1,0 +1,40 @@
+import { type Build, bundleDigest, showPath, writeOutput, writeSchema } from "@forc-index/project";
+import { counted, formatNumber, printStatus, printWarning } from "./output.ts";
+import { showName } from "./targets.ts";
+
+export interface BuildReport {
+  readonly namespace: string;
+  readonly identifier: string;
+  readonly digest: string;
+  readonly contracts: readonly object[];
+  readonly tables: readonly string[];
+  readonly files: { readonly schema: string; readonly bundle: string };
+}
+
+/** Says what a build holds, and writes its files. */
+export function finishBuild(build: Build): BuildReport {
+  const { project, bundle, plan, serialized } = build;
+  const { namespace, identifier } = project;
+  printStatus("Building", `${showName(project)} (${showPath(project.manifest.path)})`);
+  for (const contract of build.contracts) printStatus("Contract", describeContract(contract));
+  for (const warning of build.warnings) printWarning(warning);
+  const files = { schema: writeSchema(build), bundle: writeOutput(project, "bundle.json", serialized) };
+  const ownTables = plan.model.tables.filter(({ kind }) => kind !== "built-in").length;
+  const builtIn = plan.model.tables.length - ownTables;
+  printStatus("Generated", `${showPath(files.schema)} (${counted(ownTables, "table")} and ${builtIn} built in)`);
+  return {
+    namespace,
+    identifier,
+    digest: bundleDigest(bundle),
+    contracts: build.contracts.map(({ abi: _, ...contract }) => contract),
+    tables: plan.model.tables.map(({ name }) => name),
+    files,
+  };
+}
+
+function describeContract({ name, ids, startBlock, endBlock, abiPath }: Build["contracts"][number]): string {
+  if (ids.length === 0) return `${name}, no id (${showPath(abiPath)})`;
+  const where = ids === "*" ? "any id" : ids.length === 1 ? ids[0] : counted(ids.length, "id");
+  const end = endBlock === undefined ? "" : ` to ${formatNumber(endBlock)}`;
+  return `${name} at ${where}\nfrom block ${formatNumber(startBlock)}${end} (${showPath(abiPath)})`;
+}

@@ -1,0 +1,13 @@
+import { withUrl } from "../describe-indexer.ts";
+import { printStatus } from "../output.ts";
+import { connect } from "../service.ts";
+import { actOnEach, type ClientOptions, findTargets, showName } from "../targets.ts";
+
+export async function run([argument]: readonly string[], options: ClientOptions): Promise<void> {
+  const client = connect(options);
+  await actOnEach(await findTargets(argument, options), options, async (name) => {
+    const indexer = await client.resume(name);
+    printStatus("Resumed", showName(name));
+    return withUrl(client, indexer);
+  });
+}

@@ -1,0 +1,134 @@
+import { clientOptions, jsonOption, type OptionDefinition, pathOption, waitOption } from "./shared-options.ts";
+
+export interface ArgumentDefinition {
+  readonly name: string;
+  readonly summary: string;
+  readonly required?: boolean;
+  readonly choices?: readonly string[];
+}
+
+export interface CommandDefinition {
+  readonly name: string;
+  readonly summary: string;
+  readonly arguments?: readonly ArgumentDefinition[];
+  readonly options: readonly OptionDefinition[];
+  /**
+   * Imports the command only when it runs, so that help is instant. Its `run` takes the options, in camel case, after
+   * the list of the arguments given if it defines any.
+   */
+  readonly load: () => Promise<{ run: (...input: never[]) => unknown }>;
+}
+
+export const SHELLS = ["bash", "zsh", "fish", "powershell", "elvish"] as const;
+
+const indexerArgument: ArgumentDefinition = {
+  name: "namespace/identifier",
+  summary: "The indexer (default: the one in Forc.toml)",
+};
+
+/** Every command. Parsing, help and shell completions all come from this table. */
+export const commands: readonly CommandDefinition[] = [
+  {
+    name: "create",
+    summary: "Add an index section to Forc.toml and generate the schema",
+    options: [
+      { name: "namespace", value: "NAME", summary: "The first part of the URL (default: your user name)" },
+      { name: "identifier", value: "NAME", summary: "The second part of the URL (default: the project name)" },
+      pathOption,
+      jsonOption,
+    ],
+    load: () => import("./commands/create.ts"),
+  },
+  {
+    name: "build",
+    summary: "Check the project offline and write its schema, types and bundle",
+    options: [pathOption, jsonOption],
+    load: () => import("./commands/build.ts"),
+  },
+  {
+    name: "deploy",
+    summary: "Build the indexer, upload it and print its GraphQL URL",
+    options: [waitOption, { name: "reindex", summary: "Index afresh, even if nothing changed" }, ...clientOptions],
+    load: () => import("./commands/deploy.ts"),
+  },
+  {
+    name: "start",
+    summary: "Run the indexing service",
+    options: [
+      { name: "fuel-node", value: "[NAME=]URL", repeatable: true, summary: "A Fuel node to follow; may be repeated" },
+      { name: "hyperfuel", value: "[NAME=]URL", repeatable: true, summary: "A HyperFuel server to fetch history from" },
+      { name: "port", value: "PORT", summary: "The port to listen on (default: 29987)" },
+      { name: "host", value: "HOST", summary: "The address to listen on (default: 127.0.0.1)" },
+      { name: "data-dir", value: "FOLDER", completes: "folder", summary: "Where embedded Postgres keeps its data" },
+      { name: "role", value: "ROLE", choices: ["all", "api", "worker"], summary: "What this process does" },
+    ],
+    load: () => import("./commands/start.ts"),
+  },
+  {
+    name: "status",
+    summary: "Show how far an indexer is; outside a project, list them all",
+    arguments: [indexerArgument],
+    options: clientOptions,
+    load: () => import("./commands/status.ts"),
+  },
+  {
+    name: "logs",
+    summary: "Show the log of an indexer",
+    arguments: [indexerArgument],
+    options: [{ name: "follow", short: "f", summary: "Keep showing new lines" }, ...clientOptions],
+    load: () => import("./commands/logs.ts"),
+  },
+  {
+    name: "query",
+    summary: "Run a GraphQL query against an indexer",
+    arguments: [indexerArgument, { name: "query", summary: "The GraphQL query" }],
+    options: [
+      { name: "file", value: "FILE", completes: "file", summary: "Read the query from a file" },
+      { name: "variables", value: "JSON", summary: "The variables of the query" },
+      { name: "format", value: "FORMAT", choices: ["table", "json", "csv"], summary: "How to print the result" },
+      ...clientOptions,
+    ],
+    load: () => import("./commands/query.ts"),
+  },
+  {
+    name: "stop",
+    summary: "Pause indexing; queries are still answered",
+    arguments: [indexerArgument],
+    options: clientOptions,
+    load: () => import("./commands/stop.ts"),
+  },
+  {
+    name: "resume",
+    summary: "Go on indexing after a stop",
+    arguments: [indexerArgument],
+    options: clientOptions,
+    load: () => import("./commands/resume.ts"),
+  },
+  {
+    name: "rollback",
+    summary: "Go back to the previous deployment",
+    arguments: [indexerArgument],
+    options: [waitOption, ...clientOptions],
+    load: () => import("./commands/rollback.ts"),
+  },
+  {
+    name: "remove",
+    summary: "Delete an indexer and all its rows",
+    arguments: [indexerArgument],
+    options: clientOptions,
+    load: () => import("./commands/remove.ts"),
+  },
+  {
+    name: "check",
+    summary: "Say what is missing and how to get it",
+    options: clientOptions,
+    load: () => import("./commands/check.ts"),
+  },
+  {
+    name: "completions",
+    summary: "Print a completion script for a shell",
+    arguments: [{ name: "shell", summary: "The shell", required: true, choices: SHELLS }],
+    options: [],
+    load: () => import("./commands/completions.ts"),
+  },
+];

@@ -1,0 +1,100 @@
+import type { DeploymentReply, IndexerReply, ManagementClient } from "@forc-index/sdk";
+import { counted, formatNumber, harmless, paint, printField, printLine, printWarning, type Style } from "./output.ts";
+import { describeProgress, type Position } from "./progress.ts";
+import { showName } from "./targets.ts";
+
+const STATUS_STYLES: Record<DeploymentReply["status"], Style> = {
+  SYNCING: "cyan",
+  LIVE: "green",
+  COMPLETED: "green",
+  STALLED: "yellow",
+  STOPPED: "yellow",
+  FAILED: "red",
+};
+
+const ROLE_LABELS: Record<DeploymentReply["role"], string> = {
+  live: "Serving",
+  pending: "Pending",
+  previous: "Previous",
+};
+
+/** An indexer as `--json` gives it. */
+export function withUrl(client: ManagementClient, indexer: IndexerReply): IndexerReply & { url: string } {
+  return { ...indexer, url: client.url + indexer.path };
+}
+
+export function positionOf({ startBlock, endBlock, chainHeight, indexedHeight }: DeploymentReply): Position {
+  return { first: startBlock, last: Math.min(endBlock ?? Infinity, chainHeight), indexed: indexedHeight };
+}
+
+export function describeRows(deployment: DeploymentReply): string {
+  return counted(countRows(deployment), "row");
+}
+
+export function warnOfUndecoded({ undecoded }: DeploymentReply): void {
+  if (undecoded === 0) return;
+  printWarning(
+    `${counted(undecoded, "log")} did not fit the ABI. The table _Undecoded holds the bytes and the reason.`,
+  );
+}
+
+export function printIndexer(client: ManagementClient, indexer: IndexerReply): void {
+  printField("Indexer", showName(indexer));
+  printField("GraphQL", withUrl(client, indexer).url);
+  for (const deployment of indexer.deployments) {
+    const { id, role, status, network, problem, undecoded, rows } = deployment;
+    const label = ROLE_LABELS[role] ?? role;
+    if (role === "previous") {
+      printField(label, `deployment ${id} on ${network}, kept for \`forc index rollback\``, "dim");
+      continue;
+    }
+    printField(label, `deployment ${id} on ${network}`);
+    printField("Status", `${status}, ${describeProgress(positionOf(deployment), 0)}`, STATUS_STYLES[status]);
+    if (problem) printField("Problem", problem, "red");
+    const tables = Object.entries(rows).filter(([, count]) => count > 0);
+    const lines = alignColumns(
+      tables.map(([table, count]) => [table, formatNumber(count)]),
+      1,
+    );
+    printField("Rows", lines.join("\n") || "none");
+    if (undecoded > 0)
+      printField("Undecoded", `${counted(undecoded, "log")}: query _Undecoded for the reasons`, "yellow");
+  }
+}
+
+export function printIndexerList(indexers: readonly IndexerReply[]): void {
+  const rows = indexers.flatMap((indexer) =>
+    indexer.deployments
+      .filter(({ role }) => role !== "previous")
+      .map((deployment) => [
+        showName(indexer) + (deployment.role === "pending" ? " (pending)" : ""),
+        deployment.network,
+        deployment.status,
+        ...[
+          Math.max(deployment.indexedHeight, 0),
+          deployment.chainHeight,
+          countRows(deployment),
+          deployment.undecoded,
+        ].map(formatNumber),
+      ]),
+  );
+  const [heading = "", ...lines] = alignColumns(
+    [["INDEXER", "NETWORK", "STATUS", "BLOCK", "CHAIN", "ROWS", "UNDECODED"], ...rows],
+    3,
+  );
+  printLine(paint("bold", heading));
+  for (const line of lines) printLine(harmless(line));
+}
+
+function countRows({ rows }: DeploymentReply): number {
+  return Object.values(rows).reduce((sum, count) => sum + count, 0);
+}
+
+/** Columns from `firstNumeric` on are aligned to the right. */
+function alignColumns(rows: readonly string[][], firstNumeric: number): string[] {
+  const widths =
+    rows[0]?.map((_, column) => rows.reduce((width, row) => Math.max(width, row[column]?.length ?? 0), 0)) ?? [];
+  const pad = (cell: string, column: number): string =>
+    column < firstNumeric ? cell.padEnd(widths[column] ?? 0) : cell.padStart(widths[column] ?? 0);
+  return rows.map((row) => row.map(pad).join("  "));
+}
