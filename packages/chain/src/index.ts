@@ -1,6 +1,7 @@
 export type * from "./block.ts";
 export type { Anchor, BlockRange, BlockSource, ChainHead, ReadOptions } from "./block-source.ts";
 export { DifferentChainError } from "./block-source.ts";
+export { createHyperFuelSource, type HyperFuelOptions } from "./hyperfuel/hyperfuel-source.ts";
 export { fetchTransaction, type LocatedTransaction } from "./node/fetch-transaction.ts";
 export { parseNodeUrl } from "./node/node-client.ts";
 export type { NodeSettings } from "./node/node-settings.ts";

@@ -28,7 +28,11 @@ export type PostJson = (body: string, options: PostOptions) => Promise<unknown>;
 const IDLE_SOCKET_MS = 30_000;
 
 /** Posts to one URL over connections that are kept open. */
-export function createJsonPoster(service: ServiceUrl, limits: HttpLimits): PostJson {
+export function createJsonPoster(
+  service: ServiceUrl,
+  limits: HttpLimits,
+  parse: (text: string) => unknown = JSON.parse,
+): PostJson {
   const secure = service.url.protocol === "https:";
   const agent = new (secure ? HttpsAgent : HttpAgent)({ keepAlive: true, timeout: IDLE_SOCKET_MS });
   const headers = {
@@ -83,7 +87,7 @@ export function createJsonPoster(service: ServiceUrl, limits: HttpLimits): PostJ
         }
         silence.refresh();
       }
-      return parseJson(Buffer.concat(chunks, bytes));
+      return parseBody(Buffer.concat(chunks, bytes), parse);
     } catch (error) {
       request.destroy();
       signal.throwIfAborted();
@@ -99,9 +103,9 @@ export function createJsonPoster(service: ServiceUrl, limits: HttpLimits): PostJ
   };
 }
 
-function parseJson(body: Buffer): unknown {
+function parseBody(body: Buffer, parse: (text: string) => unknown): unknown {
   try {
-    return JSON.parse(body.toString());
+    return parse(body.toString());
   } catch {
     throw new SourceFailure("unavailable", "sent a reply that is not JSON");
   }

@@ -1,7 +1,7 @@
 export interface AdaptiveLimit {
   readonly value: number;
-  /** A request went well. */
-  raise(): void;
+  /** `used` went well. That says nothing for the limit if it was less. */
+  raise(used: number): void;
   /** `used` was too much. Requests that fail together halve the limit once. */
   lower(used: number): void;
 }
@@ -18,8 +18,8 @@ export function createAdaptiveLimit(initial: number, max: number): AdaptiveLimit
     get value() {
       return value;
     },
-    raise() {
-      if (value === max || (value + 1 >= failedAt && ++successes < PATIENCE)) return;
+    raise(used) {
+      if (used < value || value === max || (value + 1 >= failedAt && ++successes < PATIENCE)) return;
       if (++value >= failedAt) failedAt = Number.POSITIVE_INFINITY;
     },
     lower(used) {

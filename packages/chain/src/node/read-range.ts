@@ -68,7 +68,7 @@ export async function* readRange(
       const endpoint = page.retryAt <= now ? choose(page, now) : undefined;
       if (!endpoint) {
         const soonest = endpoints.reduce((a, b) => (b.restUntil < a.restUntil ? b : a));
-        if (soonest.restUntil > now) page.cause ??= soonest.cause;
+        if (place === 0 && soonest.restUntil > now) page.cause ??= soonest.cause;
         nextAt = Math.min(nextAt, Math.max(page.retryAt, soonest.restUntil));
         continue;
       }
@@ -121,8 +121,9 @@ export async function* readRange(
       bytesPerBlock = Math.max(page.bytes / page.blocks.length, bytesPerBlock / 2);
       contradictions.delete(endpoint);
       endpoint.succeeded();
-      if (!waited && performance.now() - startedAt > settings.slowReplyMs) ease();
-      else for (const limit of [endpoint.pageBlocks, endpoint.concurrency]) limit.raise();
+      if (!waited && performance.now() - startedAt > settings.slowReplyMs) return ease();
+      endpoint.pageBlocks.raise(size);
+      endpoint.concurrency.raise(concurrency);
     } catch (error) {
       if (!(error instanceof SourceFailure)) throw error;
       heldBytes -= page.bytes;
