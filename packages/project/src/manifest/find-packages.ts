@@ -67,7 +67,7 @@ export function isContract({ folder, manifest }: SwayPackage): boolean {
 
 function toPackage(manifest: TomlFile, workspace: TomlFile | undefined): SwayPackage {
   const name = manifest.get("project", "name");
-  if (typeof name !== "string") {
+  if (typeof name !== "string" || name === "") {
     throw new UserError(`${manifest.locate("project", "name")}: [project] has no name.`, 'Add `name = "…"` to it.');
   }
   return { name, folder: dirname(manifest.path), manifest, workspace };
