@@ -1,0 +1,5 @@
+export { defaultQueryLimits, type QueryLimits } from "./limits.ts";
+export { type ErrorCode, queryError, statusOf } from "./query-error.ts";
+export type { Target } from "./serve/catalog.ts";
+export { createProtocol } from "./serve/protocol.ts";
+export { createQueryService } from "./serve/query-service.ts";

@@ -1,0 +1,61 @@
+/** What one client or one tenant may ask of a process. docs/reference/graphql.md explains each. */
+export interface QueryLimits {
+  /** Rows in a page when neither `first` nor `last` is given. */
+  readonly defaultPageSize: number;
+  readonly maxPageSize: number;
+  readonly maxOffset: number;
+  /** Levels of fields in a selection. */
+  readonly maxDepth: number;
+  /** Fields in a query, with its fragments written out. */
+  readonly maxFields: number;
+  /** Keys in one `where`, at all levels. */
+  readonly maxConditions: number;
+  /** The values that a reply could hold, plus `STATEMENT_COST` for each SQL statement. */
+  readonly maxCost: number;
+  readonly maxBodyBytes: number;
+  /** The text, bytes and lists in one reply. */
+  readonly maxReplyBytes: number;
+  /** The pool given to the routes must be opened with this as its `statement_timeout`. */
+  readonly statementTimeoutMs: number;
+  /** The size of that pool. */
+  readonly connections: number;
+  readonly connectionsPerNamespace: number;
+  /** How long a request may wait for one of its namespace's connections. */
+  readonly queueTimeoutMs: number;
+  /** How long `waitForHeight` waits. */
+  readonly heightTimeoutMs: number;
+  /** Requests a second. A burst may spend `burstSeconds` of either at once. */
+  readonly requestsPerClient: number;
+  readonly requestsPerNamespace: number;
+  readonly burstSeconds: number;
+  /** Open at once. A request that waits for a height counts as one. */
+  readonly subscriptionsPerClient: number;
+  readonly subscriptionsPerNamespace: number;
+  /** How many proxies in front of the service append to X-Forwarded-For. With none, the header is ignored. */
+  readonly trustedProxies: number;
+}
+
+export const defaultQueryLimits: QueryLimits = {
+  defaultPageSize: 100,
+  maxPageSize: 10_000,
+  maxOffset: 1_000_000,
+  maxDepth: 40,
+  maxFields: 5000,
+  maxConditions: 2000,
+  maxCost: 1_000_000,
+  maxBodyBytes: 1024 * 1024,
+  maxReplyBytes: 64 * 1024 * 1024,
+  statementTimeoutMs: 15_000,
+  connections: 12,
+  connectionsPerNamespace: 4,
+  queueTimeoutMs: 15_000,
+  heightTimeoutMs: 20_000,
+  requestsPerClient: 500,
+  requestsPerNamespace: 5000,
+  burstSeconds: 10,
+  subscriptionsPerClient: 250,
+  subscriptionsPerNamespace: 5000,
+  trustedProxies: 0,
+};
+
+export const STATEMENT_COST = 2500;

@@ -1,0 +1,139 @@
+import type { Value } from "@forc-index/abi";
+import { UserError } from "@forc-index/errors";
+import type { Column, Table } from "@forc-index/schema";
+import {
+  type Cells,
+  type ColumnAggregate,
+  type Condition,
+  createCellReader,
+  type FieldPath,
+  type Interval,
+  lookUpColumn,
+  type Measure,
+  requireColumn,
+  selectAggregates,
+  shapeOfMeasure,
+  type TableSource,
+} from "@forc-index/store";
+import { queryError } from "../query-error.ts";
+import { type OrderInput, readOrderBy } from "./order-by.ts";
+import {
+  checkCount,
+  countReplyBytes,
+  type Planning,
+  type Projector,
+  projectObject,
+  type Read,
+  readArguments,
+} from "./planning.ts";
+import { projectRow } from "./row-projector.ts";
+import type { Selected } from "./selection.ts";
+
+interface GroupArguments {
+  readonly by?: readonly FieldPath[];
+  readonly interval?: Interval;
+  readonly orderBy?: readonly OrderInput[];
+  readonly first?: number;
+  readonly offset?: number;
+}
+
+/** Gives a measure's place among a statement's, adding it if it is new. Keys are all there from the start. */
+function placeOf(measures: Measure[], wanted: Measure): number {
+  const columnOf = (measure: Measure): Column | undefined => ("column" in measure ? measure.column : undefined);
+  const place = measures.findIndex((measure) => measure.kind === wanted.kind && columnOf(measure) === columnOf(wanted));
+  if (place >= 0) return place;
+  if (wanted.kind !== "key") return measures.push(wanted) - 1;
+  const hint = wanted.column.name === "_timestamp" ? 'Give an "interval".' : 'Add it to "by".';
+  throw new UserError(`The groups have no key ${wanted.column.path.join(".")}.`, hint);
+}
+
+function useMeasure(measures: Measure[], measure: Measure): (cells: Cells) => Value {
+  const place = placeOf(measures, measure);
+  const read = createCellReader(shapeOfMeasure(measure));
+  return (cells) => read(cells[place]);
+}
+
+/** Makes an `aggregate`, or one of `groups`. */
+function projectFigures(selected: Selected, table: Table, measures: Measure[], planning: Planning): Projector<Cells> {
+  const projectAt = (field: Selected, kind: ColumnAggregate, path: FieldPath): Projector<Cells> => {
+    const column = lookUpColumn(table, path);
+    if (!column || column.shape.kind === "object") {
+      return projectObject(field.children, (child) => projectAt(child, kind, [...path, child.name]));
+    }
+    const read = useMeasure(measures, { kind, column });
+    return (cells) => {
+      const value = read(cells);
+      countReplyBytes(planning, field.key.length + String(value).length);
+      return value;
+    };
+  };
+  return projectObject(selected.children, (field) => {
+    if (field.name === "count") return useMeasure(measures, { kind: "count" });
+    if (field.name !== "key") return projectAt(field, field.name as ColumnAggregate, []);
+    return projectRow(field, table, (column) => useMeasure(measures, { kind: "key", column }), planning);
+  });
+}
+
+/** Gives the planner of a connection's `totalCount` and `aggregate`, which share one statement. */
+export function planTotals(
+  source: TableSource,
+  where: Condition | undefined,
+  planning: Planning,
+): (field: Selected) => Read {
+  const measures: Measure[] = [];
+  let loading: Promise<readonly Cells[]> | undefined;
+  return (field) => {
+    if (measures.length === 0) planning.statements++;
+    const count = useMeasure(measures, { kind: "count" });
+    const project = field.name === "totalCount" ? count : projectFigures(field, source.table, measures, planning);
+    return async (snapshot) => {
+      loading ??= snapshot.rows(selectAggregates(source, { where, measures }));
+      return project((await loading)[0] as Cells);
+    };
+  };
+}
+
+function keysOf(table: Table, { by = [], interval }: GroupArguments): Measure[] {
+  const time = interval && requireColumn(table, ["_timestamp"]);
+  // The columns beneath a field, and those that say whether the objects above it are there.
+  const isOnPath = ({ path }: Column, wanted: FieldPath): boolean =>
+    path.every((name, index) => index >= wanted.length || name === wanted[index]);
+  const columns = new Set([...new Set(by)].flatMap((path) => table.columns.filter((column) => isOnPath(column, path))));
+  const keys = [...columns].filter((column) => column !== time).map((column): Measure => ({ kind: "key", column }));
+  if (time) keys.unshift({ kind: "key", column: time, interval });
+  if (keys.length === 0) throw new UserError('"groups" needs "by", "interval" or both.', 'Or use "aggregate".');
+  return keys;
+}
+
+export function planGroups(
+  field: Selected,
+  source: TableSource,
+  where: Condition | undefined,
+  planning: Planning,
+): Read {
+  const args = readArguments<GroupArguments>(field, planning);
+  const { maxPageSize, maxOffset } = planning.limits;
+  checkCount("first", args.first, maxPageSize, 'Get the rest with "offset".');
+  checkCount("offset", args.offset, maxOffset, 'Narrow "where".');
+  planning.statements++;
+  planning.values += (args.first ?? 0) * field.size;
+
+  const measures = keysOf(source.table, args);
+  const project = projectFigures(field, source.table, measures, planning);
+  const order = readOrderBy(args.orderBy).map(({ path: [kind, ...path], descending }) => {
+    const measure = kind === "count" ? { kind } : { kind, column: requireColumn(source.table, path) };
+    return { measure: placeOf(measures, measure as Measure), descending };
+  });
+  const limit = args.first ?? maxPageSize + 1;
+  const statement = selectAggregates(source, { where, measures, order, limit, offset: args.offset });
+  return async (snapshot) => {
+    const rows = await snapshot.rows(statement);
+    // A total that silently left out some groups would be wrong.
+    if (rows.length > maxPageSize) {
+      const hint = 'Narrow "where", or page with "first" and "offset".';
+      throw queryError("LIMIT_EXCEEDED", `There are more than ${maxPageSize} groups. ${hint}`);
+    }
+    countReplyBytes(planning, rows.length * field.size * 8);
+    return rows.map(project);
+  };
+}

@@ -1,0 +1,137 @@
+import { UserError } from "@forc-index/errors";
+import {
+  type Bound,
+  type Cells,
+  type Condition,
+  completeOrder,
+  requireColumn,
+  reverseOrder,
+  selectRows,
+  type TableSource,
+} from "@forc-index/store";
+import { createCursorCodec } from "./cursor.ts";
+import { type OrderInput, readOrderBy } from "./order-by.ts";
+import {
+  checkCount,
+  countReplyBytes,
+  type Planning,
+  type Projector,
+  type Read,
+  readObject,
+  type Snapshot,
+} from "./planning.ts";
+import { gatherColumns, projectEdge, projectRow } from "./row-projector.ts";
+import type { Selected } from "./selection.ts";
+
+export interface PageArguments {
+  readonly orderBy?: readonly OrderInput[];
+  readonly first?: number;
+  readonly after?: string;
+  readonly last?: number;
+  readonly before?: string;
+  readonly offset?: number;
+}
+
+interface Page {
+  readonly rows: readonly Cells[];
+  /** Whether the limit cut it short. */
+  readonly more: boolean;
+}
+
+function checkArguments({ first, last, offset }: PageArguments, { limits }: Planning): void {
+  if (first !== undefined && last !== undefined) throw new UserError('Give "first" or "last", not both.');
+  checkCount("first", first, limits.maxPageSize, 'Get the rest with "after".');
+  checkCount("last", last, limits.maxPageSize, 'Get the rest with "before".');
+  checkCount("offset", offset, limits.maxOffset, "Page with cursors, which is also faster.");
+}
+
+/** Gives the planner of a connection's `nodes`, `edges` and `pageInfo`, which share one statement. */
+export function planPage(
+  source: TableSource,
+  where: Condition | undefined,
+  args: PageArguments,
+  planning: Planning,
+): (field: Selected) => Read {
+  checkArguments(args, planning);
+  const { table } = source;
+  const { offset = 0 } = args;
+  const size = args.first ?? args.last ?? planning.limits.defaultPageSize;
+  const order = completeOrder(readOrderBy(args.orderBy));
+  const keys = order.map(({ path }) => requireColumn(table, path));
+  const codec = createCursorCodec(table, keys);
+
+  const boundOf = (name: "after" | "before"): Bound[] => {
+    const cursor = args[name];
+    if (cursor === undefined) return [];
+    const position = codec.decode(cursor, name);
+    return [{ order: name === "after" ? order : reverseOrder(order), position, inclusive: false }];
+  };
+  // A page is read walking away from its near bound, toward its far one.
+  const backward = args.last !== undefined || (args.first === undefined && !!args.before && !args.after);
+  const [near, far] = backward ? [boundOf("before"), boundOf("after")] : [boundOf("after"), boundOf("before")];
+  const walk = backward ? reverseOrder(order) : order;
+
+  const { columns, use } = gatherColumns();
+  let loading: Promise<Page> | undefined;
+  let isCounted = false;
+  function usePage(): (snapshot: Snapshot) => Promise<Page> {
+    if (!isCounted) planning.statements++;
+    isCounted = true;
+    return (snapshot) => {
+      loading ??= snapshot
+        .rows(selectRows(source, { columns, where, bounds: [...near, ...far], order: walk, limit: size + 1, offset }))
+        .then((found) => {
+          const rows = found.slice(0, size);
+          return { rows: backward ? rows.reverse() : rows, more: found.length > size };
+        });
+      return loading;
+    };
+  }
+
+  function useCursor(): Projector<Cells> {
+    const readers = keys.map(use);
+    return (cells) => {
+      const cursor = codec.encode(readers.map((read) => read(cells)));
+      countReplyBytes(planning, cursor.length);
+      return cursor;
+    };
+  }
+
+  /** Whether any row that passes `where` lies within some bounds. */
+  function useProbe(bounds: readonly Bound[]): Read {
+    planning.statements++;
+    const probe = selectRows(source, { columns: [], where, bounds, order: bounds[0]?.order, limit: 1 });
+    return async (snapshot) => (await snapshot.rows(probe)).length > 0;
+  }
+
+  function useOutside([bound]: readonly Bound[]): Read {
+    return bound ? useProbe([{ ...bound, order: reverseOrder(bound.order), inclusive: true }]) : () => false;
+  }
+
+  function planPageInfo({ name }: Selected): Read {
+    if (name === (backward ? "hasNextPage" : "hasPreviousPage")) {
+      const outside = useOutside(near);
+      const skipped = offset > 0 ? useProbe([...near, ...far]) : undefined;
+      return async (snapshot) => (await skipped?.(snapshot)) || outside(snapshot);
+    }
+    const load = usePage();
+    if (name === "hasNextPage" || name === "hasPreviousPage") {
+      const outside = useOutside(far);
+      return async (snapshot) => (await load(snapshot)).more || outside(snapshot);
+    }
+    const cursorOf = useCursor();
+    return async (snapshot) => {
+      const row = (await load(snapshot)).rows.at(name === "startCursor" ? 0 : -1);
+      return row ? cursorOf(row) : null;
+    };
+  }
+
+  return (field) => {
+    if (field.name === "pageInfo") return readObject(field.children, planPageInfo);
+    planning.values += size * field.size;
+    const load = usePage();
+    const rowOf = (row: Selected): Projector<Cells> => projectRow(row, table, use, planning);
+    const project = field.name === "nodes" ? rowOf(field) : projectEdge(field, useCursor, rowOf);
+    return async (snapshot) => (await load(snapshot)).rows.map(project);
+  };
+}

@@ -1,0 +1,111 @@
+import { UserError } from "@forc-index/errors";
+import type { Model, Table } from "@forc-index/schema";
+import {
+  GraphQLEnumType,
+  type GraphQLFieldConfig,
+  type GraphQLFieldConfigMap,
+  GraphQLNonNull,
+  GraphQLObjectType,
+  GraphQLSchema,
+  GraphQLString,
+} from "graphql";
+import { integerType, scalarTypes } from "./scalar-types.ts";
+import { createShapeTypes } from "./shape-types.ts";
+import { connectionField, subscriptionField } from "./table-fields.ts";
+
+/** An indexer's live deployment. */
+export interface ServedIndexer {
+  readonly identifier: string;
+  readonly deploymentId: number;
+  readonly model: Model;
+}
+
+/** What the planner needs to know of a root field. One with an indexer and no table is that indexer's `_meta`. */
+export interface RootExtensions {
+  readonly indexer?: ServedIndexer;
+  readonly table?: Table;
+}
+
+type Fields = GraphQLFieldConfigMap<unknown, unknown>;
+
+const statusType = new GraphQLEnumType({
+  name: "_Status",
+  values: {
+    SYNCING: { description: "Catching up with the chain." },
+    LIVE: { description: "Following the tip of the chain." },
+    COMPLETED: { description: "It has reached its end block." },
+    STALLED: { description: "Held up by `problem`, and trying again." },
+    STOPPED: { description: "Stopped by its owner or by the service." },
+    FAILED: { description: "Ended by `problem`." },
+  },
+});
+
+const metaField: GraphQLFieldConfig<unknown, unknown> = {
+  description: "How far indexing has come, in the same snapshot as the rest of the reply.",
+  args: { waitForHeight: { type: scalarTypes.U32, description: "Holds the whole reply until this block is indexed." } },
+  type: new GraphQLNonNull(
+    new GraphQLObjectType({
+      name: "_Meta",
+      fields: {
+        status: { type: new GraphQLNonNull(statusType) },
+        indexedHeight: { type: new GraphQLNonNull(integerType), description: "The last block that is indexed." },
+        chainHeight: { type: new GraphQLNonNull(integerType), description: "The chain's newest block." },
+        deployment: { type: new GraphQLNonNull(GraphQLString), description: "The deployment that answered." },
+        problem: { type: GraphQLString, description: "Why it is not advancing." },
+      },
+    }),
+  ),
+};
+
+function rootFields(indexer: ServedIndexer, rename: (name: string) => string): { query: Fields; subscription: Fields } {
+  const types = createShapeTypes(rename);
+  const perTable = (create: typeof connectionField): Fields =>
+    Object.fromEntries(
+      indexer.model.tables.map((table) => [table.name, { ...create(types, table), extensions: { indexer, table } }]),
+    );
+  return {
+    query: { ...perTable(connectionField), _meta: { ...metaField, extensions: { indexer } } },
+    subscription: perTable(subscriptionField),
+  };
+}
+
+function assemble(query: Fields, subscription: Fields): GraphQLSchema {
+  return new GraphQLSchema({
+    query: new GraphQLObjectType({ name: "Query", fields: query }),
+    subscription: new GraphQLObjectType({ name: "Subscription", fields: subscription }),
+  });
+}
+
+export function buildIndexerSchema(indexer: ServedIndexer): GraphQLSchema {
+  const { query, subscription } = rootFields(indexer, (name) => name);
+  return assemble(query, subscription);
+}
+
+export function namespaceFieldName(identifier: string): string {
+  return identifier.replaceAll("-", "_");
+}
+
+/** One root field for each indexer, whose types are all named `_identifier_Name`. */
+export function buildNamespaceSchema(indexers: readonly ServedIndexer[]): GraphQLSchema {
+  const roots: Record<"query" | "subscription", Fields> = { query: {}, subscription: {} };
+  const taken = new Set<string>();
+  for (const indexer of indexers) {
+    const field = namespaceFieldName(indexer.identifier);
+    if (Object.hasOwn(roots.query, field)) {
+      throw new UserError(`Two indexers of this namespace would both be the field "${field}".`, "Remove one of them.");
+    }
+    const rename = (name: string): string => {
+      let unique = `_${field}_${name}`;
+      while (taken.has(unique)) unique += "_";
+      taken.add(unique);
+      return unique;
+    };
+    const { query, subscription } = rootFields(indexer, rename);
+    const wrap = (name: string, fields: Fields): GraphQLFieldConfig<unknown, unknown> => ({
+      type: new GraphQLNonNull(new GraphQLObjectType({ name: rename(name), fields })),
+    });
+    roots.query[field] = wrap("Query", query);
+    roots.subscription[field] = wrap("Subscription", subscription);
+  }
+  return assemble(roots.query, roots.subscription);
+}

@@ -1,0 +1,99 @@
+import type { Model } from "@forc-index/schema";
+import { type ChangeListener, findLiveDeployments, loadBundle, type Sql } from "@forc-index/store";
+import { LRUCache } from "lru-cache";
+import { queryError } from "../query-error.ts";
+import { buildIndexerSchema, buildNamespaceSchema, type ServedIndexer } from "../schema/build-schema.ts";
+import type { Endpoint } from "./documents.ts";
+import { DeploymentGoneError } from "./failures.ts";
+
+/** An indexer, or a whole namespace. */
+export interface Target {
+  readonly namespace: string;
+  readonly identifier?: string;
+}
+
+export interface ServedEndpoint extends Endpoint {
+  readonly indexers: readonly ServedIndexer[];
+}
+
+/** What is live at each address. The registry is asked again only after it has announced a change. */
+export interface Catalog {
+  find(target: Target): Promise<ServedEndpoint>;
+  forget(namespace: string): void;
+  close(): void;
+}
+
+export interface CatalogOptions {
+  readonly sql: Sql;
+  readonly listener: ChangeListener;
+  readonly modelOf: (bundle: unknown) => Model;
+}
+
+const CACHED_ADDRESSES = 20_000;
+/** Schemas take memory by their columns: about 3 KB for each. */
+const CACHED_COLUMNS = 60_000;
+
+type Live = readonly { readonly id: number; readonly identifier: string }[];
+
+export function createCatalog({ sql, listener, modelOf }: CatalogOptions): Catalog {
+  const addresses = new LRUCache<string, Promise<Live>>({ max: CACHED_ADDRESSES });
+  const endpoints = new LRUCache<string, ServedEndpoint>({
+    maxSize: CACHED_COLUMNS,
+    sizeCalculation: ({ indexers }) => {
+      const tables = indexers.flatMap(({ model }) => model.tables);
+      return Math.min(CACHED_COLUMNS / 2, 1 + tables.reduce((sum, table) => sum + table.columns.length, 0));
+    },
+  });
+  const building = new Map<string, Promise<ServedEndpoint>>();
+
+  function forget(namespace: string | undefined): void {
+    for (const address of [...addresses.keys()]) {
+      if (namespace === undefined || address.startsWith(`${namespace}/`)) addresses.delete(address);
+    }
+  }
+
+  async function lookUp({ namespace, identifier }: Target): Promise<Live> {
+    const live = await findLiveDeployments(sql, namespace, identifier);
+    if (live.length > 0) return live;
+    const what = identifier === undefined ? `in the namespace ${namespace}` : `at ${namespace}/${identifier}`;
+    throw queryError("NOT_FOUND", `No indexer is deployed ${what}. Check the URL, or run \`forc index deploy\`.`);
+  }
+
+  function findLive(target: Target): Promise<Live> {
+    const address = `${target.namespace}/${target.identifier ?? ""}`;
+    const known = addresses.get(address);
+    if (known) return known;
+    const live = lookUp(target);
+    addresses.set(address, live);
+    // A miss is not kept, or a query sent right after `deploy` could overtake the announcement.
+    live.catch(() => addresses.peek(address) === live && addresses.delete(address));
+    return live;
+  }
+
+  async function build(key: string, live: Live, { identifier }: Target): Promise<ServedEndpoint> {
+    const indexers: ServedIndexer[] = [];
+    for (const deployment of live) {
+      const bundle = await loadBundle(sql, deployment.id);
+      if (bundle === undefined) throw new DeploymentGoneError();
+      indexers.push({ identifier: deployment.identifier, deploymentId: deployment.id, model: modelOf(bundle) });
+    }
+    const schema = identifier && indexers[0] ? buildIndexerSchema(indexers[0]) : buildNamespaceSchema(indexers);
+    const endpoint = { key, schema, indexers };
+    endpoints.set(key, endpoint);
+    return endpoint;
+  }
+
+  return {
+    async find(target): Promise<ServedEndpoint> {
+      const live = await findLive(target);
+      const key = `${target.identifier ? "" : "all:"}${live.map(({ id }) => id).join()}`;
+      const known = endpoints.get(key) ?? building.get(key);
+      if (known) return known;
+      const endpoint = build(key, live, target).finally(() => building.delete(key));
+      building.set(key, endpoint);
+      return endpoint;
+    },
+    forget,
+    close: listener.onRegistryChange(forget),
+  };
+}

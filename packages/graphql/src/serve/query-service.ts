@@ -1,0 +1,89 @@
+import type { Model } from "@forc-index/schema";
+import type { ChangeListener, Sql } from "@forc-index/store";
+import type { ExecutionResult, GraphQLError } from "graphql";
+import { printFirstQuery } from "../first-query.ts";
+import type { QueryLimits } from "../limits.ts";
+import { startPlanning } from "../plan/planning.ts";
+import { planQuery } from "../plan/query-plan.ts";
+import { queryError } from "../query-error.ts";
+import { createCatalog, type Target } from "./catalog.ts";
+import { createRequestPreparer, type RequestParameters } from "./documents.ts";
+import { explainFailure, isDeploymentGone } from "./failures.ts";
+import { createReader } from "./reader.ts";
+import type { Call } from "./service-parts.ts";
+import { subscribe } from "./subscription.ts";
+import { waitForHeight } from "./wait-for-height.ts";
+
+export interface QueryServiceOptions {
+  readonly sql: Sql;
+  readonly listener: ChangeListener;
+  readonly limits: QueryLimits;
+  /** Derives a model from a stored bundle. */
+  readonly modelOf: (bundle: unknown) => Model;
+  /** Is given each failure whose cause the client is not told. */
+  readonly report: (error: unknown) => void;
+}
+
+export type Result = ExecutionResult | AsyncIterable<ExecutionResult>;
+
+export interface QueryService {
+  /** Never rejects: a failure is a result with `errors`. */
+  execute(call: Call, parameters: RequestParameters): Promise<Result>;
+  /** A query that works at this address. */
+  firstQuery(target: Target): Promise<string>;
+  explain(error: unknown): GraphQLError[];
+  close(): void;
+}
+
+const ATTEMPTS = 3;
+
+export function createQueryService({ sql, listener, limits, modelOf, report }: QueryServiceOptions): QueryService {
+  const catalog = createCatalog({ sql, listener, modelOf });
+  const prepare = createRequestPreparer(limits);
+  const reader = createReader(sql, limits);
+  const parts = { limits, listener, catalog, prepare, reader };
+  const explain = (error: unknown): GraphQLError[] => explainFailure(error, limits, report);
+
+  async function* toResults(events: AsyncIterable<unknown>): AsyncGenerator<ExecutionResult> {
+    try {
+      for await (const data of events) yield { data } as ExecutionResult;
+      throw queryError("UNAVAILABLE", 'The service is stopping. Subscribe again, with the last cursor as "after".');
+    } catch (error) {
+      yield { errors: explain(error) };
+    }
+  }
+
+  async function run(call: Call, parameters: RequestParameters, deadline: number): Promise<Result> {
+    const endpoint = await catalog.find(call);
+    const { operation, variables, fields } = prepare(endpoint, parameters);
+    if (operation.definition.operation === "subscription") {
+      return toResults(await subscribe(parts, call, endpoint, parameters));
+    }
+    const planning = startPlanning(variables, limits);
+    const read = planQuery(fields, operation, planning);
+    for (const [deploymentId, height] of planning.heights) {
+      await waitForHeight(parts, call, { deploymentId, height, deadline });
+    }
+    return { data: await reader.query(call.namespace, planning.statements, read, call.isAbandoned) } as ExecutionResult;
+  }
+
+  return {
+    async execute(call, parameters): Promise<Result> {
+      const deadline = performance.now() + limits.heightTimeoutMs;
+      for (let attempt = 1; ; attempt++) {
+        try {
+          return await run(call, parameters, deadline);
+        } catch (error) {
+          if (attempt === ATTEMPTS || !isDeploymentGone(error)) return { errors: explain(error) };
+          catalog.forget(call.namespace);
+        }
+      }
+    },
+    async firstQuery(target): Promise<string> {
+      const { indexers } = await catalog.find(target);
+      return printFirstQuery(indexers, target.identifier === undefined);
+    },
+    explain,
+    close: catalog.close,
+  };
+}

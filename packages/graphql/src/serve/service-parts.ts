@@ -1,0 +1,24 @@
+import type { ChangeListener } from "@forc-index/store";
+import type { QueryLimits } from "../limits.ts";
+import type { Catalog, Target } from "./catalog.ts";
+import type { PrepareRequest } from "./documents.ts";
+import type { Reader } from "./reader.ts";
+
+/** What all the requests of a process share. */
+export interface ServiceParts {
+  readonly limits: QueryLimits;
+  readonly listener: ChangeListener;
+  readonly catalog: Catalog;
+  readonly prepare: PrepareRequest;
+  readonly reader: Reader;
+}
+
+/** One request, as the HTTP server sees it. */
+export interface Call extends Target {
+  /**
+   * Counts the request among the long-lived ones until its reply ends, or throws if there are too many.
+   * The signal aborts when the client goes or the service stops.
+   */
+  stayOpen(): AbortSignal;
+  isAbandoned(): boolean;
+}

@@ -1,0 +1,93 @@
+import { describeError } from "@forc-index/errors";
+import { type Cells, selectChain } from "@forc-index/store";
+import { GraphQLError } from "graphql";
+import { startPlanning } from "../plan/planning.ts";
+import { BEGINNING, planSubscription, type SubscriptionPlan } from "../plan/subscription-plan.ts";
+import { queryError } from "../query-error.ts";
+import type { Endpoint, RequestParameters } from "./documents.ts";
+import { isDeploymentGone, isOutage } from "./failures.ts";
+import type { Call, ServiceParts } from "./service-parts.ts";
+import { watchDeployment } from "./watch.ts";
+
+/** The most rows that are held for a subscriber. More are read only once it has taken these. */
+const BATCH_SIZE = 200;
+const RETRY_MS = 1000;
+
+function isPassing(error: unknown): boolean {
+  const isBusy = error instanceof GraphQLError && error.extensions.code === "UNAVAILABLE";
+  return isBusy || isOutage(error) || isDeploymentGone(error);
+}
+
+/**
+ * Gives the `data` of each event. A notification only says "look again": rows are always read from the table, after
+ * the last position. They are committed in chain order, so none can turn up behind it.
+ */
+export async function subscribe(
+  { limits, listener, catalog, prepare, reader }: ServiceParts,
+  call: Call,
+  firstEndpoint: Endpoint,
+  parameters: RequestParameters,
+): Promise<AsyncGenerator<unknown>> {
+  const { namespace } = call;
+  const planFor = (endpoint: Endpoint): SubscriptionPlan => {
+    const { fields, variables } = prepare(endpoint, parameters);
+    return planSubscription(fields, startPlanning(variables, limits));
+  };
+  const readChain = async (deploymentId: number): Promise<unknown> =>
+    (await reader.rows(namespace, selectChain(deploymentId)))[0]?.[0];
+
+  let endpointKey = firstEndpoint.key;
+  let plan = planFor(firstEndpoint);
+  const readNewest = async (): Promise<string> => {
+    const [newest] = await reader.rows(namespace, plan.newest);
+    return newest ? plan.positionOf(newest) : BEGINNING;
+  };
+  const signal = call.stayOpen();
+  // Before the reply starts, so that a client which sees it start will get every later row.
+  let position = plan.start ?? (await readNewest());
+  let chain = await readChain(plan.deploymentId);
+  let watch = watchDeployment(listener, namespace, plan.deploymentId, signal);
+
+  async function followSwitch(): Promise<void> {
+    const endpoint = await catalog.find(call);
+    if (endpoint.key === endpointKey) return;
+    let next: SubscriptionPlan;
+    try {
+      next = planFor(endpoint);
+    } catch (error) {
+      const cause = describeError(error);
+      throw queryError("DEPLOYMENT_CHANGED", `The subscription does not fit the new deployment. ${cause}`);
+    }
+    const nextChain = await readChain(next.deploymentId);
+    if (chain && nextChain && chain !== nextChain) {
+      throw queryError("DEPLOYMENT_CHANGED", "The indexer now follows another chain. Subscribe again with no cursor.");
+    }
+    [endpointKey, plan, chain] = [endpoint.key, next, nextChain ?? chain];
+    watch.close();
+    watch = watchDeployment(listener, namespace, plan.deploymentId, signal);
+    // It may have been switched again while nothing was watching.
+    await followSwitch();
+  }
+
+  async function readBatch(): Promise<readonly Cells[]> {
+    await followSwitch();
+    const newest = await readNewest();
+    if (newest <= position) return [];
+    const rows = await reader.rows(namespace, plan.between(position, newest, BATCH_SIZE));
+    // Rows that the filter turned down are passed too, so that they are not searched again.
+    position = rows.length === BATCH_SIZE ? plan.positionOf(rows.at(-1) as Cells) : newest;
+    return rows;
+  }
+
+  async function* stream(): AsyncGenerator<unknown> {
+    while (!signal.aborted) {
+      const rows = await readBatch().catch((error: unknown) => {
+        if (!isPassing(error)) throw error;
+        if (isDeploymentGone(error)) catalog.forget(namespace);
+      });
+      for (const row of rows ?? []) yield plan.project(row);
+      if (rows?.length !== BATCH_SIZE) await watch.changed(rows ? undefined : RETRY_MS);
+    }
+  }
+  return stream();
+}

@@ -1,0 +1,45 @@
+import type { ChangeListener } from "@forc-index/store";
+
+/** Remembers that a deployment advanced or that its namespace changed, so that nothing is missed between two looks. */
+export interface Watch {
+  /** Resolves once something has happened since the last call, the signal has aborted, or the time has passed. */
+  changed(timeoutMs?: number): Promise<void>;
+  close(): void;
+}
+
+export function watchDeployment(
+  listener: ChangeListener,
+  namespace: string,
+  deploymentId: number,
+  signal: AbortSignal,
+): Watch {
+  let hasChanged = false;
+  let wake = (): void => {};
+  const notice = (): void => {
+    hasChanged = true;
+    wake();
+  };
+  const stopProgress = listener.onProgress(deploymentId, notice);
+  const stopRegistry = listener.onRegistryChange((changed) => (changed ?? namespace) === namespace && notice());
+  const close = (): void => {
+    stopProgress();
+    stopRegistry();
+    signal.removeEventListener("abort", close);
+    notice();
+  };
+  signal.addEventListener("abort", close);
+
+  return {
+    async changed(timeoutMs): Promise<void> {
+      if (!hasChanged && !signal.aborted) {
+        const timer = timeoutMs === undefined ? undefined : setTimeout(notice, timeoutMs);
+        await new Promise<void>((resolve) => {
+          wake = resolve;
+        });
+        clearTimeout(timer);
+      }
+      hasChanged = false;
+    },
+    close,
+  };
+}

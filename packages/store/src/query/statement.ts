@@ -1,0 +1,32 @@
+import type { Table } from "@forc-index/schema";
+import type { Queryable } from "../database.ts";
+
+/** One deployment's copy of a table. */
+export interface TableSource {
+  readonly deploymentId: number;
+  readonly table: Table;
+}
+
+export interface Statement {
+  readonly text: string;
+  readonly values: readonly unknown[];
+}
+
+export type Cells = readonly unknown[];
+
+/** Adds a parameter to the statement being built, and gives the SQL that stands for it. */
+export type Bind = (value: unknown, sqlType: string) => string;
+
+export function buildStatement(print: (bind: Bind) => string): Statement {
+  const values: unknown[] = [];
+  const text = print((value, sqlType) => `$${values.push(value)}::${sqlType}`);
+  return { text, values };
+}
+
+// The driver bounds how many statements stay prepared, and this bounds their size.
+const MAX_PREPARED_LENGTH = 4096;
+
+export function runStatement(sql: Queryable, { text, values }: Statement): Promise<readonly Cells[]> {
+  const options = { prepare: text.length <= MAX_PREPARED_LENGTH, simple: false };
+  return sql.unsafe(text, values as never[], options).values();
+}
