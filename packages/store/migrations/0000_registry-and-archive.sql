@@ -82,6 +82,7 @@ CREATE TABLE "forc_index"."networks" (
 	"origins" text[] NOT NULL,
 	"chain" integer,
 	"problem" text,
+	"fetch_problem" text,
 	"seen_at" timestamp with time zone DEFAULT now() NOT NULL
 );
 --> statement-breakpoint

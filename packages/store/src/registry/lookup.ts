@@ -1,4 +1,3 @@
-import { UserError } from "@forc-index/errors";
 import { LAYOUT_VERSION } from "@forc-index/schema";
 import type { Queryable } from "../database.ts";
 import type { IndexerName } from "../tables/views.ts";
@@ -26,7 +25,7 @@ export async function loadBundle(sql: Queryable, deploymentId: number): Promise<
   const [row] = await sql<{ bundle: string; layout_version: number }[]>`
     select bundle, layout_version from forc_index.deployments where id = ${deploymentId}`;
   if (row && row.layout_version !== LAYOUT_VERSION) {
-    throw new UserError(`Deployment ${deploymentId} was made by a newer forc-index.`, "Upgrade this process.");
+    throw new Error(`Deployment ${deploymentId} was made by a newer forc-index. Upgrade this process.`);
   }
   return row && JSON.parse(row.bundle);
 }

@@ -43,7 +43,8 @@ export function progressExpression(deploymentId: string): string {
       coalesce(d.chain <> n.chain, false) as replaced,
       coalesce(d.problem, case
         when n.seen_at < now() - interval '${FOLLOWER_SILENCE_SECONDS} seconds'
-        then 'No worker is following network "' || n.name || '".' else n.problem end) as holdup) facts
+        then 'No worker is following network "' || n.name || '".' end, n.problem, case
+        when d.next_block <= c.head_height then n.fetch_problem end) as holdup) facts
     where d.id = ${deploymentId})`;
 }
 

@@ -25,7 +25,10 @@ export const networks = serviceSchema.table("networks", {
   origins: text("origins").array().notNull(),
   /** The chain that its node serves now. */
   chain: integer("chain"),
+  /** Why its tip cannot be read, which holds up every deployment. */
   problem: text("problem"),
+  /** Why blocks cannot be fetched, which holds up those that wait for some. */
+  fetchProblem: text("fetch_problem"),
   seenAt: moment("seen_at").notNull().defaultNow(),
 });
 

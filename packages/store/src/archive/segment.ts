@@ -1,0 +1,97 @@
+import type { Block, BlockRange } from "@forc-index/chain";
+import type { Queryable, Sql } from "../database.ts";
+import { hexToBytes } from "../hex.ts";
+import { type BlockHeader, encodeHeaders, HEADER_SIZE } from "./block-headers.ts";
+import { ChunkWriter } from "./chunk.ts";
+import { fileReceipts } from "./filing.ts";
+
+/** A segment is closed at the first block that takes it past this many bytes, before compression. */
+export const SEGMENT_BYTES = 1 << 20;
+
+/** Consecutive blocks on their way into the archive. */
+export class Segment {
+  readonly #headers: BlockHeader[] = [];
+  readonly #chunks: Map<string, ChunkWriter> = new Map();
+  size = 0;
+
+  add({ height, id, time, transactions }: Block): void {
+    const previous = this.#headers.at(-1);
+    if (previous && height !== previous.height + 1) throw new Error(`Block ${height} came after ${previous.height}.`);
+    this.#headers.push({ height, id, time });
+    this.size += HEADER_SIZE;
+    for (const transaction of transactions) {
+      for (const [contractId, receipts] of fileReceipts(transaction)) {
+        const chunk = this.#chunks.get(contractId) ?? new ChunkWriter(height);
+        this.#chunks.set(contractId, chunk);
+        this.size -= chunk.size;
+        chunk.add(height, time, transaction, receipts);
+        this.size += chunk.size;
+      }
+    }
+  }
+
+  async pack(): Promise<PackedSegment> {
+    const [first, last] = [this.#headers[0], this.#headers.at(-1)];
+    if (!first || !last) throw new Error("A segment needs a block.");
+    const chunks: PackedChunk[] = [];
+    // A few at a time, since each holds a quarter of a megabyte of zlib's state.
+    const writers = this.#chunks.entries();
+    const compressSome = async (): Promise<void> => {
+      for (const [contractId, chunk] of writers) {
+        chunks.push({ contractId, firstBlock: chunk.firstBlock, size: chunk.size, data: await chunk.compress() });
+      }
+    };
+    await Promise.all(Array.from({ length: 16 }, compressSome));
+    return { from: first.height, to: last.height, size: this.size, headers: encodeHeaders(this.#headers), chunks };
+  }
+}
+
+interface PackedChunk {
+  readonly contractId: string;
+  readonly firstBlock: number;
+  readonly size: number;
+  readonly data: Buffer;
+}
+
+export interface PackedSegment extends BlockRange {
+  readonly size: number;
+  readonly headers: Buffer;
+  readonly chunks: readonly PackedChunk[];
+}
+
+/** Writers of one chain's archive take turns, for the length of their transaction. */
+export async function lockArchive(transaction: Queryable, chain: number): Promise<void> {
+  await transaction`select pg_advisory_xact_lock(hashtextextended(${`forc-index archive ${chain}`}, 0))`;
+}
+
+export async function insertSegment(transaction: Queryable, chain: number, segment: PackedSegment): Promise<void> {
+  const { from, to, size, headers, chunks } = segment;
+  await transaction`
+    with segment as (
+      insert into forc_index.archive_segments (chain, from_block, to_block, size, headers)
+      values (${chain}, ${from}, ${to}, ${size}, ${headers}))
+    insert into forc_index.archive_chunks (chain, segment_end, contract_id, first_block, size, data)
+    select ${chain}, ${to}, * from unnest(
+      ${chunks.map((chunk) => hexToBytes(chunk.contractId))}::bytea[], ${chunks.map((chunk) => chunk.firstBlock)}::int[],
+      ${chunks.map((chunk) => chunk.size)}::int[], ${chunks.map((chunk) => chunk.data)}::bytea[])`;
+}
+
+/** Adds blocks to the archive, all or none. It refuses any that it holds already, so none is ever there twice. */
+export async function appendSegment(sql: Sql, chain: number, segment: Segment): Promise<void> {
+  const packed = await segment.pack();
+  const { from, to } = packed;
+  await sql.begin(async (transaction) => {
+    await lockArchive(transaction, chain);
+    const touching = await transaction<BlockRange[]>`
+      delete from forc_index.archive_ranges where chain = ${chain} and to_block >= ${from - 1} and from_block <= ${to + 1}
+      returning from_block as from, to_block as to`;
+    if (touching.some((range) => range.to >= from && range.from <= to)) {
+      throw new Error(`The archive already holds some of blocks ${from} to ${to}.`);
+    }
+    const merged = [packed, ...touching];
+    await transaction`
+      insert into forc_index.archive_ranges (chain, from_block, to_block)
+      values (${chain}, ${Math.min(...merged.map((range) => range.from))}, ${Math.max(...merged.map((range) => range.to))})`;
+    await insertSegment(transaction, chain, packed);
+  });
+}

@@ -1,0 +1,126 @@
+import type { BlockRange } from "@forc-index/chain";
+import type { Queryable, Sql } from "../database.ts";
+import { escapeText } from "../tables/stored-text.ts";
+import { copyRows, type TableWriter } from "../tables/table-writer.ts";
+import type { IndexerName } from "../tables/views.ts";
+import { PROGRESS_CHANNEL } from "./changes.ts";
+import { LIVE_LAG } from "./progress.ts";
+
+/** A deployment with something to do. */
+export interface DueDeployment extends IndexerName {
+  readonly id: number;
+  readonly role: "live" | "pending";
+  readonly chain: number;
+  readonly revision: number;
+  readonly builtRevision: number | null;
+  readonly nextBlock: number;
+  /** The last block that it can index without the node, or null if that is none. */
+  readonly heldTo: number | null;
+  /** Whether it is near enough the head to get its indexes and, if it is pending, to take over. */
+  readonly arrived: boolean;
+  readonly lane: Lane;
+}
+
+export type Lane = "tip" | "backfill";
+
+/** A live deployment further behind than this goes back among the backfills. */
+const TIP_BLOCKS = 100;
+const RETRY_SECONDS = 1;
+
+/** Running deployments, with the end of the held range that each one's cursor is in. */
+function running(sql: Queryable) {
+  return sql`
+    select d.id, d.namespace, d.identifier, d.role, d.chain, d.revision, d.built_revision, d.next_block, d.end_block,
+      d.target_height, d.turn_at, d.reads_every_block, (
+        select least(to_block, d.end_block) from forc_index.archive_ranges
+        where chain = d.chain and d.next_block between from_block and least(to_block, d.end_block)) as held_to
+    from forc_index.deployments d
+    where d.state = 'running' and d.role in ('live', 'pending') and d.chain is not null`;
+}
+
+/** Moves, in one statement, every cursor that has only blocks ahead of it in which its contracts did nothing. */
+export async function advanceQuietDeployments(sql: Queryable, chain: number): Promise<void> {
+  await sql`
+    with quiet as (
+      select d.id, r.held_to from (${running(sql)}) r
+      join forc_index.deployments d on d.id = r.id and d.next_block = r.next_block and d.state = 'running'
+      where r.chain = ${chain} and r.held_to is not null and not r.reads_every_block and not exists (
+        select from forc_index.deployment_contracts contract cross join lateral (
+          select first_block from forc_index.archive_chunks
+          where chain = r.chain and contract_id = contract.contract_id and segment_end >= r.next_block
+          order by segment_end limit 1) chunk
+        where contract.deployment = r.id and chunk.first_block <= r.held_to)
+      for no key update of d skip locked
+    ), moved as (
+      update forc_index.deployments d set next_block = held_to + 1, problem = null from quiet where d.id = quiet.id returning d.id
+    )
+    select pg_notify(${PROGRESS_CHANNEL}, id::text) from moved`;
+}
+
+/** Those whose turn has come, the longest waiting first. */
+export async function findDueDeployments(
+  sql: Queryable,
+  filter: { readonly chain: number } | { readonly namespace: string },
+): Promise<DueDeployment[]> {
+  return await sql<DueDeployment[]>`
+    select r.id, namespace, identifier, role, chain, revision, built_revision as "builtRevision", next_block as "nextBlock",
+      held_to as "heldTo", arrived,
+      case when built_revision = revision and coalesce(held_to - next_block, 0) < ${TIP_BLOCKS} and role = 'live'
+        then 'tip' else 'backfill' end as lane
+    from (${running(sql)}) r join forc_index.chains c on c.id = r.chain
+    cross join lateral (select coalesce(
+      next_block > end_block or next_block > target_height and next_block > head_height - ${LIVE_LAG}, false) as arrived) facts
+    where ${"chain" in filter ? sql`r.chain = ${filter.chain}` : sql`namespace = ${filter.namespace}`}
+      and turn_at <= now()
+      and (held_to is not null or arrived and (role = 'pending' or built_revision is distinct from revision))
+    order by turn_at, r.id`;
+}
+
+/** What a range of blocks gives one deployment. */
+export interface Slice extends BlockRange {
+  readonly writers: readonly TableWriter[];
+}
+
+/**
+ * Writes rows and cursor together. The cursor must stand where the slice starts, so a slice that two workers made is
+ * written once.
+ *
+ * @returns false, with nothing written, if the cursor is elsewhere or the deployment no longer runs.
+ */
+export async function commitSlice(sql: Sql, deploymentId: number, { from, to, writers }: Slice): Promise<boolean> {
+  const names = writers.map((writer) => writer.table.name);
+  const counts = writers.map((writer) => writer.count);
+  return await sql.begin(async (transaction) => {
+    const moved = await transaction`
+      update forc_index.deployments
+      set next_block = ${to + 1}, problem = null, turn_at = now(), row_counts = row_counts || coalesce((
+        select jsonb_object_agg(name, added + coalesce((row_counts ->> name)::bigint, 0))
+        from unnest(${names}::text[], ${counts}::bigint[]) written (name, added)), '{}')
+      where id = ${deploymentId} and next_block = ${from} and state = 'running' and role in ('live', 'pending')
+      returning pg_notify(${PROGRESS_CHANNEL}, id::text)`;
+    if (moved.length === 0) return false;
+    for (const writer of writers) await copyRows(transaction, deploymentId, writer);
+    return true;
+  });
+}
+
+/** Sends a deployment to the back of its namespace's line for a while. With a cause, it shows as STALLED. */
+export async function postponeDeployment(sql: Queryable, deploymentId: number, cause: string | null): Promise<void> {
+  await sql`
+    update forc_index.deployments
+    set problem = ${cause && escapeText(cause)}, turn_at = now() + ${RETRY_SECONDS} * interval '1 second'
+    where id = ${deploymentId} and state = 'running'`;
+}
+
+/** For a fault that trying again cannot mend. Its rows stay, and are served if they were. */
+export async function failDeployment(sql: Queryable, deploymentId: number, cause: string): Promise<void> {
+  await sql`
+    update forc_index.deployments set state = 'failed', problem = ${escapeText(cause)}
+    where id = ${deploymentId} and state = 'running' returning pg_notify(${PROGRESS_CHANNEL}, id::text)`;
+}
+
+export async function recordIndexesBuilt(sql: Queryable, deploymentId: number, revision: number): Promise<void> {
+  await sql`
+    update forc_index.deployments set built_revision = ${revision}, problem = case when state = 'running' then null else problem end
+    where id = ${deploymentId} returning pg_notify(${PROGRESS_CHANNEL}, id::text)`;
+}
