@@ -1,0 +1,90 @@
+import { describeError, UserError } from "@forc-index/errors";
+import { parseBundle, planIndexer } from "@forc-index/project";
+import {
+  appendLogLines,
+  buildIndexes,
+  type Database,
+  type DueDeployment,
+  failDeployment,
+  loadBundle,
+  postponeDeployment,
+  promote,
+  recordIndexesBuilt,
+} from "@forc-index/store";
+import { LRUCache } from "lru-cache";
+import { compileIndexer, type Indexer } from "./indexer.ts";
+import { runSlices } from "./slices.ts";
+
+const SLICE_BYTES = 2 << 20;
+const CACHED_INDEXERS = 1000;
+
+export interface EngineOptions {
+  readonly database: Database;
+  readonly sliceBytes?: number;
+  /** Hears of each error that is not the deployment's own fault. The deployment tries again later. */
+  readonly onError: (error: unknown, deploymentId: number) => void;
+}
+
+export interface Engine {
+  /** Does what is due for one deployment, starting nothing new after `deadline`. Any number may run at once. */
+  takeTurn(due: DueDeployment, deadline: number): Promise<void>;
+}
+
+export function createEngine({ database, sliceBytes = SLICE_BYTES, onError }: EngineOptions): Engine {
+  const { sql, registry } = database;
+  const indexers = new LRUCache<string, Indexer>({ max: CACHED_INDEXERS });
+
+  async function loadIndexer({ id, revision }: DueDeployment): Promise<Indexer | undefined> {
+    const key = `${id}.${revision}`;
+    if (!indexers.has(key)) {
+      const bundle = await loadBundle(sql, id);
+      if (bundle) indexers.set(key, compileIndexer(planIndexer(parseBundle(bundle))));
+    }
+    return indexers.get(key);
+  }
+
+  /** Builds the indexes, and puts a pending deployment live. Returns false if either has to wait. */
+  async function settle(due: DueDeployment, { model }: Indexer): Promise<boolean> {
+    const { id, revision, builtRevision, role } = due;
+    if (builtRevision !== revision) {
+      if (!(await buildIndexes(sql, id, model, builtRevision !== null))) return false;
+      await recordIndexesBuilt(sql, id, revision);
+      await appendLogLines(sql, id, [
+        { level: "info", blockHeight: null, message: "Caught up, and built the indexes." },
+      ]);
+    }
+    if (role !== "pending") return true;
+    if (!(await promote(registry, due, model))) return false;
+    await appendLogLines(sql, id, [{ level: "info", blockHeight: null, message: "Took over as the live deployment." }]);
+    return true;
+  }
+
+  async function work(due: DueDeployment, deadline: number): Promise<void> {
+    const { id: deploymentId, chain, nextBlock, heldTo } = due;
+    const indexer = await loadIndexer(due);
+    if (!indexer) return;
+    if (heldTo !== null) {
+      const range = { from: nextBlock, to: heldTo };
+      if (!(await runSlices({ sql, deploymentId, chain, indexer, range, sliceBytes, deadline }))) return;
+    }
+    if (due.arrived && !(await settle(due, indexer)) && heldTo === null)
+      await postponeDeployment(sql, deploymentId, null);
+  }
+
+  return {
+    async takeTurn(due: DueDeployment, deadline: number): Promise<void> {
+      try {
+        await work(due, deadline);
+      } catch (error) {
+        const message = describeError(error);
+        if (error instanceof UserError) {
+          await failDeployment(sql, due.id, message);
+          await appendLogLines(sql, due.id, [{ level: "error", blockHeight: due.nextBlock, message }]);
+        } else {
+          onError(error, due.id);
+          await postponeDeployment(sql, due.id, `Indexing will be tried again after an error: ${message}`);
+        }
+      }
+    },
+  };
+}

@@ -1,0 +1,44 @@
+import { DecodeError, type Value } from "@forc-index/abi";
+import { type MessageOutReceipt, mintedAssetId, type SupplyReceipt, type TransferReceipt } from "@forc-index/chain";
+import { type ContractReader, tryDecode } from "./contract-reader.ts";
+import type { Scope } from "./coverage.ts";
+import { type Row, toHex } from "./row.ts";
+
+/** A transfer between two indexed contracts is one row, the sender's. */
+export function transferRow(receipt: TransferReceipt, scope: Scope): Row | undefined {
+  const { contractId: from, to, amount, assetId } = receipt;
+  const toContract = receipt.type === "TRANSFER";
+  const contractId = scope.covers(from) ? from : toContract && scope.covers(to) ? to : undefined;
+  if (!contractId) return undefined;
+  const fields = { from, to: { variant: toContract ? "ContractId" : "Address", bits: to }, amount, asset_id: assetId };
+  return { table: "_Transfer", contractId, receiptIndex: receipt.index, fields };
+}
+
+export function supplyRow({ type, contractId, index, subId, amount }: SupplyReceipt, scope: Scope): Row | undefined {
+  if (!scope.covers(contractId)) return undefined;
+  const fields = { sub_id: subId, asset_id: mintedAssetId(contractId, subId), amount };
+  return { table: type === "MINT" ? "_Mint" : "_Burn", contractId, receiptIndex: index, fields };
+}
+
+const MESSAGE_ID_SIZE = 8;
+
+/** A typed message is its id in the ABI, then its value. */
+function decodeMessage(data: Uint8Array, contract: ContractReader | undefined): Value {
+  if (data.length < MESSAGE_ID_SIZE) return null;
+  const reader = contract?.messages.get(BigInt(toHex(data.subarray(0, MESSAGE_ID_SIZE))).toString());
+  const value = reader ? tryDecode(reader, data.subarray(MESSAGE_ID_SIZE)) : null;
+  return value instanceof DecodeError ? null : value;
+}
+
+export function messageRow(receipt: MessageOutReceipt, scope: Scope): Row | undefined {
+  const { contractId, recipient, amount, nonce, data } = receipt;
+  if (!scope.covers(contractId)) return undefined;
+  const fields = {
+    recipient,
+    amount,
+    nonce,
+    data: toHex(data),
+    decoded: decodeMessage(data, scope.readerOf(contractId)),
+  };
+  return { table: "_MessageOut", contractId, receiptIndex: receipt.index, fields };
+}

@@ -1,0 +1,72 @@
+import { DecodeError, type Value } from "@forc-index/abi";
+import type { CallFrame } from "./call-frames.ts";
+import { type ContractReader, type FunctionReader, type TypeReader, tryDecode } from "./contract-reader.ts";
+import type { Row } from "./row.ts";
+
+interface Decoded {
+  readonly reader: TypeReader;
+  readonly value: Value;
+}
+
+/** All of them or none. Like the contract, we ignore whatever follows the last. */
+function decodeArguments({ inputs }: FunctionReader, data: Uint8Array): (Decoded & { name: string })[] | undefined {
+  let offset = 0;
+  try {
+    return inputs.map((reader) => {
+      const { value, end } = reader.decodePrefix(data, offset);
+      offset = end;
+      return { reader, value, name: reader.name };
+    });
+  } catch (error) {
+    if (error instanceof DecodeError) return undefined;
+    throw error;
+  }
+}
+
+/** The one type among the candidates that the bytes fit. With two there is no telling. */
+function decodeResult(candidates: readonly TypeReader[], data: Uint8Array): Decoded | undefined {
+  let found: Decoded | undefined;
+  for (const reader of candidates) {
+    const value = tryDecode(reader, data);
+    if (value instanceof DecodeError) continue;
+    if (found) return undefined;
+    found = { reader, value };
+  }
+  return found;
+}
+
+/** The `_Call` row, and one for each struct with a table that went in or came out. */
+export function callRows({ call, end }: CallFrame, contract: ContractReader | undefined): Row[] {
+  const { to: contractId, functionName, argumentData } = call;
+  const known = functionName === null ? undefined : contract?.functions.get(functionName);
+  const inputs = known && argumentData ? decodeArguments(known, argumentData) : undefined;
+  // A name that the ABI lacks, such as a proxy's own function, rules all of its types out.
+  const candidates = known ? [known.output] : functionName === null ? (contract?.outputs ?? []) : [];
+  const result = end?.type === "RETURN_DATA" ? decodeResult(candidates, end.data) : undefined;
+
+  const rows: Row[] = [
+    {
+      table: "_Call",
+      contractId,
+      receiptIndex: call.index,
+      fields: {
+        caller: call.contractId,
+        function: functionName,
+        arguments: inputs ? Object.fromEntries(inputs.map(({ name, value }) => [name, value])) : null,
+        result: result && result.reader.type.kind !== "unit" ? result.value : null,
+        amount: call.amount,
+        asset_id: call.assetId,
+      },
+    },
+  ];
+  const addStruct = (
+    { reader: { binding }, value }: Decoded,
+    place: Pick<Row, "receiptIndex" | "source" | "ordinal">,
+  ): void => {
+    if (binding) rows.push({ table: binding.table.name, contractId, fields: binding.toFields(value), ...place });
+  };
+  for (const [ordinal, input] of inputs?.entries() ?? [])
+    addStruct(input, { receiptIndex: call.index, source: "ARGUMENT", ordinal });
+  if (result && end) addStruct(result, { receiptIndex: end.index, source: "RETURN" });
+  return rows;
+}

@@ -1,0 +1,60 @@
+import { type Abi, compileDecoder, DecodeError, type Decoder, type SwayType, type Value } from "@forc-index/abi";
+import type { PlannedContract } from "@forc-index/project";
+import type { TableBinding } from "@forc-index/schema";
+
+/** One type of an ABI: how to decode it, and the table that it goes to, if any. */
+export interface TypeReader extends Decoder {
+  readonly type: SwayType;
+  readonly binding: TableBinding | undefined;
+}
+
+export interface FunctionReader {
+  readonly inputs: readonly (TypeReader & { readonly name: string })[];
+  readonly output: TypeReader;
+}
+
+/** An ABI with its decoders compiled. */
+export interface ContractReader {
+  readonly plan: PlannedContract;
+  readonly findPanic: Abi["findPanic"];
+  readonly logs: ReadonlyMap<string, TypeReader>;
+  readonly messages: ReadonlyMap<string, TypeReader>;
+  readonly functions: ReadonlyMap<string, FunctionReader>;
+  /** Each type that some function returns, once. */
+  readonly outputs: readonly TypeReader[];
+}
+
+function readerOf(type: SwayType, binding?: TableBinding): TypeReader {
+  return { ...compileDecoder(type), type, binding };
+}
+
+export function compileContractReader(plan: PlannedContract): ContractReader {
+  const { abi, bindings } = plan;
+  const functions = new Map<string, FunctionReader>();
+  for (const { name, inputs, output } of abi.functions) {
+    const bound = bindings.functions.get(name);
+    functions.set(name, {
+      inputs: inputs.map((input, place) => ({ ...readerOf(input.type, bound?.inputs[place]), name: input.name })),
+      output: readerOf(output, bound?.output),
+    });
+  }
+  const outputs = new Map([...functions.values()].map(({ output }) => [JSON.stringify(output.type), output]));
+  return {
+    plan,
+    findPanic: abi.findPanic,
+    logs: new Map([...abi.loggedTypes].map(([id, type]) => [id, readerOf(type, bindings.logs.get(id))])),
+    messages: new Map([...abi.messageTypes].map(([id, type]) => [id, readerOf(type)])),
+    functions,
+    outputs: [...outputs.values()],
+  };
+}
+
+/** Bytes that do not fit are an everyday result, so the error is returned. */
+export function tryDecode(reader: TypeReader, bytes: Uint8Array): Value | DecodeError {
+  try {
+    return reader.decode(bytes);
+  } catch (error) {
+    if (error instanceof DecodeError) return error;
+    throw error;
+  }
+}

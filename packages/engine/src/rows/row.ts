@@ -1,0 +1,19 @@
+import type { ValueRecord } from "@forc-index/abi";
+import type { EventSource } from "@forc-index/schema";
+
+/** A row, before it is given its transaction's place in the chain. */
+export interface Row {
+  /** The table's name. */
+  readonly table: string;
+  readonly fields: ValueRecord;
+  readonly contractId: string;
+  readonly receiptIndex: number;
+  /** Default: LOG. */
+  readonly source?: EventSource;
+  /** Tells apart the rows that one receipt gives one table. Default: 0. */
+  readonly ordinal?: number;
+}
+
+export function toHex(bytes: Uint8Array): string {
+  return `0x${Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("hex")}`;
+}
