@@ -1,0 +1,125 @@
+import type { Anchor, BlockRange, BlockSource } from "@forc-index/chain";
+import { describeError } from "@forc-index/errors";
+import {
+  appendSegment,
+  type Demand,
+  readDemand,
+  readHeldRanges,
+  SEGMENT_BYTES,
+  Segment,
+  type Sql,
+} from "@forc-index/store";
+import { createAlarm } from "../alarm.ts";
+import { repeat } from "../repeat.ts";
+import { firstGap } from "./missing-blocks.ts";
+
+/** What is further behind the head than this is history. */
+const TIP_BLOCKS = 100;
+/** History is fetched for one namespace after another, in stints of about this long. */
+const STINT_MS = 2000;
+/** On a slow node a shorter stint would be spent filling and draining the pipeline of requests. */
+const MIN_STINT_BLOCKS = 500;
+/** Blocks wait no longer than this for their segment to fill. */
+const SEGMENT_MS = 1000;
+const IDLE_MS = 1000;
+
+export interface FillOptions {
+  readonly sql: Sql;
+  readonly chain: number;
+  readonly source: BlockSource;
+  readonly head: () => Anchor;
+  readonly signal: AbortSignal;
+  readonly onBlocks: () => void;
+  readonly onError: (error: unknown) => void;
+}
+
+export interface ArchiveFiller {
+  /** The head or the deployments have changed. */
+  wake(): void;
+  problem(): string | null;
+  readonly done: Promise<unknown>;
+}
+
+/** Fetches the blocks that deployments need and the archive lacks. The tip has a lane of its own beside history's. */
+export function fillArchive({ sql, chain, source, head, signal, onBlocks, onError }: FillOptions): ArchiveFiller {
+  const lanes = { tip: createAlarm(signal), history: createAlarm(signal) };
+  const problems: Record<keyof typeof lanes, string | null> = { tip: null, history: null };
+  // The first block of the tip's lane. Only that lane moves it, upwards and between fetches, so none is fetched twice.
+  let border = Math.max(0, head().height - TIP_BLOCKS);
+
+  async function findGaps({ from, to }: BlockRange): Promise<Demand[]> {
+    const [demand, held] = await Promise.all([readDemand(sql, chain, to), readHeldRanges(sql, chain)]);
+    return demand.flatMap((wanted) => {
+      const gap = firstGap({ from: Math.max(from, wanted.from), to: wanted.to }, held);
+      return gap ? [{ ...gap, namespace: wanted.namespace }] : [];
+    });
+  }
+
+  async function fetchRange(lane: keyof typeof lanes, range: BlockRange): Promise<void> {
+    const onTrouble = (cause: string | null): void => {
+      problems[lane] = cause;
+    };
+    let segment = new Segment();
+    let opened = Date.now();
+    for await (const blocks of source.blocks(range, { anchor: head(), signal, onTrouble })) {
+      for (const block of blocks) {
+        segment.add(block);
+        const overdue = block === blocks.at(-1) && Date.now() - opened > SEGMENT_MS;
+        if (block.height < range.to && segment.size < SEGMENT_BYTES && !overdue) continue;
+        await appendSegment(sql, chain, segment);
+        onTrouble(null);
+        onBlocks();
+        segment = new Segment();
+        opened = Date.now();
+      }
+    }
+  }
+
+  function runLane(lane: keyof typeof lanes, step: () => Promise<boolean>): Promise<void> {
+    const report = (error: unknown): void => {
+      problems[lane] = `Blocks could not be archived: ${describeError(error)}`;
+      onError(error);
+    };
+    return repeat(signal, report, async () => {
+      if (await step()) return;
+      problems[lane] = null;
+      await lanes[lane].sleep(IDLE_MS);
+    });
+  }
+
+  async function followTip(): Promise<boolean> {
+    const { height } = head();
+    border = Math.max(border, height - TIP_BLOCKS);
+    const [gap] = await findGaps({ from: border, to: height });
+    if (gap) await fetchRange("tip", gap);
+    return gap !== undefined;
+  }
+
+  let stintBlocks = MIN_STINT_BLOCKS;
+  let stints = 0;
+  const lastStint = new Map<string, number>();
+  async function fetchHistory(): Promise<boolean> {
+    const waited = ({ namespace }: Demand): number => lastStint.get(namespace) ?? 0;
+    const length = ({ from, to }: BlockRange): number => to - from;
+    // Within a namespace the shortest comes first, as it is the soonest of use.
+    const [gap] = (await findGaps({ from: 0, to: border - 1 })).sort(
+      (a, b) => waited(a) - waited(b) || length(a) - length(b),
+    );
+    if (!gap) return false;
+    lastStint.set(gap.namespace, ++stints);
+    const stint = { from: gap.from, to: Math.min(gap.to, gap.from + stintBlocks - 1) };
+    const started = Date.now();
+    await fetchRange("history", stint);
+    const pace = (length(stint) + 1) / Math.max(1, Date.now() - started);
+    stintBlocks = Math.max(MIN_STINT_BLOCKS, Math.min(8 * stintBlocks, Math.round(pace * STINT_MS)));
+    return true;
+  }
+
+  return {
+    wake(): void {
+      for (const alarm of Object.values(lanes)) alarm.ring();
+    },
+    problem: () => problems.tip ?? problems.history,
+    done: Promise.all([runLane("tip", followTip), runLane("history", fetchHistory)]),
+  };
+}

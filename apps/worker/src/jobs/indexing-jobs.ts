@@ -1,0 +1,66 @@
+import type { Engine } from "@forc-index/engine";
+import {
+  advanceQuietDeployments,
+  type DueDeployment,
+  findDueDeployments,
+  type Lane,
+  type Sql,
+} from "@forc-index/store";
+import { type JobQueue, type JobQueueOptions, openJobQueue } from "./job-queue.ts";
+
+/** A namespace's turn starts nothing new after this long. */
+const TURN_MS = 500;
+/** How many of one namespace's live deployments take a new block at once. */
+const TIP_WIDTH = 4;
+
+export interface IndexingOptions {
+  readonly sql: Sql;
+  readonly engine: Engine;
+  readonly queue: Omit<JobQueueOptions, "name" | "concurrency" | "run">;
+  /** How many namespaces this process works for at once, in each lane. */
+  readonly concurrency: Readonly<Record<Lane, number>>;
+}
+
+export interface IndexingJobs {
+  schedule(chain: number): Promise<void>;
+  close(): Promise<void>;
+}
+
+/**
+ * A job is one namespace's turn, after which it joins the back of the line: so namespaces share the workers evenly,
+ * however many indexers each has. The tip has its own line and workers, and never waits for a backfill.
+ */
+export async function openIndexingJobs({ sql, engine, queue, concurrency }: IndexingOptions): Promise<IndexingJobs> {
+  const queues = new Map<Lane, JobQueue>();
+
+  async function enqueue(due: readonly DueDeployment[]): Promise<void> {
+    const turns = new Map(due.map((deployment) => [`${deployment.lane} ${deployment.namespace}`, deployment]));
+    await Promise.all([...turns.values()].map(({ lane, namespace }) => queues.get(lane)?.add(namespace)));
+  }
+
+  async function runTurn(lane: Lane, namespace: string): Promise<void> {
+    const deadline = Date.now() + TURN_MS;
+    const line = (await findDueDeployments(sql, { namespace })).filter((due) => due.lane === lane);
+    if (line.length === 0) return;
+    const serve = async (): Promise<void> => {
+      for (let due = line.shift(); due; due = Date.now() < deadline ? line.shift() : undefined)
+        await engine.takeTurn(due, deadline);
+    };
+    await Promise.all(Array.from({ length: lane === "tip" ? TIP_WIDTH : 1 }, serve));
+    if (lane === "backfill" || Date.now() >= deadline) await enqueue(await findDueDeployments(sql, { namespace }));
+  }
+
+  for (const lane of ["tip", "backfill"] as const) {
+    const run = (namespace: string): Promise<void> => runTurn(lane, namespace);
+    queues.set(lane, await openJobQueue({ ...queue, name: lane, concurrency: concurrency[lane], run }));
+  }
+  return {
+    async schedule(chain: number): Promise<void> {
+      await advanceQuietDeployments(sql, chain);
+      await enqueue(await findDueDeployments(sql, { chain }));
+    },
+    async close(): Promise<void> {
+      await Promise.all([...queues.values()].map((each) => each.close()));
+    },
+  };
+}
