@@ -1,16 +1,33 @@
-import { mkdtemp, rm } from "node:fs/promises";
+import { execFileSync } from "node:child_process";
+import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { startEmbeddedPostgres } from "../../packages/store/src/embedded/embedded-postgres.ts";
 
+/** The command as it is published. It is built beneath node_modules so that it finds its dependencies. */
+async function bundleCommand() {
+  await mkdir("node_modules/.cache", { recursive: true });
+  const folder = resolve(await mkdtemp("node_modules/.cache/forc-index-"));
+  try {
+    execFileSync(process.execPath, ["infra/scripts/bundle.mjs", folder], { stdio: "pipe" });
+    return { folder };
+  } catch (error) {
+    // Only the tests that run it should fail.
+    return { folder, failure: String(error.stderr) };
+  }
+}
+
 /** One Postgres for the whole run: TEST_DATABASE_URL's, else an embedded one. */
-export default async function setUp(project) {
-  if (process.env.TEST_DATABASE_URL) return project.provide("postgresUrl", process.env.TEST_DATABASE_URL);
+async function startPostgres() {
+  if (process.env.TEST_DATABASE_URL) return { url: process.env.TEST_DATABASE_URL, stop() {} };
   const folder = await mkdtemp(join(tmpdir(), "forc-index-tests-"));
-  const postgres = await startEmbeddedPostgres(folder, { settings: { fsync: "off", max_connections: "400" } });
+  const { url, stop } = await startEmbeddedPostgres(folder, { settings: { fsync: "off", max_connections: "400" } });
+  return { url, stop: () => stop().then(() => rm(folder, { recursive: true })) };
+}
+
+export default async function setUp(project) {
+  const [postgres, bundled] = await Promise.all([startPostgres(), bundleCommand()]);
   project.provide("postgresUrl", postgres.url);
-  return async () => {
-    await postgres.stop();
-    await rm(folder, { recursive: true });
-  };
+  project.provide("bundled", bundled);
+  return () => Promise.all([postgres.stop(), rm(bundled.folder, { recursive: true, force: true })]);
 }

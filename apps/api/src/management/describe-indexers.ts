@@ -1,0 +1,51 @@
+import type { DeploymentReply, IndexerReply } from "@forc-index/sdk";
+import { type DeploymentSummary, type IndexerName, listDeployments, type Sql } from "@forc-index/store";
+import { RequestError } from "../request-error.ts";
+
+function describeDeployment({
+  id,
+  role,
+  network,
+  startBlock,
+  endBlock,
+  rowCounts,
+  createdAt,
+  progress,
+}: DeploymentSummary): DeploymentReply {
+  return {
+    id: String(id),
+    role,
+    ...progress,
+    network,
+    startBlock,
+    endBlock,
+    rows: rowCounts,
+    undecoded: rowCounts._Undecoded ?? 0,
+    createdAt: createdAt.toISOString(),
+  };
+}
+
+export async function describeIndexers(
+  sql: Sql,
+  filter: Parameters<typeof listDeployments>[1],
+): Promise<IndexerReply[]> {
+  const indexers = new Map<string, IndexerReply>();
+  for (const deployment of await listDeployments(sql, filter)) {
+    const { namespace, identifier } = deployment;
+    const path = `/api/${namespace}/${identifier}`;
+    const indexer = indexers.get(path) ?? { namespace, identifier, path, deployments: [] };
+    indexer.deployments.push(describeDeployment(deployment));
+    indexers.set(path, indexer);
+  }
+  return [...indexers.values()];
+}
+
+export async function describeIndexer(sql: Sql, { namespace, identifier }: IndexerName): Promise<IndexerReply> {
+  const [indexer] = await describeIndexers(sql, { namespaces: [namespace], identifier });
+  if (indexer) return indexer;
+  throw new RequestError(
+    404,
+    `There is no indexer ${namespace}/${identifier}.`,
+    "Run `forc index deploy` to create it.",
+  );
+}

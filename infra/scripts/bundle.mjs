@@ -1,0 +1,33 @@
+// Builds what is published: `node infra/scripts/bundle.mjs [FOLDER]`, by default into dist/.
+import { cpSync, readFileSync, rmSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+
+const root = fileURLToPath(new URL("../..", import.meta.url));
+const out = resolve(process.argv[2] ?? join(root, "dist"));
+const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+
+rmSync(out, { recursive: true, force: true });
+await build({
+  absWorkingDir: root,
+  entryPoints: {
+    "forc-index": "plugins/forc-index/src/main.ts",
+    "worker-thread": "plugins/forc-index/src/platform/worker-thread.ts",
+  },
+  // All in one folder, so that a path from `import.meta.url` is the same whichever chunk the code lands in.
+  outdir: join(out, "app"),
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  platform: "node",
+  target: "node20",
+  external: Object.keys(dependencies),
+  // graphql has a CommonJS and an ES build, which do not know each other's types.
+  mainFields: ["module", "main"],
+  banner: {
+    js: '#!/usr/bin/env node\nimport { createRequire as __createRequire } from "node:module";\nconst require = __createRequire(import.meta.url);',
+  },
+  logLevel: "warning",
+});
+cpSync(join(root, "packages/store/migrations"), join(out, "migrations"), { recursive: true });

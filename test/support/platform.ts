@@ -1,0 +1,55 @@
+import { startApi } from "@forc-index/api";
+import { createNodeSource } from "@forc-index/chain";
+import { startWorker } from "@forc-index/worker";
+import { pino } from "pino";
+import { createTestDatabase } from "./database.ts";
+import { ADMIN_TOKEN, connectToService } from "./service-client.ts";
+
+const logger = pino({ level: process.env.TEST_LOG_LEVEL ?? "silent" });
+
+/** A worker in this process. `nodes` is a URL, or `{ network: URL or URLs }`. */
+export function startTestWorker(databaseUrl, nodes, { source, ...tuning } = {}) {
+  const networks = Object.entries(typeof nodes === "string" ? { local: nodes } : nodes).map(([name, given]) => {
+    const urls = [given].flat();
+    return {
+      name,
+      origins: urls.map((url) => new URL(url).origin),
+      source: createNodeSource({ urls, minBackoffMs: 5, maxBackoffMs: 100, ...source }),
+      pollMs: 25,
+    };
+  });
+  return startWorker({ databaseUrl, networks, logger, ...tuning });
+}
+
+/**
+ * The whole service in this process, on a database of its own, with `connectToService`'s methods.
+ *
+ * @example const platform = await startTestPlatform(node.url); await platform.deploy(makeBundle({ abi, ids: [id] }));
+ */
+export async function startTestPlatform(nodes, { api: apiOptions, worker: workerOptions } = {}) {
+  const database = await createTestDatabase();
+  let worker = await startTestWorker(database.url, nodes, workerOptions);
+  const api = await startApi({
+    databaseUrl: database.url,
+    host: "127.0.0.1",
+    port: 0,
+    adminTokens: [ADMIN_TOKEN],
+    logger,
+    ...apiOptions,
+  });
+  return {
+    ...connectToService(`http://127.0.0.1:${api.port}`),
+    sql: database.sql,
+    databaseUrl: database.url,
+    /** Stops the worker, runs `meanwhile`, and starts another. */
+    async restartWorker(meanwhile, newNodes = nodes) {
+      await worker.stop();
+      await meanwhile?.();
+      worker = await startTestWorker(database.url, newNodes, workerOptions);
+    },
+    async close() {
+      await Promise.all([api.stop(), worker.stop()]);
+      await database.close();
+    },
+  };
+}
