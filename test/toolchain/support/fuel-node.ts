@@ -1,0 +1,85 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+
+const POLL_MS = 20;
+const WAIT_MS = 60_000;
+
+async function until(what, holds) {
+  for (const deadline = Date.now() + WAIT_MS; !(await holds()); await sleep(POLL_MS)) {
+    if (Date.now() > deadline) throw new Error(`Gave up waiting for ${what}.`);
+  }
+}
+
+function isRunning(url) {
+  return fetch(new URL("/v1/health", url)).then(
+    () => true,
+    () => false,
+  );
+}
+
+/**
+ * A real fuel-core on 127.0.0.1 with funded wallets: `{ url, port, provider, wallets, include, stop }`.
+ * It makes a block for each transaction, or with `manualBlocks` one for each `include`.
+ */
+export async function startFuelNode({ port = 0, args = [], wallets: count = 2, manualBlocks = false } = {}) {
+  // fuels is slow to load, and a skipped suite has no use for it.
+  const { launchTestNode } = await import("fuels/test-utils");
+  const basePath = mkdtempSync(join(tmpdir(), "forc-index-node-"));
+  // fuels takes the first spelling and passes nothing on; fuel-core gets the second.
+  const manual = manualBlocks ? ["--poa-instant", "false", "--poa-instant=false"] : [];
+  const { provider, wallets, cleanup } = await launchTestNode({
+    nodeOptions: { ip: "127.0.0.1", port: String(port), args: [...manual, ...args], loggingEnabled: false, basePath },
+    walletsConfig: { count, coinsPerAsset: 4 },
+    providerOptions: { resourceCacheTTL: -1 },
+  });
+  return {
+    url: provider.url,
+    port: Number(new URL(provider.url).port),
+    provider,
+    wallets,
+    /** Sees to it that these submitted transactions get into a block: with `manualBlocks`, all into the next. */
+    async include(...ids) {
+      if (!manualBlocks) return;
+      for (const id of ids) await until(`transaction ${id} to reach the pool`, () => provider.getTransaction(id));
+      await provider.produceBlocks(1);
+    },
+    async stop() {
+      cleanup();
+      await until("the node to stop", async () => !(await isRunning(provider.url)));
+      rmSync(basePath, { recursive: true, force: true });
+    },
+  };
+}
+
+const FAILING_GAS = 2_000_000;
+const FAILING_FEE = 1_000_000;
+
+/**
+ * Gets a call that fails into a block, which fuels would refuse to send: `{ id, height }`.
+ *
+ * @example await sendFailing(node, contract.functions.withdraw(10));
+ */
+export async function sendFailing(node, call, wallet = node.wallets[0]) {
+  const request = await call.txParams({ gasLimit: FAILING_GAS, maxFee: FAILING_FEE }).getTransactionRequest();
+  const assetId = await node.provider.getBaseAssetId();
+  request.addResources(await wallet.getResourcesToSpend([{ amount: 2 * FAILING_FEE, assetId }]));
+  const { id } = await wallet.sendTransaction(request, { estimateTxDependencies: false });
+  await node.include(id);
+  const status = await finalStatus(node, id);
+  if (status.__typename !== "FailureStatus") throw new Error(`Transaction ${id} ended with ${status.__typename}.`);
+  return { id, height: Number(status.blockHeight) };
+}
+
+async function finalStatus({ url }, id) {
+  const query = `{ transaction(id: "${id}") { status { __typename ... on FailureStatus { blockHeight } } } }`;
+  let status: { __typename: string; blockHeight?: string } | undefined;
+  await until(`transaction ${id} to end`, async () => {
+    const headers = { "content-type": "application/json" };
+    const reply = await fetch(url, { method: "POST", headers, body: JSON.stringify({ query }) });
+    status = (await reply.json()).data.transaction?.status;
+    return /^(Success|Failure|SqueezedOut)Status$/.test(status?.__typename ?? "");
+  });
+  return status;
+}
