@@ -132,7 +132,8 @@ export function buildAbi(description) {
       return declare(JSON.stringify([type, parameters]), spelling, components);
     }
     const declared = find(name);
-    if (!declared) return undefined;
+    // forc gives a struct with no fields no metadata.
+    if (!declared || Object.keys(declared.members).length + declared.parameters.length === 0) return undefined;
     return declare(declared, `${declared.kind} ${declared.path}`, () => ({
       components: Object.entries(declared.members).map(([member, value]) => {
         const { type: text, ...rest } = typeof value === "string" ? { type: value } : value;

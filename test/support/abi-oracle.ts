@@ -146,7 +146,7 @@ function describeType(types, use, scope) {
   const { type, components, typeParameters } = types.find(({ typeId }) => typeId === use.type);
   const typeArguments = (use.typeArguments ?? []).map((argument) => describeType(types, argument, scope));
   const inner = new Map([...scope, ...(typeParameters ?? []).map((id, index) => [id, typeArguments[index]])]);
-  const members = () => components.map((component) => [component.name, describeType(types, component, inner)]);
+  const members = () => (components ?? []).map((component) => [component.name, describeType(types, component, inner)]);
   const number = Number(/(\d+)\]?$/.exec(type)?.[1]);
   if (type === "()") return unit;
   if (type === "bool") return leaf(new BooleanCoder(), fc.boolean());

@@ -1,5 +1,6 @@
 import { UserError } from "@forc-index/errors";
 import { z } from "zod";
+import { MAX_NAME_LENGTH } from "./limits.ts";
 
 export function invalidAbi(cause: string): UserError {
   return new UserError(`The ABI is not valid: ${cause}.`, "Use the `-abi.json` file just as `forc build` writes it.");
@@ -34,7 +35,11 @@ export const typeUse = z.object({
 /** A mention of a type. Which key holds the id depends on the format and the place. */
 export type TypeUse = z.output<typeof typeUse>;
 
-const declaration = z.object({ type: z.string(), components: list(typeUse), typeParameters: list(z.number()) });
+const declaration = z.object({
+  type: z.string().max(2 * MAX_NAME_LENGTH),
+  components: list(typeUse),
+  typeParameters: list(z.number()),
+});
 
 export type Declaration = z.output<typeof declaration>;
 
@@ -137,4 +142,16 @@ export function readAbiJson(json: unknown): AbiJson {
   if (!("types" in keys)) throw invalidAbi("it is not a JSON object with `concreteTypes` or `types`");
   checkEncoding(keys.encoding ?? "0");
   return check(olderFormat, json);
+}
+
+export function byUniqueKey<Key extends TypeId, Item>(
+  entries: Iterable<readonly [Key, Item]>,
+  what: string,
+): Map<Key, Item> {
+  const items = new Map<Key, Item>();
+  for (const [key, item] of entries) {
+    if (items.has(key)) throw invalidAbi(`there is more than one ${what} ${quote(key)}`);
+    items.set(key, item);
+  }
+  return items;
 }

@@ -9,6 +9,8 @@ export interface Abi {
   readonly messageTypes: ReadonlyMap<string, SwayType>;
   /** The `panic` expression that a revert code stands for, if any. */
   readonly findPanic: (revertCode: bigint) => PanicSite | undefined;
+  /** How many parts it has with its types written out in full. Work on it takes time in proportion. */
+  readonly size: number;
 }
 
 export interface AbiFunction {

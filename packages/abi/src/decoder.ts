@@ -5,6 +5,7 @@ import {
   hasOnlyUnitVariants,
   type IntegerBits,
   type Member,
+  partsOf,
   payloadKey,
   type SwayType,
   type Value,
@@ -19,6 +20,13 @@ export interface Decoder {
 }
 
 type Read = (reader: Reader) => Value;
+
+/** Why values of a type, or some of them, cannot be decoded. Undefined if all can. */
+export function whyUndecodable(type: SwayType): string | undefined {
+  if (type.kind !== "opaque") return partsOf(type).map(whyUndecodable).find(Boolean);
+  if (!type.name.startsWith("generic ")) return `The type \`${type.name}\` has no known encoding.`;
+  return "The ABI lacks a type argument, which forc leaves out where an alias stands for a generic type. Spell that type out.";
+}
 
 function readUnit(reader: Reader): Value {
   reader.takeNothing();
@@ -137,7 +145,7 @@ function compile(type: SwayType): Read {
       return compileEnum(type);
     case "opaque":
       return () => {
-        throw new DecodeError(`The type \`${type.name}\` has no known encoding.`);
+        throw new DecodeError(whyUndecodable(type) as string);
       };
   }
 }

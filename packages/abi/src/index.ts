@@ -1,6 +1,7 @@
 export type { Abi, AbiFunction, PanicSite } from "./abi.ts";
-export { compileDecoder, type Decoder } from "./decoder.ts";
+export { compileDecoder, type Decoder, whyUndecodable } from "./decoder.ts";
 export { formatType, formatValue } from "./format.ts";
+export { compileMemoryDecoder } from "./memory-decoder.ts";
 export { parseAbi } from "./parse-abi.ts";
 export { DecodeError } from "./reader.ts";
 export { isStdType } from "./std-types.ts";
@@ -9,6 +10,7 @@ export {
   hasOnlyUnitVariants,
   type IntegerBits,
   type Member,
+  partsOf,
   payloadKey,
   type SwayType,
   type Value,

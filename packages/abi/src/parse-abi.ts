@@ -1,8 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Abi, AbiFunction } from "./abi.ts";
-import { type AbiJson, invalidAbi, quote, readAbiJson, type TypeUse } from "./abi-json.ts";
+import { type AbiJson, byUniqueKey, invalidAbi, quote, readAbiJson, type TypeUse } from "./abi-json.ts";
+import { createSizeMeter, measureJson } from "./size-meter.ts";
+import { readName } from "./spelling.ts";
 import type { SwayType } from "./sway-type.ts";
-import { byUniqueKey, createTypeResolver, readName } from "./type-resolver.ts";
+import { createTypeResolver } from "./type-resolver.ts";
 
 type Resolve = (use: TypeUse) => SwayType;
 
@@ -48,8 +50,10 @@ function createPanicFinder({ errorCodes, specVersion }: AbiJson): Abi["findPanic
 
 /** Reads an ABI's JSON, which need not be trusted. Throws a `UserError` that says what is wrong with it. */
 export function parseAbi(json: unknown): Abi {
+  const meter = createSizeMeter();
+  measureJson(json, meter);
   const abi = readAbiJson(json);
-  const resolve = createTypeResolver(abi);
+  const resolve = createTypeResolver(abi, meter);
   const functions = abi.functions.map((entry) => readFunction(entry, resolve));
   byUniqueKey(
     functions.map((entry) => [entry.name, entry]),
@@ -60,5 +64,6 @@ export function parseAbi(json: unknown): Abi {
     loggedTypes: readTypesById(abi.logs, "log", resolve),
     messageTypes: readTypesById(abi.messages, "message", resolve),
     findPanic: createPanicFinder(abi),
+    size: meter.total(),
   };
 }

@@ -44,8 +44,8 @@ const recognisers = new Map<string, Recogniser>(
       return none?.kind === "unit" && some && { kind: "option", some };
     },
     "std::vec::Vec": (type) => {
-      const [element] = type.typeArguments;
-      return holdsPointer(type) && element && { kind: "list", element };
+      const [element = { kind: "opaque", name: "generic T" } as const] = type.typeArguments;
+      return holdsPointer(type) && { kind: "list", element };
     },
     "std::bytes::Bytes": (type) => holdsPointer(type) && { kind: "bytes", name: "Bytes" },
     "std::string::String": (type) =>

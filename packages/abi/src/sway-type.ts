@@ -59,3 +59,11 @@ export function payloadKey(type: DeclaredType, variant: Member): string {
   while (names.has(key)) key += "_";
   return key;
 }
+
+/** The types that a value of this one holds directly. */
+export function partsOf(type: SwayType): readonly SwayType[] {
+  if (type.kind === "option") return [type.some];
+  if (type.kind === "list") return [type.element];
+  if (type.kind === "tuple") return type.items;
+  return "members" in type ? type.members.map((member) => member.type) : [];
+}

@@ -1,26 +1,19 @@
 import { UserError } from "@forc-index/errors";
 import {
   type AbiJson,
+  byUniqueKey,
   check,
   type Declaration,
   invalidAbi,
   quote,
-  type TypeId,
   type TypeUse,
   typeUse,
 } from "./abi-json.ts";
-import { MAX_ARRAY_LENGTH, MAX_EXPANDED_TYPES, MAX_NAME_LENGTH, MAX_TYPE_DEPTH } from "./limits.ts";
+import { MAX_ERROR_MESSAGE_LENGTH, MAX_TYPE_DEPTH } from "./limits.ts";
+import type { SizeMeter } from "./size-meter.ts";
+import { primitive, readLength, readName, readPath, splitSpelling } from "./spelling.ts";
 import { recognise } from "./std-types.ts";
 import type { Member, SwayType } from "./sway-type.ts";
-
-const PRIMITIVES = new Map<string, SwayType>([
-  ["()", { kind: "unit" }],
-  ["bool", { kind: "bool" }],
-  ...([8, 16, 32, 64, 256] as const).map((bits) => [`u${bits}`, { kind: "uint", bits }] as const),
-  ["b256", { kind: "hash", name: "b256" }],
-  ["str", { kind: "string", name: "str" }],
-  ["raw untyped slice", { kind: "bytes", name: "raw_slice" }],
-]);
 
 /** A type, with how large and deep it is when written out in full. */
 interface Resolved {
@@ -30,81 +23,43 @@ interface Resolved {
 }
 
 /** What each type parameter in reach stands for, by its id. */
-type Scope = ReadonlyMap<TypeId, Resolved>;
+type Scope = (id: number) => Resolved | undefined;
 
-export function readName(written: string): string {
-  const name = written.replace(/^r#/, "");
-  if (name.length > MAX_NAME_LENGTH) throw invalidAbi(`the name ${quote(name)} is over ${MAX_NAME_LENGTH} characters`);
-  if (!/^[\p{XID_Start}_]\p{XID_Continue}*$/u.test(name)) throw invalidAbi(`${quote(written)} is not a Sway name`);
-  return name;
-}
+const NO_SCOPE: Scope = () => undefined;
 
-export function byUniqueKey<Key extends TypeId, Item>(
-  entries: Iterable<readonly [Key, Item]>,
-  what: string,
-): Map<Key, Item> {
-  const items = new Map<Key, Item>();
-  for (const [key, item] of entries) {
-    if (items.has(key)) throw invalidAbi(`there is more than one ${what} ${quote(key)}`);
-    items.set(key, item);
-  }
-  return items;
-}
-
-function readLength(digits: string): number {
-  if (Number(digits) <= MAX_ARRAY_LENGTH) return Number(digits);
-  throw new UserError(
-    `The ABI has an array of length ${quote(digits)}; the limit is ${MAX_ARRAY_LENGTH}.`,
-    "Use a Vec.",
-  );
-}
-
-function readPath(written: string): string {
-  if (written.length > MAX_NAME_LENGTH)
-    throw invalidAbi(`the path ${quote(written)} is over ${MAX_NAME_LENGTH} characters`);
-  // A package's name, which starts a path, may hold hyphens.
-  return written
-    .split("::")
-    .map((part) => readName(part.replaceAll("-", "_")))
-    .join("::");
-}
-
-function primitive(spelling: string): SwayType {
-  const length = /^str\[(\d+)\]$/.exec(spelling)?.[1];
-  if (length) return { kind: "string", name: "str", length: readLength(length) };
-  return PRIMITIVES.get(spelling) ?? { kind: "opaque", name: spelling.slice(0, MAX_NAME_LENGTH) };
+/** forc gives a struct with no fields no metadata. */
+function withoutMetadata(spelling: string): SwayType {
+  const path = /^struct ([^<]*)$/.exec(spelling)?.[1];
+  return path ? { kind: "struct", path: readPath(path), typeArguments: [], members: [] } : primitive(spelling);
 }
 
 const tooDeep = (): UserError =>
   new UserError(`The ABI nests types more than ${MAX_TYPE_DEPTH} deep.`, "Flatten the deepest of them.");
 
-/** Returns the function that turns a mention of a type into the type. Its limits hold for all calls together. */
-export function createTypeResolver(json: AbiJson): (use: TypeUse) => SwayType {
+/** Returns the function that turns a mention of a type into the type. */
+export function createTypeResolver(json: AbiJson, meter: SizeMeter): (use: TypeUse) => SwayType {
   const declarations = byUniqueKey<number, Declaration>(json.declarations, "type with the id");
   const concreteTypes = new Map(json.concreteTypes.map((type) => [type.concreteTypeId, type]));
-  const finished = new Map<string, Resolved>();
-  const open: (Declaration | string)[] = [];
-  let expanded = 0;
-
-  function count(size: number): void {
-    expanded += size;
-    if (expanded <= MAX_EXPANDED_TYPES) return;
-    throw new UserError(
-      `Written out in full, the ABI's types have more than ${MAX_EXPANDED_TYPES} parts.`,
-      "Remove the functions and logged types that you do not need from a copy of the ABI.",
-    );
+  for (const { concreteTypeId: id, type } of json.concreteTypes) {
+    if (concreteTypes.get(id)?.type !== type) throw invalidAbi(`the type id ${quote(id)} stands for two types`);
   }
+  const namesakes = new Map<string, number[]>();
+  for (const [id, { type }] of declarations) namesakes.get(type)?.push(id) ?? namesakes.set(type, [id]);
+  const finished = new Map<string | Declaration, Resolved>();
+  const open: (Declaration | string)[] = [];
 
   function reuse(resolved: Resolved): Resolved {
-    count(resolved.size);
+    meter.add(resolved.size);
     return resolved;
   }
 
   function combine(type: SwayType, parts: readonly Resolved[]): Resolved {
     const depth = 1 + parts.reduce((deepest, part) => Math.max(deepest, part.depth), 0);
     if (depth > MAX_TYPE_DEPTH) throw tooDeep();
-    count(1);
-    return { type, depth, size: parts.reduce((size, part) => size + part.size, 1) };
+    // Paths are copied into names and descriptions, so a long one counts for more.
+    const ownSize = Math.ceil(("path" in type ? type.path.length : "name" in type ? type.name.length : 1) / 64) || 1;
+    meter.add(ownSize);
+    return { type, depth, size: parts.reduce((size, part) => size + part.size, ownSize) };
   }
 
   function within(key: Declaration | string, spelling: string, resolve: () => Resolved): Resolved {
@@ -133,33 +88,75 @@ export function createTypeResolver(json: AbiJson): (use: TypeUse) => SwayType {
     const { aliasOf, metadataTypeId, type } = concrete;
     const resolved = within(id, type, () => {
       if (aliasOf) return resolveConcrete(aliasOf, level + 1);
-      if (typeof metadataTypeId !== "number") return combine(primitive(type), []);
-      const typeArguments = concrete.typeArguments.map((argument) => resolveConcrete(argument, level + 1));
-      return resolveDeclared(metadataTypeId, typeArguments, new Map(), level);
+      if (typeof metadataTypeId !== "number") return combine(withoutMetadata(type), []);
+      // Behind an alias, forc lists no type arguments, but the type's string still has them.
+      const typeArguments =
+        concrete.typeArguments.length > 0 || !type.endsWith(">")
+          ? concrete.typeArguments.map((argument) => resolveConcrete(argument, level + 1))
+          : splitSpelling(type).parts.map((part) => resolveSpelling(part, level + 1));
+      return resolveDeclared(metadataTypeId, typeArguments, NO_SCOPE, level);
     });
     finished.set(id, resolved);
     return resolved;
   }
 
+  /** The one declaration with this string that has so many parameters. Each costs a look, so each is counted. */
+  function findDeclaration(spelling: string, parameters: number): number | undefined {
+    const ids = namesakes.get(spelling) ?? [];
+    meter.add(ids.length);
+    const found = ids.filter((id) => declarations.get(id)?.typeParameters.length === parameters);
+    return found.length === 1 ? found[0] : undefined;
+  }
+
+  function resolveSpelling(text: string, level: number): Resolved {
+    if (level > MAX_TYPE_DEPTH) throw tooDeep();
+    const { head, parts } = splitSpelling(text);
+    const resolved = (head === "[" ? parts.slice(0, 1) : parts).map((part) => resolveSpelling(part, level + 1));
+    if (head === "(" || head === "[") return sequence(text, resolved);
+    const id = findDeclaration(head, parts.length);
+    return id === undefined ? combine(primitive(text), []) : resolveDeclared(id, resolved, NO_SCOPE, level);
+  }
+
+  /** A parameter that nothing binds is left opaque. Behind an alias, forc declares a type without its parameters. */
+  function bind(declaration: Declaration, typeArguments: readonly Resolved[]): Scope {
+    let { typeParameters } = declaration;
+    if (typeParameters.length === 0 && typeArguments.length === 1) {
+      return (id) => (declarations.get(id)?.type.startsWith("generic ") ? typeArguments[0] : undefined);
+    }
+    if (typeParameters.length === 0 && typeArguments.length > 1) {
+      const twin = findDeclaration(declaration.type, typeArguments.length);
+      typeParameters = (twin !== undefined && declarations.get(twin)?.typeParameters) || [];
+    }
+    if (typeParameters.length !== typeArguments.length) return NO_SCOPE;
+    const bound = new Map(typeParameters.map((parameter, index) => [parameter, typeArguments[index]]));
+    return (id) => bound.get(id);
+  }
+
   function resolveDeclared(id: number, typeArguments: readonly Resolved[], outer: Scope, level: number): Resolved {
-    const bound = outer.get(id);
+    const bound = outer(id);
     if (bound) return reuse(bound);
     const declaration = declarations.get(id);
     if (!declaration) throw invalidAbi(`no type has the id ${id}`);
-    const { type: spelling, typeParameters, components } = declaration;
+    const { type: spelling, components } = declaration;
     const [, kind, path] = /^(struct|enum) ([^<]*)/.exec(spelling) ?? [];
     // Tuples and arrays have no parameters of their own and see those of the type around them.
-    if (path === undefined) return resolveBuiltIn(declaration, outer, level);
-
-    if (typeArguments.length !== typeParameters.length) {
-      throw invalidAbi(`${quote(spelling)} takes ${typeParameters.length} type arguments, not ${typeArguments.length}`);
+    if (path === undefined) {
+      return sequence(
+        spelling,
+        components.map((component) => resolveUse(component, outer, level + 1)),
+      );
     }
-    const scope = new Map(typeParameters.map((parameter, index) => [parameter, typeArguments[index] as Resolved]));
-    return within(declaration, spelling, () => {
+
+    const known = typeArguments.length === 0 && finished.get(declaration);
+    if (known) return reuse(known);
+    const scope = bind(declaration, typeArguments);
+    const resolved = within(declaration, spelling, () => {
       const parts = components.map((component) => resolveUse(component, scope, level + 1));
       const members = components.map(({ name, errorMessage }, index): Member => {
         const member = { name: readName(name), type: (parts[index] as Resolved).type };
-        return typeof errorMessage === "string" ? { ...member, errorMessage } : member;
+        return typeof errorMessage === "string"
+          ? { ...member, errorMessage: errorMessage.slice(0, MAX_ERROR_MESSAGE_LENGTH) }
+          : member;
       });
       byUniqueKey(
         members.map((member) => [member.name, member]),
@@ -170,17 +167,20 @@ export function createTypeResolver(json: AbiJson): (use: TypeUse) => SwayType {
       const type = recognise({ kind: kind as "struct" | "enum", ...declared }, json.specVersion === undefined);
       return combine(type, [...typeArguments, ...parts]);
     });
+    if (typeArguments.length === 0) finished.set(declaration, resolved);
+    return resolved;
   }
 
-  function resolveBuiltIn({ type: spelling, components }: Declaration, scope: Scope, level: number): Resolved {
-    const length = /^\[.*; (\d+)\]$/.exec(spelling)?.[1];
-    const isTuple = spelling.startsWith("(") && components.length > 0;
-    if (!isTuple && !(length && components.length === 1)) return combine(primitive(spelling), []);
-    const parts = components.map((component) => resolveUse(component, scope, level + 1));
+  /** A tuple or an array of `parts`, else the primitive that is spelt so. */
+  function sequence(spelling: string, parts: readonly Resolved[]): Resolved {
     const items = parts.map(({ type }) => type);
-    if (!length) return combine({ kind: "tuple", items }, parts);
-    return combine({ kind: "list", element: items[0] as SwayType, length: readLength(length) }, parts);
+    const [element] = items;
+    if (element && spelling.startsWith("(")) return combine({ kind: "tuple", items }, parts);
+    const length = spelling.startsWith("[") && /; (\d+)\]$/.exec(spelling)?.[1];
+    if (element && length && items.length === 1)
+      return combine({ kind: "list", element, length: readLength(length) }, parts);
+    return combine(primitive(spelling), []);
   }
 
-  return (use) => resolveUse(use, new Map(), 1).type;
+  return (use) => resolveUse(use, NO_SCOPE, 1).type;
 }
