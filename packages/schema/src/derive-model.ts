@@ -29,6 +29,7 @@ export interface DerivedModel {
 type TableSources = Map<CatalogEntry, Map<string, AbiFunction>>;
 
 const MAX_FUNCTIONS_IN_DESCRIPTION = 10;
+const MAX_SUMMARY_LENGTH = 300;
 
 const isOwnStruct = (type: SwayType): boolean => type.kind === "struct" && !isStdType(type);
 
@@ -65,7 +66,7 @@ function describeTable(type: SwayType, functions: readonly AbiFunction[]): strin
   if (functions.length === 0) return `One row for each ${spelling} that is logged.`;
   const lines = functions.slice(0, MAX_FUNCTIONS_IN_DESCRIPTION).map(({ name, description }) => {
     const [summary] = description?.split("\n", 1) ?? [];
-    return `- \`${name}\`${summary ? `: ${summary}` : ""}`;
+    return `- \`${name}\`${summary ? `: ${summary.slice(0, MAX_SUMMARY_LENGTH)}` : ""}`;
   });
   if (functions.length > lines.length) lines.push(`- and ${functions.length - lines.length} more`);
   return `One row for each ${spelling} that is passed to or returned by:\n${lines.join("\n")}`;

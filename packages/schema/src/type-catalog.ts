@@ -1,4 +1,4 @@
-import { type DeclaredType, formatType, type SwayType } from "@forc-index/abi";
+import { type DeclaredType, formatType, partsOf, type SwayType } from "@forc-index/abi";
 
 /** One Sway type across all of an indexer's ABIs. */
 export interface CatalogEntry {
@@ -14,13 +14,6 @@ export interface TypeCatalog {
   readonly enter: (type: SwayType, abiIndex: number) => CatalogEntry;
   /** The entry of a type that has been entered, or of a part of one. */
   readonly entryOf: (type: SwayType) => CatalogEntry;
-}
-
-export function partsOf(type: SwayType): readonly SwayType[] {
-  if (type.kind === "option") return [type.some];
-  if (type.kind === "list") return [type.element];
-  if (type.kind === "tuple") return type.items;
-  return "members" in type ? type.members.map((member) => member.type) : [];
 }
 
 function getOrAdd<Key, Item>(map: Map<Key, Item>, key: Key, create: () => Item): Item {

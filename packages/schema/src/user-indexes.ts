@@ -6,8 +6,9 @@ import { findColumn } from "./table.ts";
 const MAX_NAMES_IN_HINT = 20;
 
 function listNames(items: readonly { readonly name: string }[]): string {
-  const names = items.slice(0, MAX_NAMES_IN_HINT).map(({ name }) => name);
-  return names.join(", ") + (items.length > MAX_NAMES_IN_HINT ? ", …" : "");
+  // The user's own names come before ours.
+  const names = items.map(({ name }) => name).sort((a, b) => Number(a.startsWith("_")) - Number(b.startsWith("_")));
+  return names.slice(0, MAX_NAMES_IN_HINT).join(", ") + (items.length > MAX_NAMES_IN_HINT ? ", …" : "");
 }
 
 function resolveIndex(tables: readonly Table[], index: string): { table: Table; column: Column } {
