@@ -11,6 +11,8 @@ export interface IndexerPlan {
   readonly startBlock: number;
   /** The highest of the contracts', if each has one. */
   readonly endBlock: number | undefined;
+  /** Sentences for the user about logs and calls that will not be decoded. */
+  readonly warnings: readonly string[];
 }
 
 export interface PlannedContract extends Omit<BundledContract, "abi"> {

@@ -1,8 +1,11 @@
-import { type Abi, formatType, parseAbi } from "@forc-index/abi";
+import { type Abi, formatType, parseAbi, whyUndecodable } from "@forc-index/abi";
 import { UserError } from "@forc-index/errors";
 import { type AbiBindings, deriveModel } from "@forc-index/schema";
 import type { Bundle, BundledContract } from "../bundle.ts";
 import type { IndexerPlan, PlannedContract } from "../indexer-plan.ts";
+
+/** Of all a bundle's ABIs together, by `Abi.size`. It bounds how long one upload can keep the service busy. */
+const MAX_TOTAL_ABI_SIZE = 500_000;
 
 type ParsedContract = Omit<PlannedContract, "bindings">;
 
@@ -13,6 +16,19 @@ function readAbi({ name, abi }: BundledContract): Abi {
     if (!(error instanceof UserError)) throw error;
     throw new UserError(`Contract ${JSON.stringify(name)}: ${error.message}`, error.hint, { cause: error });
   }
+}
+
+function readAbis(contracts: readonly BundledContract[]): ParsedContract[] {
+  let size = 0;
+  return contracts.map((contract) => {
+    const abi = readAbi(contract);
+    size += abi.size;
+    if (size <= MAX_TOTAL_ABI_SIZE) return { ...contract, abi };
+    throw new UserError(
+      `With their types written out in full, the ABIs have more than ${MAX_TOTAL_ABI_SIZE} parts together.`,
+      "Split the contracts between indexers.",
+    );
+  });
 }
 
 /** In words, something that both would index. */
@@ -43,9 +59,21 @@ function checkOverlaps(byStartBlock: readonly ParsedContract[]): void {
   }
 }
 
+function findUndecodable({ loggedTypes, functions }: Abi): string[] {
+  const logs = [...loggedTypes.values()].flatMap((type) => {
+    const reason = whyUndecodable(type);
+    return reason ? [`Logs of \`${formatType(type)}\` may go to _Undecoded. ${reason}`] : [];
+  });
+  const calls = functions.flatMap(({ name, inputs, output }) => {
+    const reason = [...inputs.map((input) => input.type), output].map(whyUndecodable).find(Boolean);
+    return reason ? [`Calls of \`${name}\` may lack their arguments or result. ${reason}`] : [];
+  });
+  return [...logs, ...calls];
+}
+
 /** Derives everything from a bundle, or throws a `UserError` that says why it cannot be indexed. */
 export function planIndexer(bundle: Bundle): IndexerPlan {
-  const parsed = bundle.contracts.map((contract) => ({ ...contract, abi: readAbi(contract) }));
+  const parsed = readAbis(bundle.contracts);
   const byStartBlock = parsed.toSorted((a, b) => a.startBlock - b.startBlock);
   checkOverlaps(byStartBlock);
   const { model, bindings } = deriveModel({ abis: byStartBlock.map(({ abi }) => abi), indexes: bundle.indexes });
@@ -58,5 +86,6 @@ export function planIndexer(bundle: Bundle): IndexerPlan {
     })),
     startBlock: Math.min(...parsed.map((contract) => contract.startBlock)),
     endBlock: Number.isFinite(endBlock) ? endBlock : undefined,
+    warnings: [...new Set(parsed.flatMap(({ abi }) => findUndecodable(abi)))],
   };
 }
