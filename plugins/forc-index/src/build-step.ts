@@ -1,3 +1,4 @@
+import { printClient } from "@forc-index/graphql/client-types";
 import { type Build, bundleDigest, showPath, writeOutput, writeSchema } from "@forc-index/project";
 import { counted, formatNumber, printStatus, printWarning } from "./output.ts";
 import { showName } from "./targets.ts";
@@ -8,7 +9,7 @@ export interface BuildReport {
   readonly digest: string;
   readonly contracts: readonly object[];
   readonly tables: readonly string[];
-  readonly files: { readonly schema: string; readonly bundle: string };
+  readonly files: { readonly schema: string; readonly client: string; readonly bundle: string };
 }
 
 /** Says what a build holds, and writes its files. */
@@ -18,7 +19,11 @@ export function finishBuild(build: Build): BuildReport {
   printStatus("Building", `${showName(project)} (${showPath(project.manifest.path)})`);
   for (const contract of build.contracts) printStatus("Contract", describeContract(contract));
   for (const warning of build.warnings) printWarning(warning);
-  const files = { schema: writeSchema(build), bundle: writeOutput(project, "bundle.json", serialized) };
+  const files = {
+    schema: writeSchema(build),
+    client: writeOutput(project, "client.ts", printClient(plan.model)),
+    bundle: writeOutput(project, "bundle.json", serialized),
+  };
   const ownTables = plan.model.tables.filter(({ kind }) => kind !== "built-in").length;
   const builtIn = plan.model.tables.length - ownTables;
   printStatus("Generated", `${showPath(files.schema)} (${counted(ownTables, "table")} and ${builtIn} built in)`);

@@ -64,6 +64,7 @@ describe("forc deploy's records", () => {
     ["an id with no record", `contract_id = ["${A}", "${B}"]`, record(A, 9), [A, B]],
     ["ids on two networks", `contract_id = ["${A}", "${B}"]`, spread, [A, B]],
     ["a record of another network", `contract_id = "${C}"\nnetwork = "mainnet"`, spread, [C]],
+    ["a given id on a network of unknown name", `contract_id = "${C}"\nnetwork = "staging"`, spread, [C]],
     ["any contract", 'contract_id = "*"', record(A, 9), "*"],
     ["a proxy, whose first record may be gone", proxy, record(A, 9), [PROXY]],
     ["an upgraded proxy", proxy, { ...record(A, 9), ...record(B, 50) }, [PROXY]],

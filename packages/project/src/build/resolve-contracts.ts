@@ -5,6 +5,7 @@ import { isBuilt, readBuiltAbi, readConfiguredAbi } from "../forc-output/abi-fil
 import {
   couldBeOn,
   type DeploymentRecord,
+  isCustomNetwork,
   networkOf,
   readDeploymentRecords,
 } from "../forc-output/deployment-records.ts";
@@ -35,11 +36,14 @@ export function resolveContracts(project: Project, warn: Warn): ResolvedContract
   const { settings } = project;
   const deployment = findDeployment(project, warn);
   let { record } = deployment;
+  // With a fixed salt an id is the same on every chain, so a record of an id that the user gave may be of another.
+  const chainIsUnknown = isCustomNetwork(settings.network?.value);
   const entries = (settings.contracts?.value ?? []).map((entry) => {
     const ids = entry.contract_id?.value ?? [];
     const records = [...deployment.records, ...recordsBeside(entry, project)];
     record ??= records.find(({ contractId }) => ids !== "*" && ids.includes(contractId));
-    return resolveEntry(entry, project, findProvenStart(ids.length ? ids : deployment.ids, records, record), warn);
+    const proven = chainIsUnknown ? undefined : findProvenStart(ids.length ? ids : deployment.ids, records, record);
+    return resolveEntry(entry, project, proven, warn);
   });
 
   const entriesNameIds = entries.some(({ ids }) => ids.length > 0);
@@ -52,7 +56,11 @@ export function resolveContracts(project: Project, warn: Warn): ResolvedContract
   }
 
   const abi = settings.abi ? readConfiguredAbi(settings.abi) : readBuiltAbi(project, !!deployment.record, warn);
-  const proven = findProvenStart(deployment.ids, deployment.records, deployment.record);
+  const proven = findProvenStart(
+    deployment.ids,
+    chainIsUnknown && settings.contract_id ? [] : deployment.records,
+    deployment.record,
+  );
   const startBlock = settings.start_block?.value ?? proven ?? 0;
   checkRange(settings, startBlock);
   const whole = {
@@ -119,7 +127,7 @@ function checkRange({ start_block: start, end_block: end }: ContractSettings, st
 
 function whyUnproven({ ids, isProxy, record, records }: Deployment): string {
   if (ids === "*") return 'contract_id is "*"';
-  if (!isProxy) return "no record tells the height of its deployment";
+  if (!isProxy) return "no record tells when it was deployed on this network";
   const heights = records
     .filter((it) => record && networkOf(it) === networkOf(record))
     .flatMap((it) => it.height ?? []);

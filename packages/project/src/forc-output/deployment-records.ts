@@ -35,11 +35,15 @@ export function networkOf({ chainId, origin }: DeploymentRecord): string {
   return /testnet|devnet/.exec(origin ?? "")?.[0] ?? origin ?? `chain ${chainId}`;
 }
 
-/** An operator names the service's networks, so only the usual names can rule a record out. */
+/** An operator names the service's networks, and only the usual names tell us which chain is meant. */
+export function isCustomNetwork(network: string | undefined): boolean {
+  return network !== undefined && !["mainnet", "testnet", "devnet", "local"].includes(network);
+}
+
 export function couldBeOn(record: DeploymentRecord, network: string | undefined): boolean {
+  if (network === undefined || isCustomNetwork(network)) return true;
   if (network === "mainnet") return record.chainId === MAINNET_CHAIN_ID;
   if (network === "local") return isLoopback(record.origin);
-  if (network !== "testnet" && network !== "devnet") return true;
   return networkOf(record) === network || networkOf(record) === record.origin;
 }
 

@@ -44,9 +44,8 @@ function printOutcome({ outcome, deployment: id, indexer }: DeployReply, { wait 
   const deployment = indexer.deployments.find((candidate) => candidate.id === id);
   printStatus(verb, `${name}, deployment ${id}${deployment ? ` on ${deployment.network}` : ""}${remark}`);
   if (wait || !deployment) return;
-  if (deployment.status === "STOPPED" || deployment.status === "FAILED") {
-    const mend = deployment.status === "STOPPED" ? "resume" : "deploy --reindex";
-    printWarning(`It is ${deployment.status}. ${deployment.problem ?? `Run \`forc index ${mend}\`.`}`);
+  if (deployment.problem) {
+    printWarning(`${name} is ${deployment.status}: ${deployment.problem}`);
   } else if (deployment.role === "pending") {
     printStatus("Pending", "the old deployment is served until this one has caught up", "cyan");
   }
