@@ -1,5 +1,5 @@
 // Builds what is published: `node infra/scripts/bundle.mjs [FOLDER]`, by default into dist/.
-import { cpSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, readFileSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
@@ -30,4 +30,5 @@ await build({
   },
   logLevel: "warning",
 });
+chmodSync(join(out, "app/forc-index.js"), 0o755);
 cpSync(join(root, "packages/store/migrations"), join(out, "migrations"), { recursive: true });

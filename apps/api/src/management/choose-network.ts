@@ -2,6 +2,10 @@ import { UserError } from "@forc-index/errors";
 import type { Bundle } from "@forc-index/project";
 import type { KnownNetwork } from "@forc-index/store";
 
+function unaliased(origin: string): string {
+  return origin.replace(/\/\/(localhost|0\.0\.0\.0|\[::1\])(?=:|$)/, "//127.0.0.1");
+}
+
 /** The network that a bundle names, else the one that its contract was deployed on, else the service's first. */
 export function chooseNetwork({ network, deployedOn }: Bundle, networks: readonly KnownNetwork[]): string {
   const [first] = networks;
@@ -14,13 +18,18 @@ export function chooseNetwork({ network, deployedOn }: Bundle, networks: readonl
   }
 
   const { chainId, origin } = deployedOn ?? {};
-  const sameHost = (known: string): boolean =>
-    known.replace("//localhost", "//127.0.0.1") === origin?.replace("//localhost", "//127.0.0.1");
-  // Testnet and local nodes share chain id 0, so the address is the better sign. A node that has not answered may be any.
+  const atOrigin = networks.find(({ origins }) => origin && origins.map(unaliased).includes(unaliased(origin)));
+  if (atOrigin) return atOrigin.name;
+  // Testnet and local nodes share chain id 0, so a contract on a local node can only be on a local network.
+  const isLocal = (address: string): boolean => unaliased(address).includes("//127.");
+  const candidates = networks.filter(
+    ({ name, origins }) => !origin || !isLocal(origin) || name === "local" || origins.some(isLocal),
+  );
   const chosen =
-    networks.find(({ origins }) => origins.some(sameHost)) ??
-    networks.find(({ fuelChainId }) => chainId === undefined || fuelChainId === chainId) ??
-    networks.find(({ fuelChainId }) => fuelChainId === null);
+    candidates.find(({ fuelChainId }) => chainId === undefined || fuelChainId === chainId) ??
+    // A node that has not answered yet may be on any chain.
+    candidates.find(({ fuelChainId }) => fuelChainId === null);
   if (chosen) return chosen.name;
-  throw new UserError(`The contract was deployed on chain ${chainId}, which this service does not follow.`, choices);
+  const where = [chainId && `on chain ${chainId}`, origin && `at ${origin}`].filter(Boolean).join(" ");
+  throw new UserError(`The contract was deployed ${where}, which this service does not follow.`, choices);
 }

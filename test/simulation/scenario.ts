@@ -1,0 +1,75 @@
+import { encode, failing, LEDGER, ledger, paid, payment, range, succeeding } from "../indexing/ledger.ts";
+import {
+  burnReceipt,
+  callReceipt,
+  logDataReceipt,
+  makeChain,
+  makeId,
+  messageOutReceipt,
+  mintReceipt,
+  returnDataReceipt,
+  revertReceipt,
+  transferOutReceipt,
+  transferReceipt,
+} from "../replay/index.ts";
+import { makeBundle } from "../support/service-client.ts";
+import { seededRandom } from "./seeded-random.ts";
+
+export const HEIGHT = 240;
+const [OTHER, USER] = ["other", "user"].map(makeId);
+
+/** A chain with quiet, busy and dense blocks, and the sum of the payments to LEDGER that took effect. */
+export function makeScenario() {
+  const random = seededRandom("scenario");
+  let total = 0;
+  const counted = (amount) => {
+    total += amount;
+    return amount;
+  };
+  const inLedger = (...receipts) =>
+    succeeding(callReceipt({ to: LEDGER }), ...receipts, returnDataReceipt({ id: LEDGER }));
+  const kinds = [
+    (amount) => payment(counted(amount)),
+    (amount) => payment(amount, OTHER),
+    (amount) => inLedger(paid(counted(amount)), paid(counted(amount))),
+    (amount) => inLedger(mintReceipt({ id: LEDGER, amount }), transferOutReceipt({ id: LEDGER, to: USER, amount })),
+    (amount) =>
+      inLedger(burnReceipt({ id: LEDGER, amount }), messageOutReceipt({ sender: LEDGER, recipient: USER, amount })),
+    (amount) =>
+      inLedger(
+        transferReceipt({ id: LEDGER, to: OTHER, amount }),
+        logDataReceipt({ id: LEDGER, logId: 1, data: encode(amount) }),
+      ),
+    (amount) =>
+      failing(
+        callReceipt({ to: LEDGER }),
+        paid(amount),
+        mintReceipt({ id: LEDGER, amount }),
+        revertReceipt({ id: LEDGER, code: amount }),
+      ),
+  ];
+  const blocks = range(1, HEIGHT).map((height) => {
+    if (height % 60 === 30) return [inLedger(...range(1, 600).map((amount) => paid(counted(amount))))];
+    return range(1, random(4)).map(() => kinds[random(kinds.length)](1 + random(1000)));
+  });
+  return { blocks: makeChain(blocks), total };
+}
+
+export const bundles = [
+  makeBundle(ledger()),
+  makeBundle(ledger({ ids: [LEDGER, OTHER], startBlock: 45, endBlock: 220 }), { identifier: "window" }),
+  makeBundle(ledger({ ids: "*", startBlock: 100 }), { namespace: "explorer" }),
+];
+
+/** For each view of each indexer, its number of rows and a hash of them all. */
+export async function fingerprint(sql) {
+  const views = await sql`select schemaname, viewname from pg_views where schemaname like '%.%' order by 1, 2`;
+  const prints = {};
+  for (const { schemaname, viewname } of views) {
+    const [print] = await sql.unsafe(
+      `select count(*)::int as rows, md5(string_agg(v::text, '' order by v::text)) as hash from "${schemaname}"."${viewname}" v`,
+    );
+    prints[`${schemaname}.${viewname}`] = print;
+  }
+  return prints;
+}

@@ -1,0 +1,123 @@
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { range } from "../indexing/ledger.ts";
+import { seededFaults, startReplayNode } from "../replay/index.ts";
+import { spawnCli } from "../support/cli.ts";
+import { startTestPlatform } from "../support/platform.ts";
+import { eventually } from "../support/service-client.ts";
+import { startFlakyLink } from "./flaky-link.ts";
+import { bundles, fingerprint, HEIGHT, makeScenario } from "./scenario.ts";
+import { seededRandom } from "./seeded-random.ts";
+
+/** A seed fixes the sequence of faults. How they interleave with the processes' work is left to chance. */
+const [firstSeed, lastSeed] = (process.env.SIMULATION_SEEDS ?? "1-4").split("-").map(Number);
+
+const { blocks, total } = makeScenario();
+const tally = {};
+const count = (fault) => {
+  if (fault) tally[fault.kind ?? fault] = (tally[fault.kind ?? fault] ?? 0) + 1;
+  return fault;
+};
+
+async function finish(platform) {
+  const rowCounts = [];
+  for (const { namespace, identifier, contracts } of bundles) {
+    rowCounts.push((await platform.caughtUp(`${namespace}/${identifier}`, contracts[0].endBlock ?? HEIGHT)).rows);
+  }
+  return { rowCounts, tables: await fingerprint(platform.sql) };
+}
+
+let clean;
+beforeAll(async () => {
+  const node = await startReplayNode({ blocks });
+  const platform = await startTestPlatform(node.url);
+  for (const bundle of bundles) await platform.upload(bundle);
+  clean = await finish(platform);
+  expect(await platform.sql`select sum(amount)::int from "acme.app"."Paid"`).toEqual([{ sum: total }]);
+  await Promise.all([platform.close(), node.close()]);
+});
+afterAll(() => console.info("Faults injected:", JSON.stringify(tally)));
+
+/** A worker process that is started again whenever it ends, as an operator's supervisor would. */
+function superviseWorker(nodeUrl, env) {
+  let worker;
+  let wanted = true;
+  const ended = (async () => {
+    while (wanted) {
+      worker = spawnCli(["start", "--role", "worker", "--fuel-node", nodeUrl], { env });
+      const { status, stderr } = await worker.ended;
+      // Only a fault while it starts may end it.
+      if (status !== null && stderr.includes("Following")) throw new Error(`The worker crashed:\n${stderr}`);
+    }
+  })();
+  return {
+    started: () => worker.output.stderr.includes("Following"),
+    kill: () => worker.child.kill("SIGKILL"),
+    stop() {
+      wanted = false;
+      worker.child.kill("SIGKILL");
+      return ended;
+    },
+  };
+}
+
+test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
+  "seed %i gives the tables of a clean run",
+  { timeout: 300_000 },
+  async (seed, { expect, onTestFinished }) => {
+    const random = seededRandom(seed);
+    const nodeFaults = seededFaults(seed, 0.12);
+    const node = await startReplayNode({
+      blocks,
+      height: 150 + random(60),
+      faults: (request) => count(nodeFaults(request)),
+    });
+    const platform = await startTestPlatform(node.url);
+
+    await platform.restartWorker(async () => {
+      for (const bundle of bundles) await platform.upload(bundle);
+      // Postgres itself refuses some writes: of rows, of the cursor and of the archive.
+      const period = 7 + random(10);
+      await platform.sql.unsafe(`
+      create sequence writes;
+      create function refuse_some() returns trigger language plpgsql as $$
+      begin
+        if nextval('writes') % ${period} = 0 and currval('writes') < ${4 * period} then raise exception 'disk full' using errcode = '53100'; end if;
+        return null;
+      end $$;
+      create trigger refuse after insert on forc_index_1."Paid" execute function refuse_some();
+      create trigger refuse after update of row_counts on forc_index.deployments execute function refuse_some();
+      create trigger refuse after insert on forc_index.archive_chunks execute function refuse_some()`);
+
+      // Faults fall on the pieces that matter: a COPY's data, and a COMMIT.
+      const budget = { "kill -9": 1, drop: 3, deafen: 3 };
+      let worker;
+      const link = await startFlakyLink(platform.databaseUrl, (bytes) => {
+        if (!worker.started() || !(bytes[0] === "d".charCodeAt(0) || bytes.includes("commit"))) return undefined;
+        const fault = Object.keys(budget)[random(18)];
+        if (!(budget[fault]-- > 0)) return undefined;
+        count(fault);
+        return fault === "kill -9" ? void worker.kill() : fault;
+      });
+      worker = superviseWorker(node.url, {
+        DATABASE_URL: link.url,
+        FORC_INDEX_NODE_TIMEOUT_MS: "1000",
+        FORC_INDEX_JOB_LOCK_MS: "2000",
+        FORC_INDEX_SLICE_BYTES: String([1, 20_000, 2_000_000][random(3)]),
+      });
+      onTestFinished(() => worker.stop().finally(() => Promise.all([link.close(), platform.close(), node.close()])));
+
+      // The chain grows while it is being indexed.
+      for (let height = 210; height <= HEIGHT; height += 10) {
+        await eventually(async () => {
+          const progress = await platform.deployments("acme/app");
+          expect(progress[0].chainHeight, JSON.stringify(progress)).toBeGreaterThanOrEqual(
+            height === 210 ? 1 : height - 10,
+          );
+        }, 200_000);
+        node.setHeight(height);
+      }
+      expect(await finish(platform)).toEqual(clean);
+      await worker.stop();
+    });
+  },
+);
