@@ -6,7 +6,7 @@ import { gzipSync } from "node:zlib";
 import { createNodeSource, DifferentChainError, fetchTransaction } from "@forc-index/chain";
 import { UserError } from "@forc-index/errors";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { logDataReceipt, makeChain, makeTransaction } from "../replay/index.ts";
+import { logDataReceipt, makeBlock, makeChain, makeTransaction } from "../replay/index.ts";
 import * as sample from "./sample-chain.ts";
 
 const { anchorAt, expectedSummary, loggingChain, never, quickSource, readAll, startNode, summary } = sample;
@@ -76,6 +76,34 @@ describe("reading a range", () => {
     const source = quickSource({ url: `127.0.0.1:${proxy.address().port}` }, { maxReplyBytes: 8000 });
     expect(summary(await readAll(source, 0, 20))).toEqual(expectedSummary(0, 20));
     expect(node.served.get(0)).toBeGreaterThan(1);
+  });
+});
+
+describe("the fields of rare receipts", () => {
+  const rareAt = (heights, count) => (height) =>
+    makeBlock(height, heights.includes(height) ? Array(count).fill(sample.succeeding) : []);
+  const senders = (blocks) =>
+    blocks.flatMap(({ transactions }) => transactions.map(({ receipts }) => receipts[5].sender));
+
+  test("are asked for only for a while after one was seen, and none is lost", async () => {
+    const queries = [];
+    const faults = ({ query, range }) => void queries.push({ from: range?.from, full: /Success.*nonce/.test(query) });
+    const node = await startNode({ blocks: rareAt([15, 40, 900], 150), height: 999, faults });
+    const blocks = await readAll(quickSource(node, { maxConcurrency: 1 }), 0, 999);
+    expect(senders(blocks)).toEqual(Array(450).fill(sample.POOL));
+    expect(Math.max(...node.served.values())).toBe(1);
+    const askedInFull = (height) => queries.findLast(({ from }) => from <= height).full;
+    expect([15, 40, 880].map(askedInFull)).toEqual([false, true, false]);
+    expect(queries.filter(({ from }) => from === undefined)).toHaveLength(4);
+  });
+
+  test.for([
+    { kind: "too-complex" },
+    { kind: "tamper", edit: ({ data }) => Object.assign(data, { t0: null }) },
+    { kind: "tamper", edit: ({ data }) => Object.assign(data.t0, { status: null }) },
+  ])("come with the page when a node will not give the transaction (%#)", async (fault) => {
+    const node = await startNode({ blocks: rareAt([1], 1), faults: ({ range }) => !range && fault });
+    expect(senders(await readAll(quickSource(node), 1, 1))).toEqual([sample.POOL]);
   });
 });
 

@@ -3,16 +3,17 @@ import type { Transaction } from "../block.ts";
 import { parseNodeTransaction } from "../receipts/parse-transaction.ts";
 import { asCount, asHash, asList, asObject, asTime, type JsonObject, malformed } from "../reply-values.ts";
 import { SourceFailure } from "../source-failure.ts";
-import { MAX_INPUTS, RECEIPTS, readMaxInputs } from "./fetch-page.ts";
+import { MAX_INPUTS, readMaxInputs } from "./fetch-page.ts";
 import { createNodeClient } from "./node-client.ts";
 import { nodeSettings } from "./node-settings.ts";
+import { ALL_RECEIPT_FIELDS } from "./receipt-fields.ts";
 
 export interface LocatedTransaction {
   readonly transaction: Transaction;
   readonly block: { readonly height: number; readonly id: string; readonly time: number };
 }
 
-const FINAL = `{ block { id height header { time } transactionIds } ${RECEIPTS} }`;
+const FINAL = `{ block { id height header { time } transactionIds } receipts { ${ALL_RECEIPT_FIELDS} } }`;
 
 const QUERY = `query ($id: TransactionId!) {
   ${MAX_INPUTS}

@@ -4,6 +4,7 @@ import { createNodeQuestions } from "./ask-nodes.ts";
 import { createEndpoint } from "./endpoint.ts";
 import { type NodeSettings, nodeSettings } from "./node-settings.ts";
 import { type NodePool, readRange } from "./read-range.ts";
+import { createReceiptFields } from "./receipt-fields.ts";
 
 export interface NodeSourceOptions extends Partial<NodeSettings> {
   /** Nodes of one network, the preferred first. */
@@ -19,7 +20,12 @@ export interface NodeSourceOptions extends Partial<NodeSettings> {
 export function createNodeSource({ urls, ...given }: NodeSourceOptions): BlockSource {
   if (urls.length === 0) throw new UserError("A network has no node.", "Give it the URL of a Fuel node.");
   const settings = nodeSettings(given);
-  const pool: NodePool = { endpoints: urls.map((url) => createEndpoint(url, settings)), settings, reads: new Set() };
+  const pool: NodePool = {
+    endpoints: urls.map((url) => createEndpoint(url, settings)),
+    settings,
+    receiptFields: createReceiptFields(),
+    reads: new Set(),
+  };
   return {
     ...createNodeQuestions(pool.endpoints, settings),
     blocks(range, options) {

@@ -5,11 +5,13 @@ import { SourceFailure } from "../source-failure.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { fetchPage } from "./fetch-page.ts";
 import { backoffMs, type NodeSettings } from "./node-settings.ts";
+import type { ReceiptFields } from "./receipt-fields.ts";
 
 /** What the reads of one source share. */
 export interface NodePool {
   readonly endpoints: readonly Endpoint[];
   readonly settings: NodeSettings;
+  readonly receiptFields: ReceiptFields;
   /** Each read's way to hear that a request has ended, and so that it may start one. */
   readonly reads: Set<() => void>;
 }
@@ -36,7 +38,7 @@ const newPage = (from: number, to: number): Page => ({ from, to, bytes: 0, faile
 
 /** Fetches a range as pages in parallel, and yields them in order. */
 export async function* readRange(
-  { endpoints, settings, reads }: NodePool,
+  { endpoints, settings, receiptFields, reads }: NodePool,
   range: BlockRange,
   { anchor, signal, onTrouble }: ReadOptions,
 ): AsyncGenerator<readonly Block[]> {
@@ -116,7 +118,13 @@ export async function* readRange(
     running++;
     endpoint.running++;
     try {
-      page.blocks = await fetchPage(endpoint.client, page, anchor, { signal: ended.signal, onBytes });
+      page.blocks = await fetchPage(page, {
+        client: endpoint.client,
+        anchor,
+        receiptFields,
+        signal: ended.signal,
+        onBytes,
+      });
       cut(page, page.blocks.length);
       bytesPerBlock = Math.max(page.bytes / page.blocks.length, bytesPerBlock / 2);
       contradictions.delete(endpoint);

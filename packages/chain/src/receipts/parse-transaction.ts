@@ -23,7 +23,7 @@ export function parseNodeTransaction(json: unknown, index: number, maxInputs = D
   const callStack: string[] = [];
   for (const item of asList(status.receipts, "a transaction's receipts")) {
     const fields = asObject(item, "a receipt");
-    const receipt = parseReceipt(fields, receipts.length, callStack.at(-1) ?? null);
+    const receipt = parseReceipt(fields, receipts.length, callStack.at(-1) ?? null, succeeded);
     receipts.push(receipt);
     if (receipt.type === "CALL") {
       callStack.push(receipt.to);
@@ -40,7 +40,7 @@ export function parseNodeTransaction(json: unknown, index: number, maxInputs = D
   return { id, index, succeeded, receipts };
 }
 
-function parseReceipt(json: JsonObject, index: number, running: string | null): Receipt {
+function parseReceipt(json: JsonObject, index: number, running: string | null, succeeded: boolean): Receipt {
   const type = json.receiptType;
   // Nearly always the running contract, whose id is already checked and can be shared.
   const contractId = json.id == null ? null : json.id === running ? running : asHash(json.id, "a receipt's id");
@@ -123,7 +123,7 @@ function parseReceipt(json: JsonObject, index: number, running: string | null): 
         type,
         index,
         contractId: null,
-        result: asWord(json.result, "a script's result"),
+        result: succeeded ? "0" : asWord(json.result, "a script's result"),
         gasUsed: asWord(json.gasUsed, "a script's gas"),
       };
     default:
