@@ -22,7 +22,7 @@ export function supplyRow({ type, contractId, index, subId, amount }: SupplyRece
 
 const MESSAGE_ID_SIZE = 8;
 
-/** A typed message is its id in the ABI, then its value. */
+/** A typed message is its id in the ABI, then its value as it lay in memory. */
 function decodeMessage(data: Uint8Array, contract: ContractReader | undefined): Value {
   if (data.length < MESSAGE_ID_SIZE) return null;
   const reader = contract?.messages.get(BigInt(toHex(data.subarray(0, MESSAGE_ID_SIZE))).toString());

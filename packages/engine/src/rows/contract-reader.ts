@@ -1,4 +1,12 @@
-import { type Abi, compileDecoder, DecodeError, type Decoder, type SwayType, type Value } from "@forc-index/abi";
+import {
+  type Abi,
+  compileDecoder,
+  compileMemoryDecoder,
+  DecodeError,
+  type Decoder,
+  type SwayType,
+  type Value,
+} from "@forc-index/abi";
 import type { PlannedContract } from "@forc-index/project";
 import type { TableBinding } from "@forc-index/schema";
 
@@ -18,7 +26,8 @@ export interface ContractReader {
   readonly plan: PlannedContract;
   readonly findPanic: Abi["findPanic"];
   readonly logs: ReadonlyMap<string, TypeReader>;
-  readonly messages: ReadonlyMap<string, TypeReader>;
+  /** A type that cannot be read from a message has no decoder. */
+  readonly messages: ReadonlyMap<string, Pick<Decoder, "decode"> | undefined>;
   readonly functions: ReadonlyMap<string, FunctionReader>;
   /** Each type that some function returns, once. */
   readonly outputs: readonly TypeReader[];
@@ -43,14 +52,14 @@ export function compileContractReader(plan: PlannedContract): ContractReader {
     plan,
     findPanic: abi.findPanic,
     logs: new Map([...abi.loggedTypes].map(([id, type]) => [id, readerOf(type, bindings.logs.get(id))])),
-    messages: new Map([...abi.messageTypes].map(([id, type]) => [id, readerOf(type)])),
+    messages: new Map([...abi.messageTypes].map(([id, type]) => [id, compileMemoryDecoder(type)])),
     functions,
     outputs: [...outputs.values()],
   };
 }
 
 /** Bytes that do not fit are an everyday result, so the error is returned. */
-export function tryDecode(reader: TypeReader, bytes: Uint8Array): Value | DecodeError {
+export function tryDecode(reader: Pick<Decoder, "decode">, bytes: Uint8Array): Value | DecodeError {
   try {
     return reader.decode(bytes);
   } catch (error) {
