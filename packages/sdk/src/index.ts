@@ -1,7 +1,3 @@
-export {
-  createManagementClient,
-  type IndexerName,
-  type ManagementClient,
-  ManagementError,
-} from "./management/client.ts";
+export * from "./management/accounts.ts";
+export * from "./management/namespaces.ts";
 export * from "./management/replies.ts";

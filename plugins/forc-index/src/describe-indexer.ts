@@ -1,4 +1,4 @@
-import type { DeploymentReply, IndexerReply, ManagementClient } from "@forc-index/sdk";
+import type { DeploymentReply, IndexerReply, ManagementClient } from "@forc-index/sdk/management";
 import { counted, formatNumber, harmless, paint, printField, printLine, printWarning, type Style } from "./output.ts";
 import { describeProgress, type Position } from "./progress.ts";
 import { showName } from "./targets.ts";

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { ManagementError } from "@forc-index/sdk";
+import { ManagementError } from "@forc-index/sdk/management";
 import { printWarning } from "./output.ts";
 
 const MAX_OUTAGE_MS = 120_000;

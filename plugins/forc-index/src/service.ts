@@ -1,5 +1,5 @@
 import { UserError } from "@forc-index/errors";
-import { createManagementClient, type ManagementClient } from "@forc-index/sdk";
+import { createManagementClient, type ManagementClient } from "@forc-index/sdk/management";
 import { findToken } from "./credentials.ts";
 import { DEFAULT_URL } from "./shared-options.ts";
 

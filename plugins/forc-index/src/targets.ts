@@ -1,5 +1,5 @@
 import { UserError } from "@forc-index/errors";
-import type { IndexerName } from "@forc-index/sdk";
+import type { IndexerName } from "@forc-index/sdk/management";
 import { printJson } from "./output.ts";
 import type { ServiceOptions } from "./service.ts";
 

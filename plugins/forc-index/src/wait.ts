@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { UserError } from "@forc-index/errors";
-import type { DeploymentReply, IndexerReply, ManagementClient } from "@forc-index/sdk";
+import type { DeploymentReply, IndexerReply, ManagementClient } from "@forc-index/sdk/management";
 import { describeRows, positionOf, warnOfUndecoded } from "./describe-indexer.ts";
 import { formatNumber, printStatus, printWarning } from "./output.ts";
 import { createProgress } from "./progress.ts";

@@ -1,7 +1,19 @@
-import { describeError, UserError } from "@forc-index/errors";
-import type { DeployReply, ErrorReply, IndexerReply, IndexersReply, LogsReply } from "./replies.ts";
+import type {
+  AccountReply,
+  AccountsReply,
+  ChallengeReply,
+  MeReply,
+  NewTokenReply,
+  Role,
+  SignInRequest,
+  TokenRequest,
+  TokensReply,
+} from "./accounts.ts";
+import type { NamespaceReply, NamespacesReply, QuotasRequest } from "./namespaces.ts";
+import type { DeployReply, IndexerReply, IndexersReply, LogsReply, NetworksReply, ServiceReply } from "./replies.ts";
+import { parseAddress, signInText } from "./sign-in-text.ts";
+import { type Call, createTransport } from "./transport.ts";
 
-const REQUEST_TIMEOUT_MS = 30_000;
 /** For the requests that make or drop tables. */
 const SLOW_REQUEST_TIMEOUT_MS = 300_000;
 
@@ -13,6 +25,39 @@ export interface IndexerName {
 export interface ManagementClient {
   /** The service's address, without a slash at the end. An indexer's `path` goes after it. */
   readonly url: string;
+
+  /** Needs no token. */
+  service(): Promise<ServiceReply>;
+  /** Needs no token. Have the address's wallet sign `text`, which is composed here and names `url`. */
+  challenge(address: string): Promise<ChallengeReply & { text: string }>;
+  /** Needs no token. A challenge can be answered once. */
+  signIn(request: SignInRequest): Promise<NewTokenReply>;
+  /** Revokes this client's token. */
+  signOut(): Promise<void>;
+  me(): Promise<MeReply>;
+  networks(): Promise<NetworksReply>;
+
+  tokens(): Promise<TokensReply>;
+  createToken(request: TokenRequest): Promise<NewTokenReply>;
+  revokeToken(id: string): Promise<void>;
+
+  namespaces(): Promise<NamespacesReply>;
+  namespace(name: string): Promise<NamespaceReply>;
+  /** Deploying to a free namespace claims it too. */
+  claimNamespace(name: string): Promise<NamespaceReply>;
+  /** It must have no indexers. */
+  releaseNamespace(name: string): Promise<void>;
+  /** Adds a member or changes their role. Where sign-up is closed, this admits the address. */
+  setMember(namespace: string, address: string, role?: Role): Promise<NamespaceReply>;
+  removeMember(namespace: string, address: string): Promise<void>;
+
+  /** For the operator. */
+  setQuotas(namespace: string, overrides: QuotasRequest): Promise<NamespaceReply>;
+  /** For the operator. */
+  accounts(): Promise<AccountsReply>;
+  /** For the operator: admits an address, or suspends it. */
+  setAccount(address: string, state?: { suspended?: boolean }): Promise<AccountReply>;
+
   /** `bundle` is the serialized bundle. */
   deploy(name: IndexerName, bundle: string, options?: { reindex?: boolean }): Promise<DeployReply>;
   list(): Promise<IndexersReply>;
@@ -25,33 +70,6 @@ export interface ManagementClient {
   logs(name: IndexerName, options?: { after?: number; limit?: number }): Promise<LogsReply>;
 }
 
-/** The service refused a request, or did not answer it. */
-export class ManagementError extends UserError {
-  override readonly name: string = "ManagementError";
-  /** The HTTP status, if there was a reply. */
-  readonly status: number | undefined;
-
-  constructor(status: number | undefined, message: string, hint?: string) {
-    super(message, hint);
-    this.status = status;
-  }
-
-  /** Whether the same request may well work in a moment. */
-  get transient(): boolean {
-    return this.status === undefined || this.status === 408 || this.status === 429 || this.status >= 500;
-  }
-}
-
-interface Call {
-  readonly method: "GET" | "POST" | "DELETE";
-  readonly path: string;
-  /** A key of the reply, which tells the service from whatever else may listen at that address. */
-  readonly expects?: string;
-  readonly query?: Record<string, string | number | undefined>;
-  readonly body?: string;
-  readonly timeoutMs?: number;
-}
-
 /**
  * A client of the routes under /v1, for Node and browsers.
  *
@@ -59,47 +77,46 @@ interface Call {
  */
 export function createManagementClient(options: { url: string; token?: string | undefined }): ManagementClient {
   const url = options.url.replace(/\/+$/, "");
-  const { token } = options;
-  // fetch would refuse it too, but quote it in its error.
-  if (token && !/^[\x20-\x7e]+$/.test(token)) {
-    throw new UserError("The token holds characters that no token has.", "Copy it again, and nothing around it.");
-  }
-
-  async function send<Reply>(call: Call): Promise<Reply> {
-    const { method, path, expects, query = {}, body, timeoutMs = REQUEST_TIMEOUT_MS } = call;
-    const search = new URLSearchParams();
-    for (const [key, value] of Object.entries(query)) if (value !== undefined) search.set(key, String(value));
-    const headers: Record<string, string> = { accept: "application/json" };
-    if (token) headers.authorization = `Bearer ${token}`;
-    if (body !== undefined) headers["content-type"] = "application/json";
-
-    let response: Response;
-    let text: string;
-    try {
-      response = await fetch(`${url}/v1${path}${String(search) && `?${search}`}`, {
-        method,
-        headers,
-        body,
-        // A redirect would turn a POST into a GET, or take the token elsewhere.
-        redirect: "manual",
-        signal: AbortSignal.timeout(timeoutMs),
-      });
-      text = await response.text();
-    } catch (error) {
-      throw unreachable(url, error, timeoutMs);
-    }
-    const reply = parseObject(text);
-    if (response.ok && (expects ? reply && expects in reply : response.status === 204)) return reply as Reply;
-    throw refusal(url, response, reply);
-  }
+  const send = createTransport(url, options.token);
+  const get = <Reply>(path: string, expects: string): Promise<Reply> => send({ method: "GET", path, expects });
+  const write = <Reply>(method: Call["method"], path: string, expects: string, body?: object): Promise<Reply> =>
+    send({ method, path, expects, body: body && JSON.stringify(body) });
+  const remove = (path: string): Promise<void> => send({ method: "DELETE", path, timeoutMs: SLOW_REQUEST_TIMEOUT_MS });
 
   const pathOf = ({ namespace, identifier }: IndexerName): string =>
     `/indexers/${encodeURIComponent(namespace)}/${encodeURIComponent(identifier)}`;
-  const act = (name: IndexerName, action: string): Promise<IndexerReply> =>
-    send({ method: "POST", path: `${pathOf(name)}/${action}`, expects: "deployments" });
+  const namespacePath = (name: string): string => `/namespaces/${encodeURIComponent(name)}`;
+  const memberPath = (name: string, address: string): string =>
+    `${namespacePath(name)}/members/${parseAddress(address)}`;
 
   return {
     url,
+    service: () => get("/service", "signUp"),
+    async challenge(address: string): Promise<ChallengeReply & { text: string }> {
+      const claim = { address: parseAddress(address), service: url };
+      const { nonce, expiresAt } = await write<ChallengeReply>("POST", "/auth/challenges", "nonce", claim);
+      return { nonce, expiresAt, text: signInText({ ...claim, nonce, expiresAt }) };
+    },
+    signIn: (request) => write("POST", "/auth/sign-in", "secret", request),
+    signOut: () => send({ method: "POST", path: "/auth/sign-out" }),
+    me: () => get("/me", "operator"),
+    networks: () => get("/networks", "networks"),
+
+    tokens: () => get("/tokens", "tokens"),
+    createToken: (request) => write("POST", "/tokens", "secret", request),
+    revokeToken: (id) => remove(`/tokens/${encodeURIComponent(id)}`),
+
+    namespaces: () => get("/namespaces", "namespaces"),
+    namespace: (name) => get(namespacePath(name), "members"),
+    claimNamespace: (name) => write("PUT", namespacePath(name), "members"),
+    releaseNamespace: (name) => remove(namespacePath(name)),
+    setMember: async (name, address, role) => write("PUT", memberPath(name, address), "members", { role }),
+    removeMember: async (name, address) => remove(memberPath(name, address)),
+
+    setQuotas: (name, overrides) => write("PATCH", `${namespacePath(name)}/quotas`, "members", overrides),
+    accounts: () => get("/accounts", "accounts"),
+    setAccount: async (address, state = {}) => write("PUT", `/accounts/${parseAddress(address)}`, "address", state),
+
     deploy: (name, bundle, { reindex } = {}) =>
       send({
         method: "POST",
@@ -109,46 +126,12 @@ export function createManagementClient(options: { url: string; token?: string | 
         expects: "outcome",
         timeoutMs: SLOW_REQUEST_TIMEOUT_MS,
       }),
-    list: () => send({ method: "GET", path: "/indexers", expects: "indexers" }),
-    status: (name) => send({ method: "GET", path: pathOf(name), expects: "deployments" }),
-    stop: (name) => act(name, "stop"),
-    resume: (name) => act(name, "resume"),
-    rollback: (name) => act(name, "rollback"),
-    remove: (name) => send({ method: "DELETE", path: pathOf(name), timeoutMs: SLOW_REQUEST_TIMEOUT_MS }),
+    list: () => get("/indexers", "indexers"),
+    status: (name) => get(pathOf(name), "deployments"),
+    stop: (name) => write("POST", `${pathOf(name)}/stop`, "deployments"),
+    resume: (name) => write("POST", `${pathOf(name)}/resume`, "deployments"),
+    rollback: (name) => write("POST", `${pathOf(name)}/rollback`, "deployments"),
+    remove: (name) => remove(pathOf(name)),
     logs: (name, query) => send({ method: "GET", path: `${pathOf(name)}/logs`, query, expects: "lines" }),
   };
-}
-
-function parseObject(text: string): object | undefined {
-  try {
-    const value: unknown = JSON.parse(text);
-    return typeof value === "object" && value !== null ? value : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-function unreachable(url: string, error: unknown, timeoutMs: number): ManagementError {
-  const timedOut = error instanceof Error && error.name === "TimeoutError";
-  const cause = timedOut ? `no answer in ${timeoutMs / 1000} s` : describeError((error as Error).cause ?? error);
-  return new ManagementError(
-    undefined,
-    `Cannot reach the service at ${url}: ${cause.trim()}.`,
-    "Run `forc index start`, or name another service with --url.",
-  );
-}
-
-function refusal(url: string, response: Response, reply: Partial<ErrorReply> | undefined): ManagementError {
-  const { status } = response;
-  if (typeof reply?.error?.message === "string") {
-    const { message, hint } = reply.error;
-    return new ManagementError(status, message, typeof hint === "string" ? hint : undefined);
-  }
-  const location = response.headers.get("location");
-  if (location) return new ManagementError(status, `${url} redirects to ${location}.`, "Use that service's address.");
-  return new ManagementError(
-    status,
-    `${url} answered with HTTP ${status}, and not as a forc-index service does.`,
-    status >= 500 || status === 429 ? "Try again in a moment." : "Check the address: a Fuel node's will not do.",
-  );
 }

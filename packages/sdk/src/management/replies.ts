@@ -54,9 +54,31 @@ export const logsReply = z.object({
   ),
 });
 
+export const serviceReply = z.object({
+  version: z.string(),
+  signUp: z.enum(["open", "closed"]).describe("When it is closed, only addresses that were admitted can sign in."),
+  publicUrl: z.string().nullable().describe("Where the operator has set one, signing in works only at this address."),
+});
+
+export const networksReply = z.object({
+  networks: z
+    .array(
+      z.object({
+        name: z.string(),
+        chainId: z.string().nullable().describe("Null until its node has answered."),
+        height: z.number().nullable(),
+        problem: z.string().nullable(),
+      }),
+    )
+    .describe("The default first."),
+});
+
 export type ErrorReply = z.infer<typeof errorReply>;
 export type DeploymentReply = z.infer<typeof deploymentReply>;
 export type IndexerReply = z.infer<typeof indexerReply>;
 export type IndexersReply = z.infer<typeof indexersReply>;
 export type DeployReply = z.infer<typeof deployReply>;
 export type LogsReply = z.infer<typeof logsReply>;
+
+export type ServiceReply = z.infer<typeof serviceReply>;
+export type NetworksReply = z.infer<typeof networksReply>;

@@ -1,5 +1,6 @@
 import { sql } from "drizzle-orm";
 import {
+  bigint,
   bigserial,
   boolean,
   customType,
@@ -52,7 +53,8 @@ export const deployments = serviceSchema.table(
     namespace: text("namespace").notNull(),
     identifier: text("identifier").notNull(),
     role: text("role", { enum: ["live", "pending", "previous", "retired"] }).notNull(),
-    state: text("state", { enum: ["running", "stopped", "failed"] })
+    /** A held one has reached a quota, and runs again by itself. */
+    state: text("state", { enum: ["running", "stopped", "held", "failed"] })
       .notNull()
       .default("running"),
     problem: text("problem"),
@@ -75,6 +77,8 @@ export const deployments = serviceSchema.table(
     /** Whether any block may give it work, whichever contracts ran. */
     readsEveryBlock: boolean("reads_every_block").notNull(),
     rowCounts: jsonb("row_counts").$type<Record<string, number>>().notNull().default({}),
+    /** The time that its handlers have taken in all. */
+    handlerMs: bigint("handler_ms", { mode: "number" }).notNull().default(0),
     /** The node's height at the first look after `requestedAt`. */
     targetHeight: integer("target_height"),
     requestedAt: moment("requested_at").notNull().defaultNow(),

@@ -1,5 +1,5 @@
 import { buildProject, findProjects } from "@forc-index/project";
-import type { DeployReply } from "@forc-index/sdk";
+import type { DeployReply } from "@forc-index/sdk/management";
 import { finishBuild } from "../build-step.ts";
 import { withUrl } from "../describe-indexer.ts";
 import { printField, printStatus, printWarning } from "../output.ts";

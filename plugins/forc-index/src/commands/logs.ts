@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { LogsReply } from "@forc-index/sdk";
+import type { LogsReply } from "@forc-index/sdk/management";
 import { formatNumber, harmless, paint, printJson, printLine, type Style } from "../output.ts";
 import { rideOut } from "../ride-out.ts";
 import { connect } from "../service.ts";

@@ -1,0 +1,46 @@
+import { z } from "zod";
+import { role } from "./accounts.ts";
+
+/** Namespaces, with their members, quotas and usage. */
+
+const amount = z.int().min(0).nullable();
+
+export const quotas = z.object({
+  indexers: amount,
+  storageBytes: amount.describe("The tables and indexes of all its deployments."),
+  bundleBytes: amount.describe("Of one upload."),
+  handlerMsPerDay: amount.describe("A day starts at midnight, UTC."),
+  queriesPerSecond: amount.describe("On each API process."),
+});
+
+export const namespaceReply = z.object({
+  name: z.string(),
+  role: role.describe("What the caller may do in it."),
+  createdAt: z.string(),
+  members: z.array(z.object({ address: z.string(), role })).describe("None, in a namespace of the operator's own."),
+  quotas: quotas.describe("Null is no limit."),
+  usage: z.object({
+    indexers: z.number(),
+    storageBytes: z.number(),
+    bundleBytes: z.number().describe("Its largest bundle."),
+    handlerMsPerDay: z.number().describe("So far today."),
+    queriesPerSecond: z.number().describe("The mean over the last full minute, on all API processes."),
+  }),
+  reached: z
+    .array(z.object({ quota: quotas.keyof(), message: z.string().describe("What follows, and what to do.") }))
+    .describe("The quotas that are used up."),
+});
+
+export const namespacesReply = z.object({ namespaces: z.array(namespaceReply) });
+
+export const memberRequest = z.strictObject({ role: role.default("member") });
+
+export const quotasRequest = quotas
+  .partial()
+  .strict()
+  .describe("A number overrides the service's default, null goes back to it, and one that is left out stays.");
+
+export type QuotaName = keyof z.infer<typeof quotas>;
+export type NamespaceReply = z.infer<typeof namespaceReply>;
+export type NamespacesReply = z.infer<typeof namespacesReply>;
+export type QuotasRequest = z.infer<typeof quotasRequest>;

@@ -1,0 +1,1 @@
+ALTER TABLE "forc_index"."deployments" ADD COLUMN "handler_ms" bigint DEFAULT 0 NOT NULL;
