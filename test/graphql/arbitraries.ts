@@ -6,7 +6,7 @@ const action = object(
   "Action",
   field("side", side),
   field("constructor", "U64", true),
-  field("Swap", object("Swap", field("fee", "I64", true), field("inner", object("Inner", field("eq", "U8")))), true),
+  field("Swap", object("Trade", field("fee", "I64", true), field("inner", object("Inner", field("eq", "U8")))), true),
 );
 const logic = object("Logic", ...["and", "or", "not", "isNull"].map((name) => field(name, "U8", true)));
 

@@ -89,7 +89,11 @@ export async function startPlatform() {
   /** An API server with a pool and a listener of its own, as each process has. */
   async function startServer(options = {}) {
     const limits = { ...defaultQueryLimits, requestsPerClient: 100_000, ...options.limits };
-    const settings = { statement_timeout: limits.statementTimeoutMs, default_transaction_read_only: true };
+    const settings = {
+      application_name: "queries",
+      statement_timeout: limits.statementTimeoutMs,
+      default_transaction_read_only: true,
+    };
     const pool = store.openPool(database.url, { connections: limits.connections, settings });
     const logged = [];
     const graphql = createGraphQLRoutes({
@@ -112,7 +116,6 @@ export async function startPlatform() {
     const server = {
       url,
       post,
-      pool,
       logged,
       stopRoutes: graphql.close,
       async query(...request) {

@@ -1,4 +1,4 @@
-import type { ExecutionResult } from "graphql";
+import { type ExecutionResult, GraphQLError } from "graphql";
 import { createYoga, type Plugin } from "graphql-yoga";
 import type { RequestParameters } from "./documents.ts";
 import type { Result } from "./query-service.ts";
@@ -30,8 +30,12 @@ export type Protocol = (request: HttpRequest, execute: Context["execute"]) => Pr
  */
 export function createProtocol(): Protocol {
   const executeOurselves: Plugin<Context, Context> = {
-    onParams({ setParamsHandler, context }): void {
-      setParamsHandler(({ params }) => context.execute(params) as Promise<ExecutionResult>);
+    onParams({ params, setParamsHandler, context }): void {
+      if (typeof (params?.operationName ?? "") !== "string") {
+        const extensions = { code: "BAD_REQUEST", http: { status: 400 } };
+        throw new GraphQLError('"operationName" must be a string.', { extensions });
+      }
+      setParamsHandler(() => context.execute(params) as Promise<ExecutionResult>);
     },
   };
   const yoga = createYoga<Context>({
@@ -56,7 +60,7 @@ export function createProtocol(): Protocol {
     const search = url.includes("?") ? url.slice(url.indexOf("?")) : "";
     const request = new yoga.fetchAPI.Request(`http://localhost/graphql${search}`, { method, headers, body });
     const response = await yoga.handle(request, { execute } as Parameters<typeof yoga.handle>[1]);
-    const replyHeaders = Object.fromEntries(response.headers);
+    const replyHeaders = Object.fromEntries([...response.headers].map(([name, value]) => [name.toLowerCase(), value]));
     const isStream = /^(text\/event-stream|multipart\/)/.test(replyHeaders["content-type"] ?? "");
     const replyBody = isStream ? (response.body as AsyncIterable<Uint8Array>) : await response.text();
     return { status: response.status, headers: replyHeaders, body: replyBody };

@@ -28,6 +28,7 @@ export function watchDeployment(
     notice();
   };
   signal.addEventListener("abort", close);
+  if (signal.aborted) close();
 
   return {
     async changed(timeoutMs): Promise<void> {

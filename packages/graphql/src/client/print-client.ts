@@ -1,0 +1,150 @@
+import { type Field, type Model, type ObjectShape, type Shape, scalars, type Table } from "@forc-index/schema";
+import {
+  fieldsFor,
+  groupFields,
+  holdsValues,
+  nameOf,
+  operatorName,
+  rowShape,
+  valueOperators,
+} from "../schema/vocabulary.ts";
+
+const LAYOUT_VERSION = 1;
+
+const quote = (text: string): string => JSON.stringify(text);
+
+function elementOf(shape: Shape): Shape {
+  return shape.kind === "list" ? elementOf(shape.element) : shape;
+}
+
+function collectObjects({ tables }: Model): ObjectShape[] {
+  const objects = new Map(tables.map((table) => [table.typeName, rowShape(table)]));
+  for (const { fields } of objects.values()) {
+    for (const shape of fields.map((field) => elementOf(field.shape))) {
+      if (shape.kind === "object") objects.set(shape.name, shape);
+    }
+  }
+  return [...objects.values()];
+}
+
+function valueType(shape: Shape, nullable = false): string {
+  if (nullable) return `${valueType(shape)} | null`;
+  if (shape.kind === "object") return `Types[${quote(shape.name)}]`;
+  if (shape.kind === "list") return `Array<${valueType(shape.element, shape.nullableElements)}>`;
+  return shape.kind === "enum" ? shape.values.map(quote).join(" | ") : scalars[shape.scalar].typeScriptType;
+}
+
+function filterType(shape: Shape): string {
+  if (shape.kind === "object") return `Filters[${quote(shape.name)}]`;
+  if (shape.kind !== "list") return `ValueFilter<${valueType(shape)}, ${valueOperators(shape).map(quote).join(" | ")}>`;
+  return `ListFilter<${holdsValues(shape) ? valueType(shape.element) : filterType(shape.element)}>`;
+}
+
+function optional(name: string, type: string): string {
+  return `${name}?: ${type}${name in Object.prototype ? ` | Inherited<${quote(name)}>` : ""};`;
+}
+
+/** An interface keyed by name, so that no name of the user's has to be a TypeScript identifier. */
+function printInterface(name: string, entries: readonly (readonly [string, readonly string[]])[]): string {
+  const members = entries.flatMap(([key, lines]) => [`${quote(key)}: {`, ...lines.map((line) => `  ${line}`), "};"]);
+  return [`export interface ${name} {`, ...members.map((line) => `  ${line}`), "}"].join("\n");
+}
+
+function rowLines({ fields }: ObjectShape): string[] {
+  return fields.flatMap(({ name, shape, nullable, description }) => [
+    ...(description ? [`/** ${description.replace(/\s+/g, " ").replaceAll("*/", "* /")} */`] : []),
+    `${name}: ${valueType(shape, nullable)};`,
+  ]);
+}
+
+function filterLines(shape: ObjectShape): string[] {
+  const self = filterType(shape);
+  const operators = { and: `readonly ${self}[]`, or: `readonly ${self}[]`, not: self, isNull: "boolean" };
+  return [
+    ...shape.fields.map((field) => optional(field.name, filterType(field.shape))),
+    ...Object.entries(operators).map(([operator, type]) => optional(operatorName(shape, operator), type)),
+  ];
+}
+
+/** The interfaces that mirror each object with only the fields that serve a use. */
+const MIRRORS = [
+  { name: "Orders", use: "order", leaf: () => "Direction", isInput: true },
+  { name: "NumberOrders", use: "sum", leaf: () => "Direction", isInput: true },
+  { name: "Sums", use: "sum", leaf: (shape: Shape) => (nameOf(shape) === "BigDecimal" ? "string" : "bigint") },
+  { name: "Averages", use: "avg", leaf: () => "string | null" },
+  { name: "Extremes", use: "min", leaf: (shape: Shape) => valueType(shape, true) },
+  { name: "Distincts", use: "distinct", leaf: () => "number" },
+] as const;
+
+function printMirror(mirror: (typeof MIRRORS)[number], objects: readonly ObjectShape[]): string {
+  const line = ({ name, shape }: Field): string => {
+    const type = shape.kind === "object" ? `${mirror.name}[${quote(shape.name)}]` : mirror.leaf(shape);
+    return "isInput" in mirror ? optional(name, type) : `${name}: ${type};`;
+  };
+  const entries = objects.map((shape) => [shape.name, fieldsFor(shape, mirror.use).map(line)] as const);
+  return printInterface(
+    mirror.name,
+    entries.filter(([, lines]) => lines.length > 0),
+  );
+}
+
+function tableLines(table: Table): string[] {
+  const inputs = { row: "Types", filter: "Filters", order: "Orders", numberOrder: "NumberOrders" };
+  const figures = { sum: "Sums", avg: "Averages", min: "Extremes", max: "Extremes", distinct: "Distincts" };
+  return [
+    ...Object.entries({ ...inputs, ...figures }).map(([key, name]) => `${key}: ${name}[${quote(table.typeName)}];`),
+    `groupField: ${[...groupFields(table).keys()].map(quote).join(" | ")};`,
+  ];
+}
+
+function printLayout({ tables }: Model, objects: readonly ObjectShape[]): string {
+  const types = objects.map(({ name, fields }) => {
+    const fieldTypes = Object.fromEntries(fields.map((field) => [field.name, nameOf(elementOf(field.shape))]));
+    return `    ${quote(name)}: ${JSON.stringify(fieldTypes)},`;
+  });
+  const bigints = Object.entries(scalars).flatMap(([name, { family }]) => (family === "bigint" ? [name] : []));
+  return `const layout = {
+  version: ${LAYOUT_VERSION},
+  tables: ${JSON.stringify(Object.fromEntries(tables.map(({ name, typeName }) => [name, typeName])))},
+  types: {
+${types.join("\n")}
+  },
+  bigints: ${JSON.stringify(bigints)},
+};`;
+}
+
+/** The TypeScript module of a typed client for a model. Its runtime is "forc-index/client". */
+export function printClient(model: Model): string {
+  const objects = collectObjects(model);
+  const forObjects = (name: string, lines: (shape: ObjectShape) => string[]): string =>
+    printInterface(
+      name,
+      objects.map((shape) => [shape.name, lines(shape)]),
+    );
+  const body = [
+    `export type ValueFilter<Value, Operator extends string> = {
+  [Name in Operator]?: Name extends "eq" | "ne" ? Value | null : Value;
+} & { in?: readonly (Value | null)[]; notIn?: readonly (Value | null)[]; isNull?: boolean };`,
+    "export type ListFilter<Test> = { contains?: Test; isEmpty?: boolean; isNull?: boolean };",
+    forObjects("Types", rowLines),
+    forObjects("Filters", filterLines),
+    ...MIRRORS.map((mirror) => printMirror(mirror, objects)),
+    printInterface(
+      "Tables",
+      model.tables.map((table) => [table.name, tableLines(table)]),
+    ),
+    printLayout(model, objects),
+  ].join("\n\n");
+  // Users' projects may forbid unused imports.
+  const inherited = body.includes(" | Inherited<") ? ", type Inherited" : "";
+  return `// Generated by forc-index. Edits are lost at the next build.
+
+import { type Client, type ClientOptions, createClientFor, type Direction${inherited} } from "forc-index/client";
+
+${body}
+
+export function createClient(options: ClientOptions): Client<Tables> {
+  return createClientFor<Tables>(layout, options);
+}
+`;
+}
