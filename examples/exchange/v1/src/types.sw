@@ -1,0 +1,6 @@
+library;
+
+pub struct Coins {
+    pub asset: AssetId,
+    pub amount: u64,
+}

@@ -1,0 +1,2 @@
+/** What the counter's scenario adds, in turn. */
+export const INCREMENTS = [5, 37];
