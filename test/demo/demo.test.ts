@@ -1,0 +1,94 @@
+import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { chmodSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { fillOf, MULTICALL_SWAPS } from "../examples/exchange-inputs.ts";
+import { connectToService, eventually } from "../support/service-client.ts";
+import { describeUnless } from "../support/skip.ts";
+
+const NOBODY = { uid: 65534, gid: 65534 };
+
+/** `npm start` in a process group and a temp folder of its own. It skips the install, which `npm test` has done. */
+function startDemo(user = {}) {
+  const temp = mkdtempSync(join(tmpdir(), "forc-index-demo-test-"));
+  chmodSync(temp, 0o777);
+  const env = { ...process.env, TMPDIR: temp, HOME: temp, npm_config_update_notifier: "false" };
+  const npm = spawn("npm", ["start", "--ignore-scripts"], { env, detached: true, stdio: "pipe", ...user });
+  let output = "";
+  for (const stream of [npm.stdout, npm.stderr]) stream.on("data", (text) => (output += text));
+  const closed = once(npm, "close");
+  onTestFinished(async () => {
+    if (npm.exitCode === null && npm.signalCode === null) process.kill(-npm.pid, "SIGTERM");
+    await closed;
+    rmSync(temp, { recursive: true, force: true });
+  });
+
+  // Every process that the demo starts, Postgres included, has the folder on its command line.
+  const running = () => execFileSync("ps", ["-Awwo", "args"], { encoding: "utf8" }).includes(temp);
+  const printed = (pattern) => eventually(() => pattern.exec(output) ?? expect.fail(output), 110_000);
+  return {
+    npm,
+    running,
+    printed,
+    async serving() {
+      const [, url] = await printed(/in a browser at (\S+)\/api\/examples\/exchange\n/);
+      expect(output).toContain(`"bought": "${fillOf(MULTICALL_SWAPS[1]).bought}"`);
+      const { _meta } = await connectToService(url).query("examples/exchange", "{ _meta { status } }");
+      expect(_meta.status).toBe("LIVE");
+      expect(running()).toBe(true);
+      return url;
+    },
+    async expectNothingLeft() {
+      await eventually(() => expect(running()).toBe(false));
+      await closed;
+      expect(readdirSync(temp).filter((name) => name.startsWith("forc-index"))).toEqual([]);
+      expect(output).not.toContain("The demo failed");
+    },
+  };
+}
+
+test("it serves the example, on another port if the usual one is taken, until Ctrl-C", async () => {
+  // If this fails to listen, the port is taken all the same.
+  const squatter = createServer().on("error", () => {});
+  squatter.listen(29987, "127.0.0.1");
+  onTestFinished(() => void squatter.close());
+  const demo = startDemo();
+  expect(await demo.serving()).not.toContain(":29987");
+  process.kill(-demo.npm.pid, "SIGINT");
+  await demo.expectNothingLeft();
+});
+
+test("SIGTERM while it is starting leaves nothing behind", async () => {
+  const demo = startDemo();
+  await demo.printed(/Replaying/);
+  await eventually(() => expect(demo.running()).toBe(true));
+  demo.npm.kill("SIGTERM");
+  await demo.expectNothingLeft();
+});
+
+async function signalNpmAlone(signal, user = {}) {
+  const demo = startDemo(user);
+  await demo.serving();
+  demo.npm.kill(signal);
+  await demo.expectNothingLeft();
+}
+
+// npm signals only its shell, and dash sits on a SIGINT until its command has ended.
+const replacesShell = JSON.parse(readFileSync("package.json", "utf8")).scripts.start.startsWith("exec ");
+
+describeUnless(!replacesShell && "the `start` script lacks `exec`, so the shell may keep the signal")(
+  "Ctrl-C to npm alone",
+  () => test("leaves nothing behind", () => signalNpmAlone("SIGINT")),
+);
+
+const nobodyCanRun =
+  process.getuid() === 0 &&
+  spawnSync("sh", ["-c", 'test -r "$PWD/package.json" && command -v npm'], NOBODY).status === 0;
+
+describeUnless(!nobodyCanRun && "the tests do not run as root, or no other user can read the checkout and npm")(
+  "as a user other than root",
+  () => test("it serves the example until SIGTERM", () => signalNpmAlone("SIGTERM", NOBODY)),
+);

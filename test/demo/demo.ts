@@ -1,0 +1,73 @@
+// `npm start`: the whole platform on a recorded chain, so that it needs neither forc nor a Fuel node.
+import { chmodSync, cpSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { examplePath } from "../examples/copy-example.ts";
+import { readExampleRecording } from "../recordings/recordings.ts";
+import { type ReplayNode, startReplayNode } from "../replay/replay-node.ts";
+import { createProcesses } from "./processes.ts";
+
+const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+const USUAL_PORT = 29987;
+const QUERY = `{
+  Swap(orderBy: [{ sold: { amount: DESC } }], first: 2) {
+    nodes { sold { amount } bought trader { bits } _block_height }
+    totalCount
+  }
+  _Failure(first: 2) { nodes { function reason } }
+}`;
+
+function isFree(port: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const probe = createServer().once("error", () => resolve(false));
+    probe.listen(port, "127.0.0.1", () => probe.close(() => resolve(true)));
+  });
+}
+
+async function showQuery(url: string): Promise<void> {
+  const headers = { "content-type": "application/json" };
+  const reply = await (await fetch(url, { method: "POST", headers, body: JSON.stringify({ query: QUERY }) })).json();
+  if (!reply.data || reply.errors) throw new Error(`The query failed: ${JSON.stringify(reply.errors)}`);
+  console.log(`\nThe query\n\n${QUERY}\n\ngives\n\n${JSON.stringify(reply.data, null, 2)}\n`);
+  console.log(`Try your own in a browser at ${url}\nCtrl-C stops the demo and removes its data.`);
+}
+
+const processes = createProcesses();
+const folder = mkdtempSync(join(tmpdir(), "forc-index-demo-"));
+let node: ReplayNode | undefined;
+try {
+  // Under root, Postgres runs as another user, who has to get through this folder.
+  chmodSync(folder, 0o711);
+  // The bundle finds its dependencies through this link, and the checkout is never written to.
+  symlinkSync(join(ROOT, "node_modules"), join(folder, "node_modules"));
+  cpSync(examplePath("exchange"), join(folder, "exchange"), { recursive: true });
+  await processes.run([join(ROOT, "infra/scripts/bundle.mjs"), join(folder, "dist")], process.env);
+
+  const { blocks, chainId } = readExampleRecording("exchange");
+  node = await startReplayNode({ blocks, chainId });
+  console.log(`Replaying ${blocks.length} recorded blocks of examples/exchange`);
+
+  // A developer's own database, service and tokens stay out of it.
+  const inherited = Object.entries(process.env).filter(([name]) => !/^(FORC_INDEX_|DATABASE_URL|REDIS_URL)/.test(name));
+  const env = { ...Object.fromEntries(inherited), FORC_INDEX_HOME: join(folder, "home"), FORC_INDEX_LOG_LEVEL: "warn" };
+  const command = join(folder, "dist/app/forc-index.js");
+  const port = String((await isFree(USUAL_PORT)) ? USUAL_PORT : 0);
+  const flags = ["--fuel-node", node.url, "--port", port, "--data-dir", join(folder, "data")];
+  const service = await processes.serve([command, "start", ...flags], env, /Listening on (\S+)\n/);
+
+  const project = join(folder, "exchange/current");
+  await processes.run([command, "deploy", "--wait", "--url", service.url, "--path", project], env);
+  await showQuery(`${service.url}/api/examples/exchange`);
+  await service.ended;
+} catch (error) {
+  if (!processes.interrupted()) {
+    console.error(`The demo failed. ${(error as Error).message}`);
+    process.exitCode = 1;
+  }
+} finally {
+  await processes.stop();
+  await node?.close();
+  rmSync(folder, { recursive: true, force: true });
+}
