@@ -12,6 +12,16 @@ export interface Bundle {
   readonly contracts: readonly BundledContract[];
   /** Paths such as `SwapEvent.amount`, beyond the default indexes. */
   readonly indexes: readonly string[];
+  /** GraphQL SDL. */
+  readonly entities?: string;
+  readonly handlers?: BundledHandlers;
+}
+
+export interface BundledHandlers {
+  /** One script, with all that it imports. */
+  readonly code: string;
+  /** As JSON. */
+  readonly sourceMap: string;
 }
 
 /** One ABI, and the contracts and blocks that it describes. */
@@ -19,7 +29,7 @@ export interface BundledContract {
   readonly name: string;
   /** The ABI's JSON. */
   readonly abi: unknown;
-  /** Lower-case `0x` hex, or "*" for any contract. */
+  /** Lower-case `0x` hex, or "*" for any contract. With none, it is a template for the contracts that a factory registers. */
   readonly ids: readonly string[] | "*";
   readonly startBlock: number;
   /** Included. */

@@ -1,6 +1,6 @@
 export { type Build, buildProject } from "./build/build-project.ts";
 export { writeOutput, writeSchema } from "./build/write-outputs.ts";
-export { BUNDLE_VERSION, type Bundle, type BundledContract } from "./bundle.ts";
+export { BUNDLE_VERSION, type Bundle, type BundledContract, type BundledHandlers } from "./bundle.ts";
 export { readTextFile, showPath } from "./files/text-file.ts";
 export { MissingAbiError } from "./forc-output/abi-file.ts";
 export { type ChosenNames, createProjects } from "./manifest/create.ts";

@@ -1,13 +1,14 @@
 import type { Abi } from "@forc-index/abi";
 import type { AbiBindings, Model } from "@forc-index/schema";
-import type { BundledContract } from "./bundle.ts";
+import type { BundledContract, BundledHandlers } from "./bundle.ts";
 
 /** Everything that follows from a bundle. */
 export interface IndexerPlan {
   readonly model: Model;
   /** No two name the same id, or are both "*" with a log id in common, for the same block. A named id wins over "*". */
   readonly contracts: readonly PlannedContract[];
-  /** The lowest of the contracts'. */
+  readonly handlers: BundledHandlers | undefined;
+  /** The lowest of the contracts'. A factory's template counts only if there is nothing else. */
   readonly startBlock: number;
   /** The highest of the contracts', if each has one. */
   readonly endBlock: number | undefined;

@@ -3,11 +3,12 @@ import { UserError } from "@forc-index/errors";
 import type { AbiBindings, TableBinding } from "./abi-binding.ts";
 import { builtInTables } from "./built-in-tables.ts";
 import { createConverters } from "./converters.ts";
+import { createEntityTables } from "./entities/entity-tables.ts";
 import { fitRow } from "./fit-row.ts";
 import { MAX_MODEL_COLUMNS, MAX_MODEL_INDEXES, MAX_TABLES } from "./limits.ts";
 import { createMemberMerger, type MembersOf } from "./merged-members.ts";
 import type { Model, Table } from "./model.ts";
-import { claimInTurn, createNamePool, namesOfTypes, RESERVED_TYPE_NAMES } from "./names.ts";
+import { claimInTurn, createNamePool, type NamePool, namesOfTypes, RESERVED_TYPE_NAMES } from "./names.ts";
 import { createShapeBuilder } from "./shapes.ts";
 import { createEventTable } from "./table.ts";
 import { type CatalogEntry, createTypeCatalog, type TypeCatalog } from "./type-catalog.ts";
@@ -72,10 +73,14 @@ function describeTable(type: SwayType, functions: readonly AbiFunction[]): strin
   return `One row for each ${spelling} that is passed to or returned by:\n${lines.join("\n")}`;
 }
 
-function createEventTables(sources: TableSources, catalog: TypeCatalog, membersOf: MembersOf): Table[] {
+function createEventTables(
+  sources: TableSources,
+  catalog: TypeCatalog,
+  membersOf: MembersOf,
+  typeNames: NamePool,
+): Table[] {
   const entries = [...sources.keys()];
   const rootNames = createNamePool();
-  const typeNames = createNamePool(RESERVED_TYPE_NAMES);
   const drafts = namesOfTypes(entries.map(({ type }) => type)).map((wish, index) => {
     return { ...wish, typeName: "", entry: entries[index] as CatalogEntry };
   });
@@ -108,13 +113,26 @@ function createEventTables(sources: TableSources, catalog: TypeCatalog, membersO
   return tables;
 }
 
-/** The tables for an indexer's ABIs. Where layouts differ, the earlier in `abis` keeps the plain field names. */
-export function deriveModel({ abis, indexes }: { abis: readonly Abi[]; indexes: readonly string[] }): DerivedModel {
+export interface ModelSources {
+  readonly abis: readonly Abi[];
+  readonly indexes: readonly string[];
+  /** GraphQL SDL. A mistake in it is thrown as an `SdlError`. */
+  readonly entities?: string;
+}
+
+/** The tables for an indexer's ABIs and entities. Where layouts differ, the earlier in `abis` keeps the plain field names. */
+export function deriveModel({ abis, indexes, entities = "" }: ModelSources): DerivedModel {
   const catalog = createTypeCatalog();
   const sources = findTableSources(abis, catalog);
   checkLimit(sources.size, MAX_TABLES, "tables");
   const membersOf = createMemberMerger(catalog);
-  const tables = addIndexes([...createEventTables(sources, catalog, membersOf), ...builtInTables], indexes);
+  const typeNames = createNamePool(RESERVED_TYPE_NAMES);
+  const eventTables = createEventTables(sources, catalog, membersOf, typeNames);
+  const eventNames = eventTables.map(({ name }) => name);
+  const entityTables = createEntityTables(entities, eventNames, typeNames);
+  checkLimit(eventTables.length + entityTables.length, MAX_TABLES, "tables");
+  const tables = addIndexes([...eventTables, ...entityTables, ...builtInTables], indexes);
+  checkLimit(tables.flatMap((table) => table.columns).length, MAX_MODEL_COLUMNS, "columns");
   checkLimit(tables.flatMap((table) => table.indexes).length, MAX_MODEL_INDEXES, "indexes");
 
   const tableOf = new Map([...sources.keys()].map((entry, index) => [entry, tables[index] as Table]));

@@ -1,7 +1,11 @@
 export type { AbiBindings, FunctionBindings, TableBinding } from "./abi-binding.ts";
 export { type DerivedModel, deriveModel, LAYOUT_VERSION } from "./derive-model.ts";
+export { SdlError } from "./entities/sdl-error.ts";
+export { indexedFields, sdlEssence } from "./entities/sdl-essence.ts";
 export { type EventSource, eventFields, eventId } from "./event-fields.ts";
+export { MAX_ENTITIES_BYTES } from "./limits.ts";
 export type * from "./model.ts";
 export { printModel } from "./print-model.ts";
 export { type Scalar, type ScalarFamily, type ScalarName, scalars } from "./scalars.ts";
+export { isEntityTable, servedModel } from "./served-model.ts";
 export { createEventTable, findColumn, fitSqlName } from "./table.ts";

@@ -11,3 +11,13 @@ export const MAX_MODEL_INDEXES = 2_000;
 export const MAX_MERGED_DEPTH = 64;
 /** A longer name, as type arguments can make it, is cut and ends in a hash. */
 export const MAX_GRAPHQL_NAME = 200;
+/** Of the entities' SDL, in UTF-8. */
+export const MAX_ENTITIES_BYTES = 256 * 1024;
+/** Types, enums and unions in it. */
+export const MAX_ENTITY_TYPES = 400;
+/** Of a name in it. */
+export const MAX_ENTITY_NAME = 128;
+/** How deep virtual types and lists may nest. */
+export const MAX_ENTITY_DEPTH = 16;
+/** The fields of one entity, with its virtual types written out, inside lists too. */
+export const MAX_ENTITY_PARTS = 2_000;

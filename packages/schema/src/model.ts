@@ -44,9 +44,51 @@ export interface Field {
   readonly description?: string;
 }
 
-export interface Table {
+export type Table = EventTable | EntityTable;
+
+/** Its fields are the underscore ones of `eventFields`, then its own. `_id` is the primary key. */
+export interface EventTable extends TableLayout {
   /** An event table holds one Sway type; a built-in one is the same for every indexer. Neither's rows ever change. */
   readonly kind: "event" | "built-in";
+}
+
+/**
+ * What handlers write. Its fields are just those that a handler saves, under their declared names: `id` (text, the
+ * primary key), then the others. A reference is a scalar that holds the target's id or, with `@join`, that field's value.
+ * A list of entities is a list of those, a virtual type is an object, and a `@derivedFrom` field is only in `relations`.
+ * A union is a table of its own, beside its members'.
+ */
+export interface EntityTable extends TableLayout {
+  readonly kind: "entity";
+  /** As the SDL declares it, and as handlers call it. `name` is the same, unless an event table has that name. */
+  readonly entityName: string;
+  /** The root field in GraphQL that gives one entity by its id. */
+  readonly lookupName: string;
+  readonly immutable: boolean;
+  /** The names of the `@unique` fields. */
+  readonly unique: readonly string[];
+  /** Those of `indexes` that exist from the first block on. */
+  readonly handlerIndexes: readonly string[];
+  readonly relations: readonly Relation[];
+  /** What GraphQL calls each of `fields`: `@rename` changes it, and the key of a reference `pool` is `pool_id`. */
+  readonly apiNames: ReadonlyMap<string, string>;
+}
+
+/** Leads to the entities whose `targetField` equals this one's `ownField`. One of the two may be a list of such keys. */
+export interface Relation {
+  /** Its field in GraphQL. */
+  readonly name: string;
+  readonly description?: string;
+  /** A table's `name`. */
+  readonly target: string;
+  readonly ownField: string;
+  readonly targetField: string;
+  readonly many: boolean;
+  /** Whether it is the target that stores the reference. */
+  readonly derived: boolean;
+}
+
+interface TableLayout {
   /** Its root field in GraphQL. */
   readonly name: string;
   /** Its rows' type in GraphQL, under the rules for a shape's name. */
@@ -54,9 +96,8 @@ export interface Table {
   /** Its name in Postgres, which differs from `name` only when that is too long. */
   readonly sqlName: string;
   readonly description?: string;
-  /** The underscore fields of `eventFields`, then its own. */
   readonly fields: readonly Field[];
-  /** The leaves of `fields`, depth first. `_id` is the primary key. */
+  /** The leaves of `fields`, depth first. */
   readonly columns: readonly Column[];
   /** The names of the columns that get an index. */
   readonly indexes: readonly string[];

@@ -1,7 +1,8 @@
-import type { EnumShape, Field, Model, ObjectShape, Shape } from "./model.ts";
+import type { EnumShape, Field, Model, ObjectShape, Shape, Table } from "./model.ts";
 import { type ScalarName, scalars } from "./scalars.ts";
+import { isEntityTable, servedModel } from "./served-model.ts";
 
-const GRAPHQL_SCALARS: readonly ScalarName[] = ["Boolean", "String"];
+const GRAPHQL_SCALARS: readonly ScalarName[] = ["Boolean", "String", "ID"];
 
 /** Descriptions come from users' ABIs. A JSON string is a GraphQL string too, so nothing in one can end it early. */
 function printDescription(description: string | undefined, indent = ""): string {
@@ -23,18 +24,29 @@ function printDefinition(shape: EnumShape | ObjectShape): string {
   return `${printDescription(shape.description)}${shape.kind === "enum" ? "enum" : "type"} ${shape.name} {\n${lines.join("\n")}\n}`;
 }
 
+/** For printing, a relation is a field whose type is an object with the target's name. */
+function relationFields(table: Table, { tables }: Model): Field[] {
+  return (isEntityTable(table) ? table.relations : []).map(({ name, description, target, many }) => {
+    const { typeName } = tables.find((each) => each.name === target) as Table;
+    const element: Shape = { kind: "object", name: typeName, fields: [] };
+    const shape: Shape = many ? { kind: "list", element, nullableElements: false } : element;
+    return { name, description, shape, nullable: !many };
+  });
+}
+
 /** The SDL of every table's row type, then of the types and scalars that they use. */
 export function printModel(model: Model): string {
   const named = new Map<string, EnumShape | ObjectShape>();
   const usedScalars = new Set<ScalarName>();
-  for (const { typeName: name, description, fields } of model.tables) {
-    named.set(name, { kind: "object", name, description, fields });
+  for (const table of servedModel(model).tables) {
+    const { typeName: name, description, fields } = table;
+    named.set(name, { kind: "object", name, description, fields: [...fields, ...relationFields(table, model)] });
   }
 
   function note(shape: Shape): void {
     if (shape.kind === "list") note(shape.element);
     else if (shape.kind === "scalar") usedScalars.add(shape.scalar);
-    else named.set(shape.name, shape);
+    else if (!named.has(shape.name)) named.set(shape.name, shape);
   }
   // A Map's iterator also visits the entries that are added on the way.
   for (const shape of named.values()) if (shape.kind === "object") for (const field of shape.fields) note(field.shape);

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { eventFields } from "./event-fields.ts";
-import type { Column, Field, Shape, Table } from "./model.ts";
+import type { Column, EventTable, Field, Shape, Table } from "./model.ts";
 
 const MAX_SQL_NAME = 63;
 const SYSTEM_COLUMNS = ["tableoid", "xmin", "cmin", "xmax", "cmax", "ctid"];
@@ -43,13 +43,13 @@ function defaultIndexPaths(shape: Shape, path: readonly string[]): (readonly str
   return shape.fields.flatMap((field) => defaultIndexPaths(field.shape, [...path, field.name]));
 }
 
-export interface EventTableDefinition extends Pick<Table, "kind" | "name" | "typeName" | "description"> {
+export interface EventTableDefinition extends Pick<EventTable, "kind" | "name" | "typeName" | "description"> {
   /** Without the underscore fields. */
   readonly fields: readonly Field[];
 }
 
 /** Lays a table out, with the default indexes. */
-export function createEventTable(definition: EventTableDefinition): Table {
+export function createEventTable(definition: EventTableDefinition): EventTable {
   const fields = [...eventFields, ...definition.fields];
   const columns = columnsOf(fields);
   const ownPaths = definition.fields.flatMap((field) => defaultIndexPaths(field.shape, [field.name]));

@@ -58,10 +58,10 @@ export function addIndexes(tables: readonly Table[], indexes: readonly string[])
   return tables.map((table) => {
     const added = asked.filter((index) => index.table === table).map(({ column }) => column.name);
     const indexed = new Set([...table.indexes, ...added]);
-    // `_id` is the primary key already.
+    const primaryKey = table.columns[0]?.name;
     return {
       ...table,
-      indexes: table.columns.map(({ name }) => name).filter((name) => name !== "_id" && indexed.has(name)),
+      indexes: table.columns.map(({ name }) => name).filter((name) => name !== primaryKey && indexed.has(name)),
     };
   });
 }

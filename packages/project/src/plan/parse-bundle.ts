@@ -1,4 +1,5 @@
 import { UserError } from "@forc-index/errors";
+import { MAX_ENTITIES_BYTES } from "@forc-index/schema";
 import { z } from "zod";
 import { BUNDLE_VERSION, type Bundle } from "../bundle.ts";
 import { checkName } from "./check-name.ts";
@@ -8,6 +9,8 @@ import { serializeBundle } from "./serialize-bundle.ts";
 export const MAX_BUNDLE_BYTES = 8 * 1024 * 1024;
 /** Fuel's heights are u32s. */
 export const MAX_BLOCK_HEIGHT = 2 ** 32 - 1;
+const MAX_HANDLER_BYTES = 2 * 1024 * 1024;
+const MAX_SOURCE_MAP_BYTES = 4 * 1024 * 1024;
 const MAX_CONTRACTS = 64;
 const MAX_IDS_PER_CONTRACT = 10_000;
 const MAX_INDEXES = 200;
@@ -18,6 +21,11 @@ const text = z
   .min(1)
   .max(MAX_TEXT_LENGTH)
   .regex(/^[^\p{Cc}\p{Surrogate}]*$/u, "expected text without control characters");
+
+const textOfAtMost = (bytes: number): z.ZodString =>
+  z
+    .string()
+    .refine((value) => Buffer.byteLength(value) <= bytes, `it takes more than ${bytes} bytes, which is the limit`);
 
 const height = z.int().min(0).max(MAX_BLOCK_HEIGHT);
 
@@ -58,9 +66,13 @@ const bundle = z.strictObject({
     .optional(),
   contracts: z.array(contract).min(1).max(MAX_CONTRACTS),
   indexes: z.array(text).max(MAX_INDEXES),
+  entities: textOfAtMost(MAX_ENTITIES_BYTES).optional(),
+  handlers: z
+    .strictObject({ code: textOfAtMost(MAX_HANDLER_BYTES), sourceMap: textOfAtMost(MAX_SOURCE_MAP_BYTES) })
+    .optional(),
 });
 
-/** Checks the form of an upload, which need not be trusted. `planIndexer` checks its ABIs, ranges and indexes. */
+/** Checks the form of an upload, which need not be trusted. `planIndexer` checks its ABIs, entities, ranges and indexes. */
 export function parseBundle(json: unknown): Bundle {
   const version = (json as { version?: unknown } | null | undefined)?.version;
   if (typeof version === "number" && version !== BUNDLE_VERSION) {

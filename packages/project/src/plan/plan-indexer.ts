@@ -73,10 +73,13 @@ function findUndecodable({ loggedTypes, functions }: Abi): string[] {
 
 /** Derives everything from a bundle, or throws a `UserError` that says why it cannot be indexed. */
 export function planIndexer(bundle: Bundle): IndexerPlan {
+  const { indexes, entities, handlers } = bundle;
   const parsed = readAbis(bundle.contracts);
   const byStartBlock = parsed.toSorted((a, b) => a.startBlock - b.startBlock);
   checkOverlaps(byStartBlock);
-  const { model, bindings } = deriveModel({ abis: byStartBlock.map(({ abi }) => abi), indexes: bundle.indexes });
+  const { model, bindings } = deriveModel({ abis: byStartBlock.map(({ abi }) => abi), indexes, entities });
+  // A template's contracts start when a handler registers them, which takes another contract's event.
+  const named = parsed.filter(({ ids }) => ids.length > 0);
   const endBlock = Math.max(...parsed.map((contract) => contract.endBlock ?? Number.POSITIVE_INFINITY));
   return {
     model,
@@ -84,7 +87,8 @@ export function planIndexer(bundle: Bundle): IndexerPlan {
       ...contract,
       bindings: bindings[byStartBlock.indexOf(contract)] as AbiBindings,
     })),
-    startBlock: Math.min(...parsed.map((contract) => contract.startBlock)),
+    handlers,
+    startBlock: Math.min(...(named.length > 0 ? named : parsed).map((contract) => contract.startBlock)),
     endBlock: Number.isFinite(endBlock) ? endBlock : undefined,
     warnings: [...new Set(parsed.flatMap(({ abi }) => findUndecodable(abi)))],
   };

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { UserError } from "@forc-index/errors";
+import { sdlEssence } from "@forc-index/schema";
 import type { Bundle } from "../bundle.ts";
 
 /** Enough for the deepest type arguments that an ABI may have. */
@@ -28,14 +29,14 @@ export function serializeBundle(bundle: Bundle): string {
 }
 
 /**
- * The SHA-256, in hex, of what decides the rows that a bundle gives on a chain. Names, indexes, the choice of network
- * and the order of a contract's ids do not.
+ * The SHA-256, in hex, of what decides the rows that a bundle gives on a chain. Names, indexes, the choice of network,
+ * the order of a contract's ids and the entities' comments and layout do not.
  */
-export function bundleDigest({ version, contracts }: Bundle): string {
+export function bundleDigest({ version, contracts, entities, handlers }: Bundle): string {
   const sources = contracts.map(({ abi, ids, startBlock, endBlock }) => {
     return { abi, ids: ids === "*" ? ids : ids.toSorted(), startBlock, endBlock };
   });
   return createHash("sha256")
-    .update(canonicalJson({ version, contracts: sources }))
+    .update(canonicalJson({ version, contracts: sources, entities: entities && sdlEssence(entities), handlers }))
     .digest("hex");
 }
