@@ -1,4 +1,4 @@
-import { LAYOUT_VERSION, type Model } from "@forc-index/schema";
+import { indexedFields, LAYOUT_VERSION, type Model } from "@forc-index/schema";
 import { sql } from "drizzle-orm";
 import type { ContractSelection } from "../archive/reading.ts";
 import type { Registry } from "../database.ts";
@@ -58,7 +58,8 @@ async function createDeployment({ transaction, live }: IndexerChange, request: D
 }
 
 function indexesOf(bundle: string): string {
-  return JSON.stringify((JSON.parse(bundle) as { indexes: unknown }).indexes);
+  const { indexes, entities = "" } = JSON.parse(bundle) as { indexes: unknown; entities?: string };
+  return JSON.stringify([indexes, indexedFields(entities)]);
 }
 
 /** Makes a bundle the one that an indexer serves, at once if it is the first and else when it has caught up. */

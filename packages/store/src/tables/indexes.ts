@@ -1,5 +1,15 @@
-import { type Column, fitSqlName, type Model, type Scalar, scalars } from "@forc-index/schema";
+import {
+  type Column,
+  fitSqlName,
+  isEntityTable,
+  type Model,
+  type Scalar,
+  scalars,
+  type Table,
+} from "@forc-index/schema";
 import type { Queryable, Sql } from "../database.ts";
+import { columnIndex, entityIndexes } from "../entities/entity-indexes.ts";
+import { historyName, idsName } from "../entities/entity-layout.ts";
 import { deploymentSchema, quoteName, tableName } from "./sql-names.ts";
 
 /** A btree refuses a value over 2,700 bytes, which would let one long string stop an indexer. */
@@ -14,6 +24,10 @@ export function indexKind({ name, shape }: Column): "btree" | "hash" {
 function wantedIndexes(deploymentId: number, model: Model): Map<string, string> {
   const wanted = new Map<string, string>();
   for (const table of model.tables) {
+    if (isEntityTable(table)) {
+      for (const [name, definition] of entityIndexes({ deploymentId, table })) wanted.set(name, definition);
+      continue;
+    }
     for (const column of table.columns) {
       if (column.name === "_id" || !table.indexes.includes(column.name)) continue;
       const kind = indexKind(column);
@@ -29,6 +43,27 @@ function wantedIndexes(deploymentId: number, model: Model): Map<string, string> 
   return wanted;
 }
 
+/** The indexes that would repeat one made for a handler's search. Those stay, whatever the model asks for. */
+async function findServedOnDemand(sql: Queryable, deploymentId: number, model: Model): Promise<string[]> {
+  const rows = await sql<{ name: string }[]>`
+    select relname as name from pg_class
+    where relnamespace = to_regnamespace(${deploymentSchema(deploymentId)}) and starts_with(relname, 'find#')`;
+  const made = new Set(rows.map(({ name }) => name));
+  return model.tables
+    .filter(isEntityTable)
+    .flatMap((table) =>
+      table.columns
+        .filter((column) => made.has(columnIndex({ deploymentId, table }, column, "find")[0]))
+        .map((column) => columnIndex({ deploymentId, table }, column, "ix")[0]),
+    );
+}
+
+function storedNames(deploymentId: number, table: Table): string[] {
+  const own = tableName(deploymentId, table);
+  if (!isEntityTable(table) || table.immutable) return [own];
+  return [own, historyName({ deploymentId, table }), idsName({ deploymentId, table })];
+}
+
 async function reconcile(sql: Queryable, deploymentId: number, model: Model, inUse: boolean): Promise<void> {
   const schema = deploymentSchema(deploymentId);
   const missing = wantedIndexes(deploymentId, model);
@@ -39,9 +74,11 @@ async function reconcile(sql: Queryable, deploymentId: number, model: Model, inU
   for (const { name, valid } of existing) {
     if (!(valid && missing.delete(name))) await sql.unsafe(`drop index ${manner} ${schema}.${quoteName(name)}`);
   }
+  for (const name of await findServedOnDemand(sql, deploymentId, model)) missing.delete(name);
   for (const [name, definition] of missing) await sql.unsafe(`create index ${manner} ${quoteName(name)} ${definition}`);
   // Until its first statistics exist, the planner would pass the new indexes over.
-  if (!inUse) await sql.unsafe(`analyze ${model.tables.map((table) => tableName(deploymentId, table)).join(", ")}`);
+  if (!inUse)
+    await sql.unsafe(`analyze ${model.tables.flatMap((table) => storedNames(deploymentId, table)).join(", ")}`);
 }
 
 /**

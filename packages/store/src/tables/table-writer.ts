@@ -1,12 +1,19 @@
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import type { Value, ValueRecord } from "@forc-index/abi";
-import { eventFields, type Field, type Shape, scalars, type Table } from "@forc-index/schema";
+import { eventFields, type Field, isEntityTable, type Shape, scalars, type Table } from "@forc-index/schema";
 import type { Queryable } from "../database.ts";
 import { quoteName, tableName } from "./sql-names.ts";
 import { escapeJson, escapeText } from "./stored-text.ts";
 
-/** Gathers one table's rows in COPY's text format. */
+/** Gathers lines in COPY's text format. */
+export interface CopyBuffer {
+  readonly count: number;
+  add(line: string): void;
+  pieces(): readonly Buffer[];
+}
+
+/** Gathers one event table's rows. */
 export interface TableWriter {
   readonly table: Table;
   readonly count: number;
@@ -73,18 +80,23 @@ function compileFields(fields: readonly Field[]): CellEncoder {
 const encodePlace = compileFields(eventFields);
 const encoders = new WeakMap<Table, CellEncoder>();
 
-export function createTableWriter(table: Table): TableWriter {
-  const encodeFields = encoders.get(table) ?? compileFields(table.fields.slice(eventFields.length));
-  encoders.set(table, encodeFields);
+/** Gives the cells of a table's own fields, which for an event table come after the underscore ones. */
+export function encoderOf(table: Table): CellEncoder {
+  const encode =
+    encoders.get(table) ?? compileFields(table.fields.slice(isEntityTable(table) ? 0 : eventFields.length));
+  encoders.set(table, encode);
+  return encode;
+}
+
+export function createCopyBuffer(): CopyBuffer {
   const pieces: Buffer[] = [];
   let text = "";
-  const writer = {
-    table,
+  const buffer = {
     count: 0,
-    add(place: ValueRecord, fields: ValueRecord): void {
-      text += `${encodePlace(place).slice(1)}${encodeFields(fields)}\n`;
-      writer.count++;
-      if (text.length >= PIECE_LENGTH) writer.pieces();
+    add(line: string): void {
+      text += `${line}\n`;
+      buffer.count++;
+      if (text.length >= PIECE_LENGTH) buffer.pieces();
     },
     pieces(): readonly Buffer[] {
       if (text) pieces.push(Buffer.from(text));
@@ -92,11 +104,28 @@ export function createTableWriter(table: Table): TableWriter {
       return pieces;
     },
   };
-  return writer;
+  return buffer;
+}
+
+export function createTableWriter(table: Table): TableWriter {
+  const encodeFields = encoderOf(table);
+  const buffer = createCopyBuffer();
+  return {
+    table,
+    get count(): number {
+      return buffer.count;
+    },
+    add: (place, fields) => buffer.add(encodePlace(place).slice(1) + encodeFields(fields)),
+    pieces: buffer.pieces,
+  };
+}
+
+/** `target` is a table's name with its list of columns. */
+export async function copyInto(sql: Queryable, target: string, pieces: readonly Buffer[]): Promise<void> {
+  await pipeline(Readable.from(pieces), await sql.unsafe(`copy ${target} from stdin`).writable());
 }
 
 export async function copyRows(sql: Queryable, deploymentId: number, writer: TableWriter): Promise<void> {
   const columns = writer.table.columns.map((column) => quoteName(column.name)).join(", ");
-  const copy = sql.unsafe(`copy ${tableName(deploymentId, writer.table)} (${columns}) from stdin`);
-  await pipeline(Readable.from(writer.pieces()), await copy.writable());
+  await copyInto(sql, `${tableName(deploymentId, writer.table)} (${columns})`, writer.pieces());
 }
