@@ -34,8 +34,8 @@ const doubling = repeat(
 test.each([
   ["page size", "{ Swap(first: 10001) { nodes { amount } } }", /"first" is 10001, and can be at most 10000/],
   ["offset", "{ Swap(offset: 1000001) { nodes { amount } } }", /at most 1000000/],
-  ["cost in rows", `{ ${repeat(60, (n) => `a${n}: Swap(first: 10000) { nodes { amount } }`)} }`, /costs 1350000/],
-  ["cost in statements", `{ ${repeat(401, (n) => `a${n}: Swap { totalCount }`)} }`, /costs 1002500/],
+  ["cost in rows", `{ ${repeat(60, (n) => `a${n}: Swap(first: 10000) { nodes { amount } }`)} }`, /costs more than/],
+  ["cost in statements", `{ ${repeat(401, (n) => `a${n}: Swap { totalCount }`)} }`, /costs more than/],
   ["cost of introspection", `{ ${repeat(400, (n) => `a${n}: __schema { types { name } }`)} }`, /costs/],
   [
     "conditions",
@@ -50,6 +50,17 @@ test.each([
   const refusal = await server.refusal("acme/amm", query);
   expect(refusal).toMatch(/^LIMIT_EXCEEDED/);
   expect(refusal).toMatch(message);
+});
+
+test("a large variable costs each time that it is used", async () => {
+  const variables = { in: Array(100_000).fill("1") };
+  const where = "where: { amount: { in: $in } }";
+  for (const fields of [
+    repeat(30, (n) => `a${n}: Swap(${where}) { totalCount }`),
+    `Swap(${where}) { ${repeat(30, (n) => `a${n}: groups(by: memo) { count }`)} }`,
+  ]) {
+    expect(await server.refusal("acme/amm", `query($in: [U64]) { ${fields} }`, variables)).toMatch(/costs more than/);
+  }
 });
 
 test("large and ordinary queries hit no limit", async () => {

@@ -1,20 +1,17 @@
-import { execFile } from "node:child_process";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
-import { promisify } from "node:util";
-import { printClient } from "@forc-index/graphql/client-types";
+import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { thing } from "./arbitraries.ts";
 import { field, hash, startPlatform, table } from "./service.ts";
 import { swap, swapAt, swapsIn } from "./swaps.ts";
+import { typeCheck, writeClient } from "./type-check.ts";
 
-const RUNTIME = resolve("packages/sdk/src/client/index.ts");
 const platform = await startPlatform();
 const folder = await mkdtemp(join(tmpdir(), "forc-index-client-"));
 afterAll(() => Promise.all([platform.close(), rm(folder, { recursive: true })]));
 const tables = [swap, thing, table("class", field("json", "Json", true))];
-await writeFile(join(folder, "client.ts"), printClient({ tables }).replace("forc-index/client", RUNTIME));
+await writeClient(join(folder, "client.ts"), { tables });
 const { createClient } = await import(join(folder, "client.ts"));
 const server = await platform.startServer();
 const MAX = 2n ** 64n - 1n;
@@ -75,20 +72,8 @@ ${[
 `;
 
 test("replies have the selected types, and a wrong field is a compile error", async () => {
-  const compilerOptions = {
-    strict: true,
-    noUnusedLocals: true,
-    noEmit: true,
-    allowImportingTsExtensions: true,
-    module: "preserve",
-    target: "es2022",
-    lib: ["es2022", "dom"],
-    types: [],
-  };
   await writeFile(join(folder, "usage.ts"), USAGE);
-  await writeFile(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions }));
-  const outcome = await promisify(execFile)(resolve("node_modules/.bin/tsc"), ["-p", folder]).catch((error) => error);
-  expect(outcome).toEqual({ stdout: "", stderr: "" });
+  expect(await typeCheck(folder)).toBe("");
 });
 
 test("wide integers go and come as bigint", async () => {

@@ -10,7 +10,7 @@ export interface QueryLimits {
   readonly maxFields: number;
   /** Keys in one `where`, at all levels. */
   readonly maxConditions: number;
-  /** The values that a reply could hold, plus `STATEMENT_COST` for each SQL statement. */
+  /** The values that a reply could hold, with more for each SQL statement and for large arguments. */
   readonly maxCost: number;
   readonly maxBodyBytes: number;
   /** The text, bytes and lists in one reply. */
@@ -57,5 +57,3 @@ export const defaultQueryLimits: QueryLimits = {
   subscriptionsPerNamespace: 5000,
   trustedProxies: 0,
 };
-
-export const STATEMENT_COST = 2500;

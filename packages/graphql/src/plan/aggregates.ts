@@ -18,6 +18,8 @@ import {
 import { queryError } from "../query-error.ts";
 import { type OrderInput, readOrderBy } from "./order-by.ts";
 import {
+  addCost,
+  addStatement,
   checkCount,
   countReplyBytes,
   type Planning,
@@ -83,7 +85,7 @@ export function planTotals(
   const measures: Measure[] = [];
   let loading: Promise<readonly Cells[]> | undefined;
   return (field) => {
-    if (measures.length === 0) planning.statements++;
+    if (measures.length === 0) addStatement(planning);
     const count = useMeasure(measures, { kind: "count" });
     const project = field.name === "totalCount" ? count : projectFigures(field, source.table, measures, planning);
     return async (snapshot) => {
@@ -115,8 +117,8 @@ export function planGroups(
   const { maxPageSize, maxOffset } = planning.limits;
   checkCount("first", args.first, maxPageSize, 'Get the rest with "offset".');
   checkCount("offset", args.offset, maxOffset, 'Narrow "where".');
-  planning.statements++;
-  planning.values += (args.first ?? 0) * field.size;
+  addStatement(planning);
+  addCost(planning, (args.first ?? 0) * field.size);
 
   const measures = keysOf(source.table, args);
   const project = projectFigures(field, source.table, measures, planning);
@@ -125,9 +127,8 @@ export function planGroups(
     return { measure: placeOf(measures, measure as Measure), descending };
   });
   const limit = args.first ?? maxPageSize + 1;
-  const statement = selectAggregates(source, { where, measures, order, limit, offset: args.offset });
   return async (snapshot) => {
-    const rows = await snapshot.rows(statement);
+    const rows = await snapshot.rows(selectAggregates(source, { where, measures, order, limit, offset: args.offset }));
     // A total that silently left out some groups would be wrong.
     if (rows.length > maxPageSize) {
       const hint = 'Narrow "where", or page with "first" and "offset".';

@@ -12,6 +12,8 @@ import {
 import { createCursorCodec } from "./cursor.ts";
 import { type OrderInput, readOrderBy } from "./order-by.ts";
 import {
+  addCost,
+  addStatement,
   checkCount,
   countReplyBytes,
   type Planning,
@@ -75,7 +77,7 @@ export function planPage(
   let loading: Promise<Page> | undefined;
   let isCounted = false;
   function usePage(): (snapshot: Snapshot) => Promise<Page> {
-    if (!isCounted) planning.statements++;
+    if (!isCounted) addStatement(planning);
     isCounted = true;
     return (snapshot) => {
       loading ??= snapshot
@@ -99,9 +101,9 @@ export function planPage(
 
   /** Whether any row that passes `where` lies within some bounds. */
   function useProbe(bounds: readonly Bound[]): Read {
-    planning.statements++;
-    const probe = selectRows(source, { columns: [], where, bounds, order: bounds[0]?.order, limit: 1 });
-    return async (snapshot) => (await snapshot.rows(probe)).length > 0;
+    addStatement(planning);
+    const probe = { columns: [], where, bounds, order: bounds[0]?.order, limit: 1 };
+    return async (snapshot) => (await snapshot.rows(selectRows(source, probe))).length > 0;
   }
 
   function useOutside([bound]: readonly Bound[]): Read {
@@ -128,7 +130,7 @@ export function planPage(
 
   return (field) => {
     if (field.name === "pageInfo") return readObject(field.children, planPageInfo);
-    planning.values += size * field.size;
+    addCost(planning, size * field.size);
     const load = usePage();
     const rowOf = (row: Selected): Projector<Cells> => projectRow(row, table, use, planning);
     const project = field.name === "nodes" ? rowOf(field) : projectEdge(field, useCursor, rowOf);

@@ -20,8 +20,7 @@ export interface Planning {
   readonly limits: QueryLimits;
   /** The most statements that it can run. One alone needs no transaction. */
   statements: number;
-  /** The most values that its reply can hold, those inside lists aside. */
-  values: number;
+  cost: number;
   /** Counted while the reply is made, for the values whose size only the data knows. */
   replyBytes: number;
   /** By deployment, the block that must be indexed first. */
@@ -29,7 +28,7 @@ export interface Planning {
 }
 
 export function startPlanning(variables: Variables, limits: QueryLimits): Planning {
-  return { variables, limits, statements: 0, values: 0, replyBytes: 0, heights: new Map() };
+  return { variables, limits, statements: 0, cost: 0, replyBytes: 0, heights: new Map() };
 }
 
 export function countReplyBytes(planning: Planning, bytes: number): void {
@@ -39,24 +38,40 @@ export function countReplyBytes(planning: Planning, bytes: number): void {
   throw queryError("LIMIT_EXCEEDED", `${message} Ask for fewer rows or fields.`);
 }
 
-/** GraphQL drops an input field whose variable has no value, which would silently let more rows through. */
-function refuseMissingVariables(node: ValueNode, variables: Variables): void {
-  const parts =
-    node.kind === Kind.OBJECT ? node.fields.map((field) => field.value) : "values" in node ? node.values : [];
-  for (const part of parts) {
-    if (part.kind === Kind.VARIABLE && !Object.hasOwn(variables, part.name.value)) {
-      const hint = "Give it one, or pass the whole argument as a variable and leave that test out.";
-      throw new UserError(`The variable $${part.name.value} has no value.`, hint);
-    }
-    refuseMissingVariables(part, variables);
+const STATEMENT_COST = 2500;
+const CHARACTERS_PER_COST = 10;
+
+/** Refuses the query as soon as it costs too much, since planning it is work too. */
+export function addCost(planning: Planning, cost: number): void {
+  planning.cost += cost;
+  if (planning.cost <= planning.limits.maxCost) return;
+  const message = `The query costs more than the limit of ${planning.limits.maxCost}.`;
+  throw queryError("LIMIT_EXCEEDED", `${message} Ask for fewer rows, fields or tables at once.`);
+}
+
+export function addStatement(planning: Planning): void {
+  planning.statements++;
+  addCost(planning, STATEMENT_COST);
+}
+
+function checkValue(node: ValueNode, planning: Planning, isNested: boolean): void {
+  if (node.kind === Kind.OBJECT) for (const field of node.fields) checkValue(field.value, planning, true);
+  if (node.kind === Kind.LIST) for (const item of node.values) checkValue(item, planning, true);
+  const value = node.kind === Kind.VARIABLE ? planning.variables[node.name.value] : "value" in node ? node.value : null;
+  // GraphQL drops an input field whose variable has no value, which would silently let more rows through.
+  if (node.kind === Kind.VARIABLE && value === undefined && isNested) {
+    const hint = "Give it one, or pass the whole argument as a variable and leave that test out.";
+    throw new UserError(`The variable $${node.name.value} has no value.`, hint);
   }
+  // One large variable or fragment can be used many times.
+  addCost(planning, Math.ceil(JSON.stringify(value ?? null).length / CHARACTERS_PER_COST));
 }
 
 /** An argument that is null counts as left out. `T` is what the schema promises. */
-export function readArguments<T>({ definition, nodes }: Selected, { variables }: Planning): T {
+export function readArguments<T>({ definition, nodes }: Selected, planning: Planning): T {
   const node = nodes[0] as FieldNode;
-  for (const argument of node.arguments ?? []) refuseMissingVariables(argument.value, variables);
-  const values = getArgumentValues(definition, node, variables);
+  for (const argument of node.arguments ?? []) checkValue(argument.value, planning, false);
+  const values = getArgumentValues(definition, node, planning.variables);
   for (const name in values) values[name] ??= undefined;
   return values as T;
 }

@@ -1,26 +1,37 @@
 import type { Progress, TableSource } from "@forc-index/store";
 import { executeSync, Kind } from "graphql";
-import { STATEMENT_COST } from "../limits.ts";
-import { queryError } from "../query-error.ts";
 import type { RootExtensions } from "../schema/build-schema.ts";
 import { planGroups, planTotals } from "./aggregates.ts";
 import { type FilterInput, readWhere } from "./filter.ts";
 import { type PageArguments, planPage } from "./page.ts";
-import { type Planning, projectObject, type Read, readArguments, readObject } from "./planning.ts";
+import {
+  addCost,
+  addStatement,
+  type Planning,
+  projectObject,
+  type Read,
+  readArguments,
+  readObject,
+} from "./planning.ts";
 import type { Operation, Selected } from "./selection.ts";
 
 /** What one field of introspection is taken to cost, since it is repeated for many types. */
 const INTROSPECTION_COST = 1000;
 
 function planConnection(connection: Selected, source: TableSource, planning: Planning): Read {
+  const { cost, statements } = planning;
   const args = readArguments<PageArguments & { where?: FilterInput }>(connection, planning);
+  const argumentCost = planning.cost - cost;
   const where = readWhere(source.table, args.where, planning.limits.maxConditions);
   const page = planPage(source, where, args, planning);
   const totals = planTotals(source, where, planning);
-  return readObject(connection.children, (field) => {
+  const read = readObject(connection.children, (field) => {
     if (field.name === "groups") return planGroups(field, source, where, planning);
     return field.name === "totalCount" || field.name === "aggregate" ? totals(field) : page(field);
   });
+  // Each statement has the filter in it again.
+  addCost(planning, argumentCost * Math.max(planning.statements - statements - 1, 0));
+  return read;
 }
 
 function planMeta(meta: Selected, deploymentId: number, planning: Planning): Read {
@@ -28,7 +39,7 @@ function planMeta(meta: Selected, deploymentId: number, planning: Planning): Rea
   if (waitForHeight !== undefined) {
     planning.heights.set(deploymentId, Math.max(waitForHeight, planning.heights.get(deploymentId) ?? 0));
   }
-  planning.statements++;
+  addStatement(planning);
   const project = projectObject<Progress>(meta.children, ({ name }) =>
     name === "deployment" ? () => String(deploymentId) : (progress) => progress[name as keyof Progress],
   );
@@ -36,7 +47,7 @@ function planMeta(meta: Selected, deploymentId: number, planning: Planning): Rea
 }
 
 function planIntrospection(field: Selected, { schema, definition, fragments }: Operation, planning: Planning): Read {
-  planning.values += field.size * (field.name === "__schema" ? INTROSPECTION_COST : INTROSPECTION_COST / 10);
+  addCost(planning, field.size * (field.name === "__schema" ? INTROSPECTION_COST : INTROSPECTION_COST / 10));
   const selectionSet = { kind: Kind.SELECTION_SET, selections: field.nodes } as const;
   const definitions = [{ ...definition, selectionSet }, ...fragments.values()];
   return () => {
@@ -59,11 +70,5 @@ export function planQuery(fields: readonly Selected[], operation: Operation, pla
     const { deploymentId } = indexer;
     return table ? planConnection(field, { deploymentId, table }, planning) : planMeta(field, deploymentId, planning);
   };
-  const read = readObject(fields, planRoot);
-  const cost = planning.values + planning.statements * STATEMENT_COST;
-  if (cost > planning.limits.maxCost) {
-    const message = `The query costs ${cost}, and the limit is ${planning.limits.maxCost}.`;
-    throw queryError("LIMIT_EXCEEDED", `${message} Ask for fewer rows, fields or tables at once.`);
-  }
-  return read;
+  return readObject(fields, planRoot);
 }

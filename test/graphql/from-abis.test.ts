@@ -1,0 +1,77 @@
+import { mkdir, mkdtemp, readdir, readFile, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { parseBundle, planIndexer } from "@forc-index/project";
+import { parse, validate, validateSchema } from "graphql";
+import { afterAll, expect, test } from "vitest";
+import { printFirstQuery } from "../../packages/graphql/src/first-query.ts";
+import { buildIndexerSchema, buildNamespaceSchema } from "../../packages/graphql/src/schema/build-schema.ts";
+import { buildAbi } from "../support/abi-builder.ts";
+import { corpusPath, describeCorpus } from "../support/corpus.ts";
+import { makeBundle } from "../support/service-client.ts";
+import { hash, startPlatform } from "./service.ts";
+import { typeCheck, writeClient } from "./type-check.ts";
+
+const folder = await mkdtemp(join(tmpdir(), "forc-index-abis-"));
+afterAll(() => rm(folder, { recursive: true }));
+const modelOf = (abi) => planIndexer(parseBundle(makeBundle({ abi, ids: [hash(1)] }))).model;
+
+async function expectWorking(name, models) {
+  await mkdir(join(folder, name));
+  const indexers = models.map((model, index) => ({ identifier: `app-${index}`, deploymentId: index, model }));
+  for (const indexer of indexers) {
+    const schema = buildIndexerSchema(indexer);
+    expect(validateSchema(schema)).toEqual([]);
+    expect(validate(schema, parse(printFirstQuery([indexer], false)))).toEqual([]);
+    await writeClient(join(folder, name, `${indexer.identifier}.ts`), indexer.model);
+  }
+  expect(validateSchema(buildNamespaceSchema(indexers.slice(0, 5)))).toEqual([]);
+  expect(await typeCheck(join(folder, name))).toBe("");
+}
+
+test("types named like the API's own give a valid schema and client", async () => {
+  const names =
+    `Query Subscription Mutation String Int Float ID U64 PageInfo Tables Array Call _Call _Meta _meta _PageInfo
+    _Integer _Status _Direction _Interval _Filter_Int _List_U8 __Type __proto__ constructor`.split(/\s+/);
+  const fields = { and: "u8", _and: "u8", null: "Vec<u8>", a_b: "u8", a: "(u8, b256)", _id: "u8", e: "Words" };
+  const structs = Object.fromEntries(names.map((name) => [name, fields]));
+  const enums = { Words: { true: "()", null: "()", constructor: "()" } };
+  await expectWorking("awkward", [modelOf(buildAbi({ structs, enums, logs: names })), modelOf(buildAbi({}))]);
+});
+
+describeCorpus("real ABIs", () => {
+  test("each gives a valid schema, first query and client", async () => {
+    const files = (await readdir(corpusPath("abis"), { recursive: true })).filter((name) => name.endsWith(".json"));
+    const abis = await Promise.all(
+      files.map(async (name) => JSON.parse(await readFile(corpusPath("abis", name), "utf8"))),
+    );
+    const models = abis.filter((abi) => (abi.encodingVersion ?? abi.encoding) === "1").map(modelOf);
+    expect(models.length).toBeGreaterThan(0);
+    await expectWorking("corpus", models);
+  });
+});
+
+test("the guide's queries run, and its TypeScript compiles", async () => {
+  const guide = await readFile("docs/guides/querying.md", "utf8");
+  const blocks = (language) =>
+    [...guide.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, "gs"))].map(([, code]) => code);
+  const SwapEvent = { pool_id: "(AssetId, AssetId, bool)", recipient: "Identity", asset_0_in: "u64" };
+  const model = modelOf(buildAbi({ structs: { SwapEvent }, logs: ["SwapEvent"] }));
+  const platform = await startPlatform();
+  try {
+    await (await platform.deploy("acme/amm", model.tables)).commit(1200);
+    const server = await platform.startServer();
+    expect(blocks("graphql").length).toBeGreaterThan(5);
+    for (const query of blocks("graphql")) {
+      const response = await server.post("acme/amm", query);
+      if (query.startsWith("subscription")) expect(response.headers.get("content-type")).toBe("text/event-stream");
+      else expect(await response.json()).toEqual({ data: expect.objectContaining({ SwapEvent: expect.anything() }) });
+    }
+  } finally {
+    await platform.close();
+  }
+  await mkdir(join(folder, "guide/out/index"), { recursive: true });
+  await writeClient(join(folder, "guide/out/index/client.ts"), model);
+  await writeFile(join(folder, "guide/dapp.ts"), `${blocks("ts")[0]}\nSwapEvent.aggregate.sum.asset_0_in + 1n;`);
+  expect(await typeCheck(join(folder, "guide"))).toBe("");
+});
