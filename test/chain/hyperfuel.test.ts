@@ -110,3 +110,10 @@ test("a reset node is noticed though HyperFuel still has the old chain", async (
   node.reset(chainOf("other"));
   await expect(readAll(source, 1, TIP)).rejects.toThrow(DifferentChainError);
 });
+
+test("a token may end in a newline, and one that cannot be sent is refused at the start", async () => {
+  const { causes, node } = await readThrough({}, { token: "t0ken\r\n" });
+  expect(causes).toEqual([]);
+  const options = { url: node.url, token: "t0\nken", node: quickSource(node) };
+  expect(() => createHyperFuelSource(options)).toThrow("The HyperFuel token holds a space");
+});

@@ -115,11 +115,11 @@ describe("adapting", () => {
       requests.push(request);
       return request.range.from < 300 && sizeOf(request) > 3 && { kind: "too-complex" };
     };
-    const node = await startNode({ height: 1000, faults });
+    const node = await startNode({ height: 2500, faults });
     const onTrouble = vi.fn();
-    expect(summary(await readAll(quickSource(node), 0, 1000, { onTrouble }))).toEqual(expectedSummary(0, 1000));
+    expect(summary(await readAll(quickSource(node), 0, 2500, { onTrouble }))).toEqual(expectedSummary(0, 2500));
     expect(requests.filter((request) => request.range.from < 300 && sizeOf(request) > 3).length).toBeLessThan(40);
-    expect(requests.filter(({ range }) => range.from > 800).map(sizeOf)).toContain(11);
+    expect(requests.filter(({ range }) => range.from > 2000).map(sizeOf)).toContain(11);
     expect(Math.max(...node.served.values())).toBe(1);
     expect(onTrouble).not.toHaveBeenCalled();
   });

@@ -198,6 +198,13 @@ test("credentials are sent as Basic authentication and never shown", async () =>
   expect(sent).toEqual([`Basic ${btoa("alice:s3/cret")}`]);
 });
 
+test("a password that is also a word of a refusal does not hide what the refusal means", async () => {
+  const node = await startNode({ limits: { complexity: 30_000 } });
+  const source = quickSource({ url: node.url.replace("//", "//alice:complex@") });
+  const blocks = await readAll(source, 0, 30, { onTrouble: (cause) => expect(cause).toBeNull() });
+  expect(summary(blocks)).toEqual(expectedSummary(0, 30));
+});
+
 test("one transaction comes with its place, or an error that says why not", async () => {
   const blocks = makeChain([[], [makeTransaction({ receipts: [] }), sample.succeeding]]);
   const { url } = await startNode({ blocks, height: 2 });

@@ -1,6 +1,8 @@
 export type * from "./block.ts";
 export type { Anchor, BlockRange, BlockSource, ChainHead, ReadOptions } from "./block-source.ts";
 export { DifferentChainError } from "./block-source.ts";
+export type { ContractCall } from "./calls/call-transaction.ts";
+export { type CallOutcome, type ContractCaller, createContractCaller } from "./calls/contract-caller.ts";
 export { createHyperFuelSource, type HyperFuelOptions } from "./hyperfuel/hyperfuel-source.ts";
 export { fetchTransaction, type LocatedTransaction } from "./node/fetch-transaction.ts";
 export { parseNodeUrl } from "./node/node-client.ts";

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { UserError } from "@forc-index/errors";
 import type { Block } from "../block.ts";
 import type { BlockRange, BlockSource, ReadOptions } from "../block-source.ts";
 import { createJsonPoster } from "../http/post-json.ts";
@@ -27,11 +28,14 @@ const DISTRUST_MS = 600_000;
 const MAX_NODE_BLOCKS_PER_PAGE = 200;
 const NODE_READS_AT_ONCE = 4;
 
-/** History from Envio's HyperFuel, checked against the node. @throws UserError when the URL is not valid. */
+/** History from Envio's HyperFuel, checked against the node. @throws UserError when the URL or token is not valid. */
 export function createHyperFuelSource(options: HyperFuelOptions): BlockSource {
   const { url, token, node, onFallback, minRangeBlocks = MIN_RANGE_BLOCKS, ...given } = options;
   const settings = nodeSettings(given);
-  const service = parseServiceUrl(url, "HyperFuel", token);
+  if (/[^!-~]/.test(token?.trim() ?? "")) {
+    throw new UserError("The HyperFuel token holds a space or a character that is not ASCII.", "Copy the token again.");
+  }
+  const service = parseServiceUrl(url, "HyperFuel", token?.trim());
   service.url.pathname = `${service.url.pathname.replace(/(\/query)?\/*$/, "")}/query`;
   const post = createJsonPoster(service, settings, parseExactly);
   /** Kinds of receipt that HyperFuel has been seen to give just as the node does. */

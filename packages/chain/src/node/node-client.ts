@@ -46,9 +46,12 @@ export function createNodeClient(url: string, limits: HttpLimits): NodeClient {
       const reply = asObject(await post(JSON.stringify({ query, variables, extensions }), options), "the body");
       const [error] = [reply.errors ?? []].flat() as (JsonObject | null)[];
       if (error === undefined) return asObject(reply.data, "the data");
-      const message = service.redact(typeof error?.message === "string" ? error.message : JSON.stringify(error));
+      const message = typeof error?.message === "string" ? error.message : JSON.stringify(error);
       const kind = ERROR_KINDS.find(([pattern]) => pattern.test(message))?.[1] ?? "bad-reply";
-      const shown = message.slice(0, MAX_ERROR_LENGTH).replace(/[\p{Cc}\p{Cs}]+/gu, " ");
+      const shown = service
+        .redact(message)
+        .slice(0, MAX_ERROR_LENGTH)
+        .replace(/[\p{Cc}\p{Cs}]+/gu, " ");
       throw new SourceFailure(kind, `${kind === "lagging" ? "is behind" : "answered"}: ${shown}`);
     },
   };
