@@ -8,6 +8,8 @@ export { type Database, openDatabase, openPool, type Queryable, type Registry, t
 export { type EmbeddedPostgres, startEmbeddedPostgres } from "./embedded/embedded-postgres.ts";
 export { findBarrier } from "./embedded/installation.ts";
 export * from "./entities/index.ts";
+export * from "./handlers/children.ts";
+export * from "./handlers/contract-reads.ts";
 export { migrateDatabase } from "./migrate.ts";
 export * from "./query/index.ts";
 export { pruneArchive } from "./registry/archive-retention.ts";

@@ -2,6 +2,7 @@ import { and, eq, ne, sql } from "drizzle-orm";
 import type { PgUpdateSetSource } from "drizzle-orm/pg-core";
 import type { Registry, RegistryTransaction } from "../database.ts";
 import type { IndexerName } from "../tables/views.ts";
+import { PRUNING_LOCK } from "./archive-retention.ts";
 import { REGISTRY_CHANNEL } from "./changes.ts";
 import { deployments } from "./registry-tables.ts";
 
@@ -37,6 +38,7 @@ export async function changeIndexer<Result>(
     await transaction.execute(
       sql`select pg_advisory_xact_lock(hashtextextended(${`forc-index ${namespace}/${identifier}`}, 0))`,
     );
+    await transaction.execute(sql`select pg_advisory_xact_lock_shared(hashtextextended(${PRUNING_LOCK}, 0))`);
     const rows = await transaction
       .select()
       .from(deployments)

@@ -1,12 +1,23 @@
 import { UserError } from "@forc-index/errors";
 import type { Model } from "@forc-index/schema";
-import type { Registry, Sql } from "../database.ts";
+import { eq } from "drizzle-orm";
+import type { Registry, RegistryTransaction, Sql } from "../database.ts";
 import { deploymentSchema } from "../tables/sql-names.ts";
 import { type IndexerName, pointViews } from "../tables/views.ts";
-import { changeIndexer, RUNNING_AFRESH } from "./indexer-change.ts";
+import { changeIndexer, type DeploymentRow, RUNNING_AFRESH } from "./indexer-change.ts";
+import { networks } from "./registry-tables.ts";
 
 /** How long a retired deployment's tables outlast it, for processes that have yet to hear of the change. */
 const RETIRED_GRACE_SECONDS = 5;
+
+/** Whether its rows came from a chain that its network's node no longer serves. */
+async function isStranded(transaction: RegistryTransaction, { network, chain }: DeploymentRow): Promise<boolean> {
+  const [current] = await transaction
+    .select({ chain: networks.chain })
+    .from(networks)
+    .where(eq(networks.name, network));
+  return chain !== null && chain !== (current?.chain ?? chain);
+}
 
 /** Switches an indexer to its pending deployment. It declines while that would take the rows back in time. */
 export async function promote(
@@ -15,7 +26,8 @@ export async function promote(
   model: Model,
 ): Promise<boolean> {
   return await changeIndexer(registry, name, async ({ transaction, live, pending, previous, update, retire }) => {
-    if (pending?.id !== name.id || pending.state !== "running") return false;
+    if (pending?.id !== name.id || pending.state !== "running" || (await isStranded(transaction, pending)))
+      return false;
     const ended = pending.endBlock !== null && pending.nextBlock > pending.endBlock;
     const hasRows = live && live.nextBlock > live.startBlock;
     if (!ended && hasRows && live.chain === pending.chain && pending.nextBlock < live.nextBlock) return false;
@@ -31,11 +43,11 @@ export async function promote(
   });
 }
 
-/** Its rows are still served. `reason` is for when the service, not the user, stops it. */
-export async function stopIndexer(registry: Registry, name: IndexerName, reason: string | null = null): Promise<void> {
+/** Its rows are still served. */
+export async function stopIndexer(registry: Registry, name: IndexerName): Promise<void> {
   await changeIndexer(registry, name, async ({ live, pending, update }) => {
     for (const row of [live, pending])
-      if (row?.state === "running") await update(row, { state: "stopped", problem: reason });
+      if (row?.state === "running" || row?.state === "held") await update(row, { state: "stopped", problem: null });
   });
 }
 
@@ -48,13 +60,19 @@ export async function resumeIndexer(registry: Registry, name: IndexerName): Prom
 
 /** The previous deployment first indexes the blocks that it missed, and then takes over as a new one would. */
 export async function rollBackIndexer(registry: Registry, name: IndexerName): Promise<void> {
-  await changeIndexer(registry, name, async ({ pending, previous, update, retire }) => {
+  await changeIndexer(registry, name, async ({ transaction, pending, previous, update, retire }) => {
     if (!previous) {
       throw new UserError(
         `${name.namespace}/${name.identifier} has no previous deployment to go back to.`,
         pending
           ? "To call off the pending one, deploy the live one's bundle again."
           : "Deploy the version that you want.",
+      );
+    }
+    if (await isStranded(transaction, previous)) {
+      throw new UserError(
+        `The previous deployment's rows came from a chain that network "${previous.network}" no longer serves.`,
+        "Deploy the version that you want with --reindex.",
       );
     }
     await retire(pending);

@@ -25,12 +25,18 @@ export interface KnownNetwork extends NetworkEntry {
   readonly secondsSinceSeen: number;
 }
 
-/** The default first. One that operators have stopped following comes last. */
+/**
+ * The default first. One that operators have stopped following comes last, and is left out after ten minutes unless a
+ * deployment still waits for it.
+ */
 export async function listNetworks(sql: Queryable): Promise<KnownNetwork[]> {
   return await sql<KnownNetwork[]>`
     select name, origins, fuel_chain_id as "fuelChainId", head_height as height, coalesce(problem, fetch_problem) as problem,
       extract(epoch from now() - seen_at)::float as "secondsSinceSeen"
     from forc_index.networks n left join forc_index.chains c on c.id = n.chain
+    where seen_at > (select max(seen_at) from forc_index.networks) - interval '10 minutes' or exists (
+      select from forc_index.deployments
+      where network = n.name and state = 'running' and role in ('live', 'pending') and coalesce(next_block <= end_block, true))
     order by seen_at < (select max(seen_at) from forc_index.networks) - interval '30 seconds', position, seen_at desc, name`;
 }
 

@@ -14,7 +14,7 @@ export interface Progress {
 /** How many blocks behind the node still count as live. */
 export const LIVE_LAG = 10;
 /** A follower reports every second or so, even while its node does not answer. */
-const FOLLOWER_SILENCE_SECONDS = 30;
+export const FOLLOWER_SILENCE_SECONDS = 30;
 
 /** One expression, so that a query can read it in the same statement, and so the same snapshot, as its rows. */
 export function progressExpression(deploymentId: string): string {
@@ -22,7 +22,7 @@ export function progressExpression(deploymentId: string): string {
     select json_build_object(
       'status', case
         when d.state = 'failed' or replaced then 'FAILED'
-        when d.state = 'stopped' or d.role = 'previous' then 'STOPPED'
+        when d.state in ('stopped', 'held') or d.role = 'previous' then 'STOPPED'
         when ended and d.built_revision is not null then 'COMPLETED'
         when holdup is not null then 'STALLED'
         when d.built_revision is not null and d.next_block > c.head_height - ${LIVE_LAG} then 'LIVE'

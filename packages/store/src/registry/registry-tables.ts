@@ -44,6 +44,14 @@ export const chains = serviceSchema.table("chains", {
   firstBlockId: text("first_block_id"),
   headHeight: integer("head_height").notNull(),
   headId: text("head_id").notNull(),
+  /** When upkeep last saw it as its network's chain. */
+  servedAt: moment("served_at").notNull().defaultNow(),
+});
+
+/** When a job last made its way through each lane of the queue. */
+export const queuePulses = serviceSchema.table("queue_pulses", {
+  lane: text("lane").primaryKey(),
+  seenAt: moment("seen_at").notNull().defaultNow(),
 });
 
 export const deployments = serviceSchema.table(
@@ -76,6 +84,8 @@ export const deployments = serviceSchema.table(
     nextBlock: integer("next_block").notNull(),
     /** Whether any block may give it work, whichever contracts ran. */
     readsEveryBlock: boolean("reads_every_block").notNull(),
+    /** Goes up with each slice that writes entities or children. A worker's cache of them holds for one value of it. */
+    handlerWrites: integer("handler_writes").notNull().default(0),
     rowCounts: jsonb("row_counts").$type<Record<string, number>>().notNull().default({}),
     /** The time that its handlers have taken in all. */
     handlerMs: bigint("handler_ms", { mode: "number" }).notNull().default(0),

@@ -1,0 +1,3 @@
+export * from "./holds.ts";
+export * from "./metering.ts";
+export * from "./quotas.ts";
