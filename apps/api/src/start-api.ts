@@ -1,96 +1,105 @@
-import { once } from "node:events";
-import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
-import { describeError, UserError } from "@forc-index/errors";
+import { UserError } from "@forc-index/errors";
 import { defaultQueryLimits, type QueryLimits } from "@forc-index/graphql";
 import type { ErrorReply } from "@forc-index/sdk";
 import { createChangeListener, openDatabase, openPool } from "@forc-index/store";
-import { getRequestListener } from "@hono/node-server";
-import { Hono } from "hono";
+import { type Context, Hono } from "hono";
+import { routePath } from "hono/route";
 import type { Logger } from "pino";
+import { createDashboardRoutes } from "./dashboard/routes.ts";
 import { createGraphQLRoutes } from "./graphql/routes.ts";
-import { createManagementRoutes } from "./management/routes.ts";
+import { listen, type RunningServer } from "./listen.ts";
+import { createManagementRoutes, defaultHosting } from "./management/management-routes.ts";
+import { planUpload, type UploadPlanner } from "./management/plan-upload.ts";
+import type { Hosting } from "./management/route.ts";
+import { createRequestMetrics } from "./operations/request-metrics.ts";
+import { createOperations, type OperationsOptions } from "./operations/routes.ts";
+import { startQueryMeter } from "./query-meter.ts";
 import { RequestError } from "./request-error.ts";
 
-export interface ApiOptions {
-  readonly databaseUrl: string;
+export interface ApiOptions extends OperationsOptions {
   readonly host: string;
   readonly port: number;
   /** Each is valid for every namespace. */
   readonly adminTokens: readonly string[];
+  readonly hosting?: Partial<Hosting>;
   readonly queryLimits?: Partial<QueryLimits>;
+  /** Default: on this thread, where a large upload holds up every query. */
+  readonly planner?: UploadPlanner;
   readonly logger: Logger;
 }
 
-export interface RunningApi {
-  readonly port: number;
-  /** Lets the requests under way finish. */
-  stop(): Promise<void>;
+export interface RunningApi extends RunningServer {
+  /** All that it serves, as the router has it. */
+  readonly routes: readonly { readonly method: string; readonly path: string }[];
 }
 
 const MANAGEMENT_CONNECTIONS = 3;
-const DRAIN_MS = 5000;
+
+function answerError(error: Error, context: Context, logger: Logger): Response {
+  if (error instanceof UserError) {
+    const reply: ErrorReply = { error: { message: error.message, hint: error.hint } };
+    const status = error instanceof RequestError ? error.status : 400;
+    return context.json(reply, status, status === 401 ? { "www-authenticate": "Bearer" } : {});
+  }
+  logger.error({ err: error, method: context.req.method, route: routePath(context) }, "a request failed");
+  return context.json(
+    { error: { message: "The service had an error.", hint: "Try again." } } satisfies ErrorReply,
+    500,
+  );
+}
 
 /** The database must have been migrated. */
-export async function startApi({
-  databaseUrl,
-  host,
-  port,
-  adminTokens,
-  queryLimits,
-  logger,
-}: ApiOptions): Promise<RunningApi> {
-  const limits = { ...defaultQueryLimits, ...queryLimits };
+export async function startApi(options: ApiOptions): Promise<RunningApi> {
+  const { databaseUrl, adminTokens, planner = planUpload, logger } = options;
+  const limits = { ...defaultQueryLimits, ...options.queryLimits };
+  const { requestsPerNamespace: defaultQueryRate, trustedProxies } = limits;
   const database = openDatabase(databaseUrl, MANAGEMENT_CONNECTIONS);
   const queryPool = openPool(databaseUrl, {
     connections: limits.connections,
     settings: { statement_timeout: limits.statementTimeoutMs, default_transaction_read_only: true },
   });
+  const listener = await createChangeListener(database.sql);
+  const meter = await startQueryMeter({
+    sql: database.sql,
+    listener,
+    defaultRate: defaultQueryRate,
+    onError: (err) => logger.warn({ err }, "queries could not be counted"),
+  });
+  const operations = createOperations(options);
+  const observe = createRequestMetrics(operations.registry);
   const graphql = createGraphQLRoutes({
     sql: queryPool,
-    listener: await createChangeListener(database.sql),
+    listener,
     logger,
     limits,
+    namespaceRate: meter.rateOf,
+    onRequest(report): void {
+      meter.count(report);
+      observe("graphql", report.status, report.milliseconds);
+    },
   });
+  const management = { ...database, ...defaultHosting, ...options.hosting, defaultQueryRate, planUpload: planner };
 
   const app = new Hono()
-    .get("/health", (context) => context.json({ status: "ok" }))
+    .route("/", operations.routes)
     .route("/api", graphql.routes)
-    .route("/v1", createManagementRoutes(database, adminTokens))
+    .use("/v1/*", async (context, next) => {
+      const started = performance.now();
+      await next();
+      observe(routePath(context), context.res.status, performance.now() - started);
+    })
+    .route("/v1", createManagementRoutes({ management, adminTokens, trustedProxies, logger }))
+    .route("/", createDashboardRoutes())
     .notFound((context) => context.json({ error: { message: "There is no such route." } } satisfies ErrorReply, 404))
-    .onError((error, context) => {
-      if (error instanceof UserError) {
-        const reply: ErrorReply = { error: { message: error.message, hint: error.hint } };
-        return context.json(reply, error instanceof RequestError ? error.status : 400);
-      }
-      logger.error({ err: error, method: context.req.method, path: context.req.path }, "a request failed");
-      return context.json(
-        { error: { message: "The service had an error.", hint: "Try again." } } satisfies ErrorReply,
-        500,
-      );
-    });
-  const server = createServer(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
+    .onError((error, context) => answerError(error, context, logger));
 
-  async function stop(): Promise<void> {
-    const closed = new Promise((resolve) => server.close(resolve));
-    const cutOff = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
-    const sweep = setInterval(() => server.closeIdleConnections(), 50);
-    await graphql.close();
-    await closed;
-    clearTimeout(cutOff);
-    clearInterval(sweep);
-    await Promise.all([database.close(), queryPool.end({ timeout: 1 })]);
-  }
-
-  try {
-    await once(server.listen(port, host), "listening");
-  } catch (cause) {
-    await stop();
-    throw new UserError(
-      `Cannot listen on ${host}, port ${port}: ${describeError(cause)}.`,
-      "Stop what is using it, or choose another --port or --host.",
-      { cause },
-    );
-  }
-  return { port: (server.address() as AddressInfo).port, stop };
+  const server = await listen(app, {
+    ...options,
+    beforeDrain: graphql.close,
+    afterDrain(): Promise<unknown> {
+      meter.close();
+      return Promise.all([database.close(), queryPool.end({ timeout: 1 }), operations.close()]);
+    },
+  });
+  return { ...server, routes: app.routes };
 }

@@ -7,7 +7,10 @@ function unaliased(origin: string): string {
 }
 
 /** The network that a bundle names, else the one that its contract was deployed on, else the service's first. */
-export function chooseNetwork({ network, deployedOn }: Bundle, networks: readonly KnownNetwork[]): string {
+export function chooseNetwork(
+  { network, deployedOn }: Pick<Bundle, "network" | "deployedOn">,
+  networks: readonly KnownNetwork[],
+): string {
   const [first] = networks;
   if (!first)
     throw new UserError("This service follows no network yet.", "Start a worker with --fuel-node, then deploy again.");

@@ -1,65 +1,67 @@
 import { UserError } from "@forc-index/errors";
-import { bundleDigest, parseBundle, planIndexer, serializeBundle } from "@forc-index/project";
 import {
   appendLogLines,
-  type Database,
+  type DefaultQuotas,
   type DeployResult,
   deploy,
-  findLiveDeployments,
   type IndexerName,
   listNetworks,
   MAX_HEIGHT,
+  type NamespaceStanding,
+  reachedQuotas,
 } from "@forc-index/store";
 import { RequestError } from "../request-error.ts";
+import type { Caller } from "./access/caller.ts";
 import { chooseNetwork } from "./choose-network.ts";
+import { inNamespace } from "./claim-namespace.ts";
+import type { Management } from "./route.ts";
 
 /** The namespace's route has a field for each identifier, with `-` spelt `_`. */
-async function refuseCollision({ sql }: Database, { namespace, identifier }: IndexerName): Promise<void> {
+function refuseCollision({ name, indexers }: NamespaceStanding, identifier: string): void {
   const field = identifier.replaceAll("-", "_");
-  for (const other of await findLiveDeployments(sql, namespace)) {
+  for (const other of indexers) {
     if (other.identifier === identifier || other.identifier.replaceAll("-", "_") !== field) continue;
     throw new RequestError(
       409,
-      `"${identifier}" and "${other.identifier}" would both be the field ${field} at /api/${namespace}.`,
+      `"${identifier}" and "${other.identifier}" would both be the field ${field} at /api/${name}.`,
       "Choose another identifier, or remove the other indexer.",
     );
   }
 }
 
-/** Checks an upload from scratch and deploys it. */
+/** Throws if a quota keeps this indexer from being made, or from being set running. */
+export function refuseOverQuota(standing: NamespaceStanding, identifier: string, defaults: DefaultQuotas): void {
+  const { indexers, storageBytes, handlerMsPerDay } = reachedQuotas(standing, defaults);
+  const existing = standing.indexers.find((indexer) => indexer.identifier === identifier);
+  const cause = storageBytes ?? (existing ? existing.usesHandlers && handlerMsPerDay : indexers);
+  if (cause) throw new RequestError(403, cause, `\`forc index usage ${standing.name}\` shows what it uses.`);
+}
+
 export async function deployBundle(
-  database: Database,
-  name: IndexerName,
-  upload: unknown,
-  reindex: boolean,
+  management: Management,
+  caller: Caller,
+  { namespace, identifier }: IndexerName,
+  upload: { readonly text: string; readonly reindex: boolean },
 ): Promise<DeployResult> {
-  const bundle = parseBundle(upload);
-  if (bundle.namespace !== name.namespace || bundle.identifier !== name.identifier) {
+  const { request, wanted } = await management.planUpload(upload.text);
+  const { startBlock } = request;
+  if (request.namespace !== namespace || request.identifier !== identifier) {
     throw new UserError(
-      `The bundle is for ${bundle.namespace}/${bundle.identifier}, not ${name.namespace}/${name.identifier}.`,
+      `The bundle is for ${request.namespace}/${request.identifier}, not ${namespace}/${identifier}.`,
       "Upload it under its own name.",
     );
   }
-  const { model, contracts, startBlock, endBlock } = planIndexer(bundle);
   if (startBlock > MAX_HEIGHT) throw new UserError(`No chain has reached block ${startBlock}.`, "Lower `start_block`.");
-  await refuseCollision(database, name);
-  const network = chooseNetwork(bundle, await listNetworks(database.sql));
+  const network = chooseNetwork(wanted, await listNetworks(management.sql));
 
-  const ids = contracts.flatMap((contract) => contract.ids);
-  const result = await deploy(database.registry, {
-    ...name,
-    bundle: serializeBundle(bundle),
-    digest: bundleDigest(bundle),
-    contracts: ids.includes("*") ? "*" : [...new Set(ids)],
-    network,
-    model,
-    startBlock,
-    endBlock,
-    reindex,
+  const result = await inNamespace(management, caller, namespace, ({ registry }, standing) => {
+    refuseCollision(standing, identifier);
+    refuseOverQuota(standing, identifier, management.quotas);
+    return deploy(registry, { ...request, network, reindex: upload.reindex });
   });
   if (result.outcome === "created") {
     const message = `Deployed, to index network "${network}" from block ${startBlock}.`;
-    await appendLogLines(database.sql, result.id, [{ level: "info", blockHeight: null, message }]);
+    await appendLogLines(management.sql, result.id, [{ level: "info", blockHeight: null, message }]);
   }
   return result;
 }

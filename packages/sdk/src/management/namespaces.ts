@@ -10,7 +10,7 @@ export const quotas = z.object({
   storageBytes: amount.describe("The tables and indexes of all its deployments."),
   bundleBytes: amount.describe("Of one upload."),
   handlerMsPerDay: amount.describe("A day starts at midnight, UTC."),
-  queriesPerSecond: amount.describe("On each API process."),
+  queriesPerSecond: z.int().min(1).nullable().describe("On each API process."),
 });
 
 export const namespaceReply = z.object({

@@ -1,0 +1,43 @@
+import { changeNamespace, type NamespaceChange, type NamespaceStanding } from "@forc-index/store";
+import { RequestError } from "../request-error.ts";
+import type { Caller } from "./access/caller.ts";
+import { noSuchNamespace, notYours } from "./access/rules.ts";
+import type { Management } from "./route.ts";
+
+export async function makeOwner(change: NamespaceChange, address: string, limit: number): Promise<void> {
+  if ((await change.countOwned(address)) >= limit) {
+    throw new RequestError(
+      403,
+      `The account ${address} has reached its quota of ${limit} namespaces.`,
+      "Use one that it has, or free one with `forc index namespace release`.",
+    );
+  }
+  await change.setMember(address, "owner");
+}
+
+/**
+ * Changes a namespace of the caller's, claiming it first if it is free. If the change fails, so does the claim. What
+ * the operator claims has no members, and is not free either.
+ */
+export async function inNamespace<Result>(
+  { registry, namespacesPerAccount }: Management,
+  caller: Caller,
+  name: string,
+  change: (namespace: NamespaceChange, standing: NamespaceStanding) => Promise<Result>,
+): Promise<Result> {
+  return await changeNamespace(registry, name, async (namespace) => {
+    let standing = await namespace.read();
+    if (!standing) {
+      if (caller.token?.namespace) throw noSuchNamespace(name);
+      await namespace.create();
+      if (caller.address !== null) await makeOwner(namespace, caller.address, namespacesPerAccount);
+      standing = (await namespace.read()) as NamespaceStanding;
+    }
+    const allowed =
+      caller.address === null
+        ? caller.operator || caller.roles.has(name)
+        : standing.members.some(({ address }) => address === caller.address);
+    if (!allowed) throw notYours(name);
+    return await change(namespace, standing);
+  });
+}

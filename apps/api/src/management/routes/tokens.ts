@@ -1,0 +1,65 @@
+import { checkName } from "@forc-index/project";
+import { type NewTokenReply, newTokenReply, type TokenReply, tokenRequest, tokensReply } from "@forc-index/sdk";
+import { createToken, listTokens, type NewToken, revokeToken, type Token } from "@forc-index/store";
+import { RequestError } from "../../request-error.ts";
+import { inNamespace } from "../claim-namespace.ts";
+import { defineRoute, type Management, type Route } from "../route.ts";
+
+export function describeToken({ id, name, kind, namespace, createdAt, expiresAt, lastUsedAt }: Token): TokenReply {
+  return {
+    id: String(id),
+    name,
+    kind,
+    namespace,
+    createdAt: createdAt.toISOString(),
+    expiresAt: expiresAt?.toISOString() ?? null,
+    lastUsedAt: lastUsedAt?.toISOString() ?? null,
+  };
+}
+
+export async function issueToken({ sql, tokensPerAccount }: Management, token: NewToken): Promise<NewTokenReply> {
+  const issued = await createToken(sql, token, tokensPerAccount);
+  if (issued) return { secret: issued.secret, token: describeToken(issued.token) };
+  throw new RequestError(
+    403,
+    `This account has reached its quota of ${tokensPerAccount} tokens.`,
+    "Revoke one with `forc index token revoke`.",
+  );
+}
+
+export const tokenRoutes: readonly Route[] = [
+  defineRoute({
+    method: "get",
+    path: "/tokens",
+    name: "listTokens",
+    summary: "List your tokens and sign-ins",
+    access: "account",
+    reply: tokensReply,
+    handle: async ({ caller }, { sql }) => ({ tokens: (await listTokens(sql, caller.address)).map(describeToken) }),
+  }),
+  defineRoute({
+    method: "post",
+    path: "/tokens",
+    name: "createToken",
+    summary: "Make an API token",
+    access: "account",
+    slow: true,
+    body: tokenRequest,
+    reply: newTokenReply,
+    async handle({ caller, body: { name, namespace = null, expiresInDays } }, management) {
+      if (namespace !== null) await inNamespace(management, caller, checkName("namespace", namespace), async () => {});
+      return await issueToken(management, { address: caller.address, kind: "api", name, namespace, expiresInDays });
+    },
+  }),
+  defineRoute({
+    method: "delete",
+    path: "/tokens/:id",
+    name: "revokeToken",
+    summary: "Revoke a token of yours",
+    access: "account",
+    async handle({ caller, params: { id } }, { sql }) {
+      if (await revokeToken(sql, caller.address, id)) return;
+      throw new RequestError(404, `You have no token ${id}.`, "`forc index token list` shows the ids.");
+    },
+  }),
+];
