@@ -1,5 +1,5 @@
 // Builds what is published: `node infra/scripts/bundle.mjs [FOLDER]`, by default into dist/.
-import { chmodSync, cpSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readFileSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
@@ -13,6 +13,7 @@ await build({
   absWorkingDir: root,
   entryPoints: {
     "forc-index": "plugins/forc-index/src/main.ts",
+    "planner-thread": "plugins/forc-index/src/platform/planner-thread.ts",
     "worker-thread": "plugins/forc-index/src/platform/worker-thread.ts",
   },
   // All in one folder, so that a path from `import.meta.url` is the same whichever chunk the code lands in.
@@ -32,3 +33,6 @@ await build({
 });
 chmodSync(join(out, "app/forc-index.js"), 0o755);
 cpSync(join(root, "packages/store/migrations"), join(out, "migrations"), { recursive: true });
+// Vite's build is left to `npm run build`, so that tests which need no dashboard do not wait for one.
+const dashboard = join(root, "apps/dashboard/dist");
+if (existsSync(join(dashboard, "index.html"))) cpSync(dashboard, join(out, "dashboard"), { recursive: true });
