@@ -31,6 +31,11 @@ await build({
   },
   logLevel: "warning",
 });
+// These two run where nothing can be imported: in the sandbox, and in its thread.
+const scripts = JSON.parse(readFileSync(join(root, "packages/engine/src/sandbox/script-builds.json"), "utf8"));
+for (const [name, options] of Object.entries(scripts)) {
+  await build({ ...options, absWorkingDir: root, outfile: join(out, "app", `${name}.js`), logLevel: "warning" });
+}
 chmodSync(join(out, "app/forc-index.js"), 0o755);
 cpSync(join(root, "packages/store/migrations"), join(out, "migrations"), { recursive: true });
 // Vite's build is left to `npm run build`, so that tests which need no dashboard do not wait for one.

@@ -1,19 +1,55 @@
-import { compactArchive, dropRetiredDeployments, type Sql } from "@forc-index/store";
+import {
+  compactArchive,
+  countHandlerTime,
+  type DefaultQuotas,
+  dropRetiredDeployments,
+  enforceQuotas,
+  measureStorage,
+  pruneArchive,
+  type Sql,
+} from "@forc-index/store";
 import { createAlarm } from "./alarm.ts";
 import { repeat } from "./repeat.ts";
 
-const CHORES: readonly { readonly everyMs: number; readonly run: (sql: Sql) => Promise<void> }[] = [
-  { everyMs: 2000, run: dropRetiredDeployments },
-  { everyMs: 60_000, run: compactArchive },
-];
+export interface UpkeepOptions {
+  readonly sql: Sql;
+  readonly quotas: DefaultQuotas;
+  /** How many blocks behind the head the archive keeps. Without it, all. */
+  readonly archiveBlocks: number | undefined;
+  /** Sends a probe through the queue. */
+  readonly pulse: () => Promise<void>;
+  readonly onError: (error: unknown) => void;
+}
 
-export async function keepUp(sql: Sql, signal: AbortSignal, onError: (error: unknown) => void): Promise<void> {
+interface Chore {
+  readonly everyMs: number;
+  /** One after another. */
+  readonly steps: readonly (() => Promise<void>)[];
+}
+
+export async function keepUp(options: UpkeepOptions, signal: AbortSignal): Promise<void> {
+  const { sql, quotas, archiveBlocks, pulse, onError } = options;
+  const chores: readonly Chore[] = [
+    { everyMs: 5000, steps: [pulse] },
+    {
+      everyMs: 2000,
+      // A deployment's handler time is counted before the deployment is dropped.
+      steps: [
+        () => measureStorage(sql),
+        () => countHandlerTime(sql),
+        () => enforceQuotas(sql, quotas),
+        () => dropRetiredDeployments(sql),
+      ],
+    },
+    // Never at once: compaction must not read blocks that are being pruned.
+    { everyMs: 60_000, steps: [() => pruneArchive(sql, archiveBlocks, signal), () => compactArchive(sql)] },
+  ];
   await Promise.all(
-    CHORES.map(({ everyMs, run }) => {
+    chores.map(({ everyMs, steps }) => {
       const alarm = createAlarm(signal);
       return repeat(signal, onError, async () => {
+        for (const step of steps) if (!signal.aborted) await step().catch(onError);
         await alarm.sleep(everyMs);
-        if (!signal.aborted) await run(sql);
       });
     }),
   );

@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { describeError, UserError } from "@forc-index/errors";
@@ -39,6 +39,10 @@ export function findToken(url: string): string | undefined {
     const cause = error instanceof SyntaxError ? "it is damaged" : describeError(error);
     throw new UserError(`Cannot read the token in ${path}: ${cause}.`, "Delete the file, or pass --token.");
   }
+}
+
+export function forgetToken(url: string): void {
+  rmSync(tokenPath(url), { force: true });
 }
 
 function tokenPath(url: string): string {

@@ -1,3 +1,4 @@
+import { accountCommands } from "./account-definitions.ts";
 import { clientOptions, jsonOption, type OptionDefinition, pathOption, waitOption } from "./shared-options.ts";
 
 export interface ArgumentDefinition {
@@ -34,6 +35,7 @@ export const commands: readonly CommandDefinition[] = [
     options: [
       { name: "namespace", value: "NAME", summary: "The first part of the URL (default: your user name)" },
       { name: "identifier", value: "NAME", summary: "The second part of the URL (default: the project name)" },
+      { name: "handlers", summary: "Also write entities, a handler and a test to start from" },
       pathOption,
       jsonOption,
     ],
@@ -44,6 +46,13 @@ export const commands: readonly CommandDefinition[] = [
     summary: "Check the project offline and write its schema, types and bundle",
     options: [pathOption, jsonOption],
     load: () => import("./commands/build.ts"),
+  },
+  {
+    name: "test",
+    summary: "Run the tests of the handlers, with no node and no service",
+    arguments: [{ name: "filter", summary: "Run only the tests whose names contain this" }],
+    options: [{ name: "logs", short: "l", summary: "Show what the handlers log" }, pathOption, jsonOption],
+    load: () => import("./commands/test.ts"),
   },
   {
     name: "deploy",
@@ -57,7 +66,7 @@ export const commands: readonly CommandDefinition[] = [
     options: [
       { name: "fuel-node", value: "[NAME=]URL", repeatable: true, summary: "A Fuel node to follow; may be repeated" },
       { name: "hyperfuel", value: "[NAME=]URL", repeatable: true, summary: "A HyperFuel server to fetch history from" },
-      { name: "port", value: "PORT", summary: "The port to listen on (default: 29987)" },
+      { name: "port", value: "PORT", summary: "The port to listen on (default: 29987; for a worker, a free one)" },
       { name: "host", value: "HOST", summary: "The address to listen on (default: 127.0.0.1)" },
       { name: "data-dir", value: "FOLDER", completes: "folder", summary: "Where embedded Postgres keeps its data" },
       { name: "role", value: "ROLE", choices: ["all", "api", "worker"], summary: "What this process does" },
@@ -118,6 +127,7 @@ export const commands: readonly CommandDefinition[] = [
     options: clientOptions,
     load: () => import("./commands/remove.ts"),
   },
+  ...accountCommands,
   {
     name: "check",
     summary: "Say what is missing and how to get it",

@@ -1,5 +1,6 @@
 import type { DeploymentReply, IndexerReply, ManagementClient } from "@forc-index/sdk/management";
-import { counted, formatNumber, harmless, paint, printField, printLine, printWarning, type Style } from "./output.ts";
+import { counted, formatNumber, printField, printWarning, type Style } from "./output.ts";
+import { alignColumns, printColumns } from "./print-columns.ts";
 import { describeProgress, type Position } from "./progress.ts";
 import { showName } from "./targets.ts";
 
@@ -78,23 +79,9 @@ export function printIndexerList(indexers: readonly IndexerReply[]): void {
         ].map(formatNumber),
       ]),
   );
-  const [heading = "", ...lines] = alignColumns(
-    [["INDEXER", "NETWORK", "STATUS", "BLOCK", "CHAIN", "ROWS", "UNDECODED"], ...rows],
-    3,
-  );
-  printLine(paint("bold", heading));
-  for (const line of lines) printLine(harmless(line));
+  printColumns(["INDEXER", "NETWORK", "STATUS", "BLOCK", "CHAIN", "ROWS", "UNDECODED"], rows, 3);
 }
 
 function countRows({ rows }: DeploymentReply): number {
   return Object.values(rows).reduce((sum, count) => sum + count, 0);
-}
-
-/** Columns from `firstNumeric` on are aligned to the right. */
-function alignColumns(rows: readonly string[][], firstNumeric: number): string[] {
-  const widths =
-    rows[0]?.map((_, column) => rows.reduce((width, row) => Math.max(width, row[column]?.length ?? 0), 0)) ?? [];
-  const pad = (cell: string, column: number): string =>
-    column < firstNumeric ? cell.padEnd(widths[column] ?? 0) : cell.padStart(widths[column] ?? 0);
-  return rows.map((row) => row.map(pad).join("  "));
 }

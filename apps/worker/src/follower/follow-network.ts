@@ -1,5 +1,5 @@
 import { setMaxListeners } from "node:events";
-import type { BlockSource } from "@forc-index/chain";
+import type { BlockSource, ContractCaller } from "@forc-index/chain";
 import { describeError } from "@forc-index/errors";
 import {
   type Chain,
@@ -21,6 +21,8 @@ const PATIENCE_MS = 2000;
 
 export interface FollowedNetwork extends NetworkEntry {
   readonly source: BlockSource;
+  /** For preprocessors. */
+  readonly caller: ContractCaller;
   /** How often the tip is asked for. */
   readonly pollMs: number;
 }

@@ -4,14 +4,18 @@ import {
   type DueDeployment,
   findDueDeployments,
   type Lane,
+  recordPulse,
   type Sql,
 } from "@forc-index/store";
+import type { WorkerMetrics } from "../worker-metrics.ts";
 import { type JobQueue, type JobQueueOptions, openJobQueue } from "./job-queue.ts";
 
 /** A namespace's turn starts nothing new after this long. */
 const TURN_MS = 500;
 /** How many of one namespace's live deployments take a new block at once. */
 const TIP_WIDTH = 4;
+/** The subject of a probe, which no namespace can be called. */
+const PULSE = "_pulse";
 
 export interface IndexingOptions {
   readonly sql: Sql;
@@ -19,10 +23,13 @@ export interface IndexingOptions {
   readonly queue: Omit<JobQueueOptions, "name" | "concurrency" | "run">;
   /** How many namespaces this process works for at once, in each lane. */
   readonly concurrency: Readonly<Record<Lane, number>>;
+  readonly turns: WorkerMetrics["turns"];
 }
 
 export interface IndexingJobs {
   schedule(chain: number): Promise<void>;
+  /** Sends a probe through each lane. That they arrive is how every process knows that jobs are being run. */
+  pulse(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -30,12 +37,13 @@ export interface IndexingJobs {
  * A job is one namespace's turn, after which it joins the back of the line: so namespaces share the workers evenly,
  * however many indexers each has. The tip has its own line and workers, and never waits for a backfill.
  */
-export async function openIndexingJobs({ sql, engine, queue, concurrency }: IndexingOptions): Promise<IndexingJobs> {
+export async function openIndexingJobs(options: IndexingOptions): Promise<IndexingJobs> {
+  const { sql, engine, queue, concurrency, turns } = options;
   const queues = new Map<Lane, JobQueue>();
 
   async function enqueue(due: readonly DueDeployment[]): Promise<void> {
-    const turns = new Map(due.map((deployment) => [`${deployment.lane} ${deployment.namespace}`, deployment]));
-    await Promise.all([...turns.values()].map(({ lane, namespace }) => queues.get(lane)?.add(namespace)));
+    const subjects = new Map(due.map((deployment) => [`${deployment.lane} ${deployment.namespace}`, deployment]));
+    await Promise.all([...subjects.values()].map(({ lane, namespace }) => queues.get(lane)?.add(namespace)));
   }
 
   async function runTurn(lane: Lane, namespace: string): Promise<void> {
@@ -51,13 +59,18 @@ export async function openIndexingJobs({ sql, engine, queue, concurrency }: Inde
   }
 
   for (const lane of ["tip", "backfill"] as const) {
-    const run = (namespace: string): Promise<void> => runTurn(lane, namespace);
+    turns.zero({ lane });
+    const run = (subject: string): Promise<void> =>
+      subject === PULSE ? recordPulse(sql, lane) : runTurn(lane, subject).finally(turns.startTimer({ lane }));
     queues.set(lane, await openJobQueue({ ...queue, name: lane, concurrency: concurrency[lane], run }));
   }
   return {
     async schedule(chain: number): Promise<void> {
       await advanceQuietDeployments(sql, chain);
       await enqueue(await findDueDeployments(sql, { chain }));
+    },
+    async pulse(): Promise<void> {
+      await Promise.all([...queues.values()].map((each) => each.add(PULSE)));
     },
     async close(): Promise<void> {
       await Promise.all([...queues.values()].map((each) => each.close()));

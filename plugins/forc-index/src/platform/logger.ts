@@ -1,6 +1,12 @@
 import { describeError } from "@forc-index/errors";
 import { type Logger, pino } from "pino";
 
+/** Drivers hang queries, parameters and connection settings on their errors, and drizzle puts them in its message. */
+function describeForLog(error: unknown): { message: string; code: unknown } {
+  if (error instanceof Error && "params" in error) return describeForLog(error.cause);
+  return { message: describeError(error), code: (error as { code?: unknown } | null | undefined)?.code };
+}
+
 /** One JSON object a line, on stderr. */
 export function createLogger(level: string): Logger {
   return pino(
@@ -9,10 +15,7 @@ export function createLogger(level: string): Logger {
       base: { pid: process.pid },
       timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
-      // Drivers hang queries, parameters and connection settings on their errors.
-      serializers: {
-        err: (error: unknown) => ({ message: describeError(error), code: (error as { code?: unknown } | null)?.code }),
-      },
+      serializers: { err: describeForLog },
     },
     pino.destination({ dest: 2, sync: true }),
   );

@@ -1,15 +1,17 @@
 import { randomBytes } from "node:crypto";
-import { once } from "node:events";
-import { Worker } from "node:worker_threads";
-import { startApi } from "@forc-index/api";
+import { startApi, startOperations } from "@forc-index/api";
 import { describeError, UserError } from "@forc-index/errors";
 import { migrateDatabase, startEmbeddedPostgres } from "@forc-index/store";
 import { createLogger } from "./logger.ts";
 import type { Settings } from "./settings.ts";
+import { startPlanner } from "./start-planner.ts";
+import { startWorkerThread } from "./start-worker-thread.ts";
 
 export interface Platform {
   /** Where this machine reaches the API, and a token that is valid there until it stops. A worker alone has none. */
   readonly api: { readonly url: string; readonly token: string } | undefined;
+  /** Where this machine reaches /health, /ready and /metrics. */
+  readonly url: string;
   /** Settles with the cause if a part ends by itself. */
   readonly broken: Promise<Error>;
   stop(): Promise<void>;
@@ -20,28 +22,6 @@ interface Part {
   stop(): Promise<unknown>;
 }
 
-/** After this long, whatever the worker is doing is cut off. Postgres then rolls it back. */
-const WORKER_STOP_MS = 10_000;
-
-async function startWorkerThread(settings: Settings): Promise<Part> {
-  const thread = new Worker(new URL("./worker-thread.js", import.meta.url), { workerData: settings });
-  const ended = once(thread, "exit").then(
-    () => new Error("The worker thread ended."),
-    (error: Error) => error,
-  );
-  const started = await Promise.race([once(thread, "message").catch(() => ended), ended]);
-  if (started instanceof Error) throw new UserError(`The worker did not start: ${describeError(started)}`);
-  return {
-    ended,
-    async stop(): Promise<void> {
-      const cutOff = setTimeout(() => thread.terminate(), WORKER_STOP_MS);
-      thread.postMessage("stop");
-      await ended;
-      clearTimeout(cutOff);
-    },
-  };
-}
-
 async function prepareDatabase(url: string): Promise<void> {
   try {
     await migrateDatabase(url);
@@ -50,7 +30,7 @@ async function prepareDatabase(url: string): Promise<void> {
     const reason = describeError((cause as Error).cause ?? cause);
     throw new UserError(
       `Cannot prepare Postgres at ${new URL(url).host}: ${reason}.`,
-      "Check DATABASE_URL, and that its user may create schemas.",
+      "Check DATABASE_URL, that Postgres is running, and that its user may create schemas.",
       { cause },
     );
   }
@@ -62,7 +42,7 @@ function localUrl(host: string, port: number): string {
 }
 
 export async function startPlatform(settings: Settings): Promise<Platform> {
-  const { role, host, port, adminToken, queryLimits } = settings;
+  const { role, host, port, adminToken, hosting, queryLimits } = settings;
   const parts: Part[] = [];
   const stop = async (): Promise<void> => {
     for (let part = parts.pop(); part; part = parts.pop()) await part.stop();
@@ -79,23 +59,28 @@ export async function startPlatform(settings: Settings): Promise<Platform> {
       databaseUrl = postgres.url;
     }
     await prepareDatabase(databaseUrl);
-    if (role !== "api") parts.push(await startWorkerThread({ ...settings, databaseUrl }));
-    let api: Platform["api"];
-    if (role !== "worker") {
-      const token = randomBytes(32).toString("base64url");
-      const adminTokens = adminToken ? [token, adminToken] : [token];
-      const running = await startApi({
-        databaseUrl,
-        host,
-        port,
-        adminTokens,
-        queryLimits,
-        logger: createLogger(settings.logLevel),
-      });
-      parts.push(running);
-      api = { url: localUrl(host, running.port), token };
-    }
-    return { api, stop, broken: Promise.race(parts.flatMap((part) => part.ended ?? [])) };
+    const worker = role === "api" ? undefined : await startWorkerThread({ ...settings, databaseUrl });
+    if (worker) parts.push(worker);
+
+    const serving = { databaseUrl, host, port, workerReport: worker?.report };
+    const token = randomBytes(32).toString("base64url");
+    const planner = startPlanner();
+    parts.push(planner);
+    const server = await (role === "worker"
+      ? startOperations(serving)
+      : startApi({
+          ...serving,
+          adminTokens: adminToken ? [token, adminToken] : [token],
+          hosting,
+          queryLimits,
+          planner: planner.plan,
+          logger: createLogger(settings.logLevel),
+        }));
+    parts.push(server);
+
+    const url = localUrl(host, server.port);
+    const broken = Promise.race(parts.flatMap((part) => part.ended ?? []));
+    return { api: role === "worker" ? undefined : { url, token }, url, broken, stop };
   } catch (error) {
     await stop();
     throw error;

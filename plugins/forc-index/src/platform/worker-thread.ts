@@ -1,5 +1,5 @@
 import { parentPort, workerData } from "node:worker_threads";
-import { createHyperFuelSource, createNodeSource, parseNodeUrl } from "@forc-index/chain";
+import { createContractCaller, createHyperFuelSource, createNodeSource, parseNodeUrl } from "@forc-index/chain";
 import { type FollowedNetwork, startWorker } from "@forc-index/worker";
 import { createLogger } from "./logger.ts";
 import { isLoopback, type NetworkSettings } from "./network-settings.ts";
@@ -9,6 +9,7 @@ import type { Settings } from "./settings.ts";
 
 const LOCAL_POLL_MS = 50;
 const REMOTE_POLL_MS = 500;
+const REPORT_MS = 1000;
 
 const settings = workerData as Settings & { readonly databaseUrl: string };
 const logger = createLogger(settings.logLevel);
@@ -22,6 +23,7 @@ function connect({ name, urls, hyperFuelUrl }: NetworkSettings): FollowedNetwork
     source: hyperFuelUrl
       ? createHyperFuelSource({ url: hyperFuelUrl, token: settings.hyperFuelToken, node, onFallback })
       : node,
+    caller: createContractCaller({ urls, timeoutMs: settings.nodeTimeoutMs }),
     pollMs: settings.pollMs ?? (urls.every(isLoopback) ? LOCAL_POLL_MS : REMOTE_POLL_MS),
   };
 }
@@ -30,8 +32,11 @@ const worker = await startWorker({
   ...settings.worker,
   databaseUrl: settings.databaseUrl,
   redisUrl: settings.redisUrl,
+  quotas: settings.hosting.quotas,
   networks: settings.networks.map(connect),
   logger,
 });
 parentPort?.once("message", () => worker.stop().finally(() => process.exit()));
-parentPort?.postMessage("started");
+const report = async (): Promise<void> => parentPort?.postMessage(await worker.metrics());
+setInterval(report, REPORT_MS);
+await report();

@@ -1,0 +1,50 @@
+import { once } from "node:events";
+import { Worker } from "node:worker_threads";
+import type { PlannedUpload, UploadPlanner } from "@forc-index/api";
+import { UserError } from "@forc-index/errors";
+import type { PlannerReply } from "./planner-thread.ts";
+
+const MAX_PLANNING_MS = 60_000;
+const MAX_PLANNING_HEAP_MB = 1024;
+
+export interface Planner {
+  readonly plan: UploadPlanner;
+  stop(): Promise<unknown>;
+}
+
+/** Plans uploads one at a time on a thread of their own, so that no query waits for one. */
+export function startPlanner(): Planner {
+  let thread: Worker | undefined;
+  let last: Promise<unknown> = Promise.resolve();
+
+  async function ask(text: string): Promise<PlannerReply> {
+    thread ??= new Worker(new URL("./planner-thread.js", import.meta.url), {
+      resourceLimits: { maxOldGenerationSizeMb: MAX_PLANNING_HEAP_MB },
+    });
+    try {
+      thread.postMessage(text);
+      const [reply] = await once(thread, "message", { signal: AbortSignal.timeout(MAX_PLANNING_MS) });
+      return reply;
+    } catch (error) {
+      await thread.on("error", () => {}).terminate();
+      thread = undefined;
+      const { code } = error as NodeJS.ErrnoException;
+      if (code !== "ABORT_ERR" && code !== "ERR_WORKER_OUT_OF_MEMORY") throw error;
+      return {
+        message: `Checking the bundle took over ${MAX_PLANNING_MS / 1000} s or ${MAX_PLANNING_HEAP_MB} MB.`,
+        hint: "Split it into several indexers.",
+      };
+    }
+  }
+
+  return {
+    async plan(text: string): Promise<PlannedUpload> {
+      const asked = last.then(() => ask(text));
+      last = asked.catch(() => {});
+      const reply = await asked;
+      if ("planned" in reply) return reply.planned;
+      throw new UserError(reply.message, reply.hint);
+    },
+    stop: async () => thread?.terminate(),
+  };
+}
