@@ -42,6 +42,8 @@ try {
   chmodSync(folder, 0o711);
   // The bundle finds its dependencies through this link, and the checkout is never written to.
   symlinkSync(join(ROOT, "node_modules"), join(folder, "node_modules"));
+  // Node 20 needs its "type" to load the bundle.
+  cpSync(join(ROOT, "package.json"), join(folder, "package.json"));
   cpSync(examplePath("exchange"), join(folder, "exchange"), { recursive: true });
   await processes.run([join(ROOT, "infra/scripts/bundle.mjs"), join(folder, "dist")], process.env);
 
@@ -59,6 +61,7 @@ try {
 
   const project = join(folder, "exchange/current");
   await processes.run([command, "deploy", "--wait", "--url", service.url, "--path", project], env);
+  console.log("The example has undecodable logs on purpose: see examples/exchange/README.md.");
   await showQuery(`${service.url}/api/examples/exchange`);
   await service.ended;
 } catch (error) {
