@@ -13,7 +13,7 @@ import {
   whereArbitrary,
 } from "./arbitraries.ts";
 import { aggregate, complete, isInteger, passes, selectAll, sortRows, startOfInterval, valueAt } from "./in-memory.ts";
-import { startPlatform, writerOf } from "./service.ts";
+import { place, startPlatform, writerOf } from "./service.ts";
 
 const platform = await startPlatform();
 const deployment = await platform.deploy("acme/things", [thing]);
@@ -57,6 +57,23 @@ test("filters", () =>
     const query = "query($where: _Filter_Thing) { Thing(where: $where) { nodes { _id } } }";
     expect(ids((await ask(query, { where })).nodes)).toEqual(ids(matching(rows, where)));
   }));
+
+test("text tests never match half of a stored escape", async () => {
+  const letters = ["", "\0", "\x01", "\x02", "\n"];
+  const extend = (texts) => [...new Set(texts.flatMap((text) => letters.map((letter) => text + letter)))];
+  const [own] = fc.sample(
+    rowsArbitrary.filter((rows) => rows.length > 0),
+    1,
+  )[0];
+  const rows = extend(extend(letters)).map((text, height) => ({ ...own, ...place(height), text }));
+  await fill(rows);
+  for (const needle of extend(letters)) {
+    for (const operator of ["contains", "startsWith", "endsWith"]) {
+      const where = { text: { [operator]: needle } };
+      expect(idsOf(await ask(PAGE, { where }))).toEqual(ids(matching(rows, where)));
+    }
+  }
+});
 
 test("a walk in either direction gives each row once, in order", () =>
   check(
