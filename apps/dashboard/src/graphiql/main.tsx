@@ -1,16 +1,25 @@
 import "graphiql/setup-workers/vite";
 import "graphiql/style.css";
 import "./page.css";
+import { createTransport } from "@graphiql/toolkit";
 import { GraphiQL } from "graphiql";
+import { createClient } from "graphql-sse";
 import type { ReactNode } from "react";
 import { createRoot } from "react-dom/client";
 import { useTheme } from "../theme.ts";
-import { createFetcher } from "./fetcher.ts";
 import { createStorage } from "./storage.ts";
 
 const element = document.getElementById("graphiql") as HTMLElement;
 const { endpoint = location.pathname, query } = element.dataset;
-const [fetcher, storage] = [createFetcher(endpoint), createStorage(endpoint)];
+const url = location.origin + endpoint;
+const storage = createStorage(endpoint);
+const transport = createTransport({
+  url,
+  supportedMethods: ["POST"],
+  enableIncrementalDelivery: false,
+  // Connecting again unasked would repeat or skip rows, since the request names no newer cursor.
+  subscriptionClient: createClient({ url, retryAttempts: 0 }),
+});
 // A query in the address is what the visitor came for. Otherwise their own last one comes before ours.
 const linkedQuery = new URLSearchParams(location.search).has("query") ? query : undefined;
 
@@ -18,7 +27,7 @@ function Page(): ReactNode {
   const [theme] = useTheme();
   return (
     <GraphiQL
-      fetcher={fetcher}
+      transport={transport}
       storage={storage}
       forcedTheme={theme}
       defaultQuery={query}

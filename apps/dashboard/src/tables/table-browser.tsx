@@ -68,7 +68,7 @@ export function TableBrowser({ indexer, table }: Props): ReactNode {
   const actions = query && (
     <>
       <Copy text={query} label="the query" className="button">
-        Query
+        Copy the query
       </Copy>
       <Link className="button" href={`${pageOf(indexer, "query")}?${new URLSearchParams({ query })}`}>
         Open in GraphiQL

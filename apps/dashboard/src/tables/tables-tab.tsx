@@ -17,8 +17,9 @@ const GROUPS = { entity: "Entities", event: "Events", "built-in": "Built in" };
 
 function TableList({ indexer, name, tables }: Props & { tables: readonly Table[] }): ReactNode {
   const [, navigate] = useLocation();
+  const sorted = tables.toSorted((a, b) => a.name.localeCompare(b.name));
   const groups = Object.entries(GROUPS)
-    .map(([kind, label]) => ({ label, members: tables.filter((table) => table.kind === kind) }))
+    .map(([kind, label]) => ({ label, members: sorted.filter((table) => table.kind === kind) }))
     .filter(({ members }) => members.length > 0);
   function count(table: Table): string {
     const rows = rowCount(liveDeployment(indexer), table.name);
@@ -37,7 +38,7 @@ function TableList({ indexer, name, tables }: Props & { tables: readonly Table[]
                 title={table.name}
                 aria-current={table.name === name ? "page" : undefined}
               >
-                <span className="clipped">{table.name}</span>
+                <span className={count(table) === "0" ? "clipped muted" : "clipped"}>{table.name}</span>
                 <span className="muted">{count(table)}</span>
               </Link>
             ))}

@@ -59,7 +59,7 @@ function Items({ column, items, whole }: Omit<Props, "value"> & { items: readonl
   if (items.length === 0) return <span className="absent">no items</span>;
   const shown = items.slice(0, whole ? WHOLE_ITEMS : CELL_ITEMS);
   return (
-    <span className={whole && column.children.length > 0 ? "items apart" : "items"}>
+    <span className={whole ? "items apart" : "items"}>
       {shown.map((item, place) => (
         <span key={place}>
           <Value column={column} value={item} whole={whole} />
