@@ -1,5 +1,5 @@
 import { startApi } from "@forc-index/api";
-import { createNodeSource } from "@forc-index/chain";
+import { createContractCaller, createNodeSource } from "@forc-index/chain";
 import { startWorker } from "@forc-index/worker";
 import { pino } from "pino";
 import { createTestDatabase } from "./database.ts";
@@ -15,6 +15,7 @@ export function startTestWorker(databaseUrl, nodes, { source, ...tuning } = {}) 
       name,
       origins: urls.map((url) => new URL(url).origin),
       source: createNodeSource({ urls, minBackoffMs: 5, maxBackoffMs: 100, ...source }),
+      caller: createContractCaller({ urls }),
       pollMs: 25,
     };
   });

@@ -12,8 +12,10 @@ import {
   recordIndexesBuilt,
 } from "@forc-index/store";
 import { LRUCache } from "lru-cache";
+import { HandlerFailure } from "./handlers/handler-fault.ts";
+import { createHandlerRunner, type HandlerSettings } from "./handlers/handler-runner.ts";
 import { compileIndexer, type Indexer } from "./indexer.ts";
-import { runSlices } from "./slices.ts";
+import { prepareRows, runSlices } from "./slices.ts";
 
 const SLICE_BYTES = 2 << 20;
 const CACHED_INDEXERS = 1000;
@@ -21,6 +23,7 @@ const CACHED_INDEXERS = 1000;
 export interface EngineOptions {
   readonly database: Database;
   readonly sliceBytes?: number;
+  readonly handlers?: HandlerSettings;
   /** Hears of each error that is not the deployment's own fault. The deployment tries again later. */
   readonly onError: (error: unknown, deploymentId: number) => void;
 }
@@ -28,11 +31,14 @@ export interface EngineOptions {
 export interface Engine {
   /** Does what is due for one deployment, starting nothing new after `deadline`. Any number may run at once. */
   takeTurn(due: DueDeployment, deadline: number): Promise<void>;
+  /** Ends the sandbox's threads. */
+  close(): Promise<void>;
 }
 
-export function createEngine({ database, sliceBytes = SLICE_BYTES, onError }: EngineOptions): Engine {
+export function createEngine({ database, sliceBytes = SLICE_BYTES, handlers = {}, onError }: EngineOptions): Engine {
   const { sql, registry } = database;
   const indexers = new LRUCache<string, Indexer>({ max: CACHED_INDEXERS });
+  const runner = createHandlerRunner(handlers);
 
   async function loadIndexer({ id, revision }: DueDeployment): Promise<Indexer | undefined> {
     const key = `${id}.${revision}`;
@@ -64,8 +70,8 @@ export function createEngine({ database, sliceBytes = SLICE_BYTES, onError }: En
     const indexer = await loadIndexer(due);
     if (!indexer) return;
     if (heldTo !== null) {
-      const range = { from: nextBlock, to: heldTo };
-      if (!(await runSlices({ sql, deploymentId, chain, indexer, range, sliceBytes, deadline }))) return;
+      const run = { sql, deploymentId, chain, indexer, range: { from: nextBlock, to: heldTo }, sliceBytes, deadline };
+      if (!(await (indexer.plan.handlers ? runner.run(due, run) : runSlices(run, prepareRows(run))))) return;
     }
     if (due.arrived && !(await settle(due, indexer)) && heldTo === null)
       await postponeDeployment(sql, deploymentId, null);
@@ -78,13 +84,15 @@ export function createEngine({ database, sliceBytes = SLICE_BYTES, onError }: En
       } catch (error) {
         const message = describeError(error);
         if (error instanceof UserError) {
-          await failDeployment(sql, due.id, message);
-          await appendLogLines(sql, due.id, [{ level: "error", blockHeight: due.nextBlock, message }]);
+          const failure = error instanceof HandlerFailure ? error : undefined;
+          const line = { level: "error", blockHeight: failure?.height ?? due.nextBlock, message } as const;
+          await failDeployment(sql, due.id, { ...failure, cause: message, lines: [...(failure?.lines ?? []), line] });
         } else {
           onError(error, due.id);
           await postponeDeployment(sql, due.id, `Indexing will be tried again after an error: ${message}`);
         }
       }
     },
+    close: runner.close,
   };
 }

@@ -1,9 +1,9 @@
 import type { ValueRecord } from "@forc-index/abi";
 import type { IndexerPlan } from "@forc-index/project";
 import { eventId, type Model, type Table } from "@forc-index/schema";
-import type { ContractSelection, PlacedTransaction } from "@forc-index/store";
-import { compileContractReader } from "./rows/contract-reader.ts";
-import { createCoverage } from "./rows/coverage.ts";
+import type { Child, ContractSelection, PlacedTransaction } from "@forc-index/store";
+import { type ContractReader, compileContractReader } from "./rows/contract-reader.ts";
+import { createCoverage, type Scope } from "./rows/coverage.ts";
 import { transactionRows } from "./rows/transaction-rows.ts";
 
 /** `place` holds the row's underscore fields and `fields` its own. */
@@ -11,22 +11,44 @@ export type RowSink = (table: Table, place: ValueRecord, fields: ValueRecord) =>
 
 /** A plan, ready to turn transactions into rows. It does no I/O and keeps no state. */
 export interface Indexer {
+  readonly plan: IndexerPlan;
   readonly model: Model;
   readonly contracts: ContractSelection;
   /** Hands over the transaction's rows in chain order. */
-  index(transaction: PlacedTransaction, sink: RowSink): void;
+  index(transaction: PlacedTransaction, sink: RowSink, scope?: Scope): void;
+  scopeOf(transaction: PlacedTransaction): Scope;
+  /** The plan's indexer with these contracts too, which handlers have registered. */
+  withChildren(children: readonly Child[]): Indexer;
 }
 
-export function compileIndexer({ model, contracts }: IndexerPlan): Indexer {
-  const coverage = createCoverage(contracts.map(compileContractReader));
+export function compileIndexer(plan: IndexerPlan): Indexer {
+  return createIndexer(plan, plan.contracts.map(compileContractReader), []);
+}
+
+/** A child has every ABI with its name, each for that entry's blocks from its registration on. */
+function readersOfChild(readers: readonly ContractReader[], { id, name, startBlock }: Child): ContractReader[] {
+  return readers
+    .filter(({ plan }) => plan.name === name)
+    .map((reader) => {
+      const plan = { ...reader.plan, ids: [id], startBlock: Math.max(startBlock, reader.plan.startBlock) };
+      return { ...reader, plan };
+    });
+}
+
+function createIndexer(plan: IndexerPlan, readers: readonly ContractReader[], children: readonly Child[]): Indexer {
+  const { model } = plan;
+  const coverage = createCoverage([...readers, ...children.flatMap((child) => readersOfChild(readers, child))]);
   const tables = new Map(model.tables.map((table) => [table.name, table]));
   return {
+    plan,
     model,
     contracts: coverage.selection,
-    index(transaction: PlacedTransaction, sink: RowSink): void {
+    scopeOf: coverage.scopeOf,
+    withChildren: (all) => createIndexer(plan, readers, all),
+    index(transaction: PlacedTransaction, sink: RowSink, scope: Scope = coverage.scopeOf(transaction)): void {
       const { blockHeight, blockTime, id, index } = transaction;
       const timestamp = new Date(blockTime * 1000).toISOString();
-      for (const row of transactionRows(transaction, coverage.scopeOf(transaction))) {
+      for (const row of transactionRows(transaction, scope)) {
         const place = {
           _id: eventId(blockHeight, index, row.receiptIndex, row.ordinal ?? 0),
           _block_height: blockHeight,

@@ -24,33 +24,49 @@ export interface SliceRun {
   readonly deadline: number;
 }
 
-async function prepareSlice({ sql, chain, indexer, range, sliceBytes }: SliceRun, from: number): Promise<Slice> {
-  const blocks = await limitRange(sql, chain, indexer.contracts, { from, to: range.to }, sliceBytes);
+/** Makes the slice that starts at `from`, while Postgres may still be taking the `previous` one. */
+export type PrepareSlice = (from: number, previous: Promise<boolean>) => Promise<Slice>;
+
+export function createWriters(): { readonly sink: RowSink; readonly writers: () => TableWriter[] } {
   const writers = new Map<Table, TableWriter>();
   const sink: RowSink = (table, place, fields) => {
     if (!writers.has(table)) writers.set(table, createTableWriter(table));
     writers.get(table)?.add(place, fields);
   };
-  for (const transaction of await readTransactions(sql, chain, indexer.contracts, blocks))
-    indexer.index(transaction, sink);
-  return { ...blocks, writers: [...writers.values()] };
+  return { sink, writers: () => [...writers.values()] };
+}
+
+/** For an indexer without handlers. */
+export function prepareRows({ sql, chain, indexer, range, sliceBytes }: SliceRun): PrepareSlice {
+  return async (from) => {
+    const blocks = await limitRange(sql, chain, indexer.contracts, { from, to: range.to }, sliceBytes);
+    const { sink, writers } = createWriters();
+    for (const transaction of await readTransactions(sql, chain, indexer.contracts, blocks))
+      indexer.index(transaction, sink);
+    return { ...blocks, writers: writers() };
+  };
 }
 
 /**
- * Indexes a range a slice at a time, decoding each while Postgres takes the one before.
+ * Indexes a range a slice at a time, preparing each while Postgres takes the one before. Nothing is still under way
+ * when it returns or throws.
  *
  * @returns false if the cursor was moved or stopped by someone else.
  */
-export async function runSlices(run: SliceRun): Promise<boolean> {
-  let slice: Slice | undefined = await prepareSlice(run, run.range.from);
+export async function runSlices(
+  run: SliceRun,
+  prepare: PrepareSlice,
+  onCommit?: (slice: Slice) => void,
+): Promise<boolean> {
+  let slice: Slice | undefined = await prepare(run.range.from, Promise.resolve(true));
   while (slice) {
     const more: boolean = slice.to < run.range.to && Date.now() < run.deadline;
-    const [committed, next]: [boolean, Slice | undefined] = await Promise.all([
-      commitSlice(run.sql, run.deploymentId, slice),
-      more ? prepareSlice(run, slice.to + 1) : undefined,
-    ]);
-    if (!committed) return false;
-    slice = next;
+    const committed = commitSlice(run.sql, run.deploymentId, slice);
+    const next: Promise<Slice> | undefined = more ? prepare(slice.to + 1, committed) : undefined;
+    await Promise.allSettled([committed, next]);
+    if (!(await committed)) return false;
+    onCommit?.(slice);
+    slice = await next;
   }
   return true;
 }

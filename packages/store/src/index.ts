@@ -10,6 +10,7 @@ export { findBarrier } from "./embedded/installation.ts";
 export * from "./entities/index.ts";
 export * from "./handlers/children.ts";
 export * from "./handlers/contract-reads.ts";
+export { changesHandlerState, type Handled, readLargestEntities } from "./handlers/handled.ts";
 export { migrateDatabase } from "./migrate.ts";
 export * from "./query/index.ts";
 export { pruneArchive } from "./registry/archive-retention.ts";

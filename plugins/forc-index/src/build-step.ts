@@ -1,5 +1,14 @@
 import { printClient } from "@forc-index/graphql/client-types";
-import { type Build, bundleDigest, showPath, writeOutput, writeSchema } from "@forc-index/project";
+import {
+  type Build,
+  bundleDigest,
+  handlerLayout,
+  printHandlerTypes,
+  showPath,
+  TYPES_FILE,
+  writeOutput,
+  writeSchema,
+} from "@forc-index/project";
 import { counted, formatNumber, printStatus, printWarning } from "./output.ts";
 import { showName } from "./targets.ts";
 
@@ -10,6 +19,10 @@ export interface BuildReport {
   readonly contracts: readonly object[];
   readonly tables: readonly string[];
   readonly files: { readonly schema: string; readonly client: string; readonly bundle: string };
+}
+
+export function writeHandlerTypes({ project, plan }: Build): void {
+  if (plan.handlers) writeOutput(project, TYPES_FILE, printHandlerTypes(handlerLayout(plan)));
 }
 
 /** Says what a build holds, and writes its files. */
@@ -24,6 +37,7 @@ export function finishBuild(build: Build): BuildReport {
     client: writeOutput(project, "client.ts", printClient(plan.model)),
     bundle: writeOutput(project, "bundle.json", serialized),
   };
+  writeHandlerTypes(build);
   const ownTables = plan.model.tables.filter(({ kind }) => kind !== "built-in").length;
   const builtIn = plan.model.tables.length - ownTables;
   printStatus("Generated", `${showPath(files.schema)} (${counted(ownTables, "table")} and ${builtIn} built in)`);

@@ -23,7 +23,9 @@ function words(...values: readonly number[]): Buffer {
 
 function instruction(opcode: number, registers: readonly number[], immediate = 0): Buffer {
   const bytes = zeros(4);
-  bytes.writeUInt32BE(registers.reduce((sum, it, place) => sum + it * 2 ** (18 - 6 * place), opcode * 2 ** 24 + immediate));
+  bytes.writeUInt32BE(
+    registers.reduce((sum, it, place) => sum + it * 2 ** (18 - 6 * place), opcode * 2 ** 24 + immediate),
+  );
   return bytes;
 }
 

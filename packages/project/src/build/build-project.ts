@@ -1,4 +1,5 @@
 import { UserError } from "@forc-index/errors";
+import { SdlError } from "@forc-index/schema";
 import { BUNDLE_VERSION, type Bundle } from "../bundle.ts";
 import { showPath } from "../files/text-file.ts";
 import { findChannelNetwork } from "../forc-output/toolchain-channel.ts";
@@ -6,6 +7,7 @@ import type { IndexerPlan } from "../indexer-plan.ts";
 import type { Project } from "../manifest/project.ts";
 import { mistakeAt } from "../manifest/read-table.ts";
 import { parseBundle, planIndexer, serializeBundle } from "../plan/index.ts";
+import { buildHandlers, readEntities } from "./derived-state.ts";
 import { type ResolvedContract, resolveContracts } from "./resolve-contracts.ts";
 
 export interface Build {
@@ -18,6 +20,8 @@ export interface Build {
   /** Set when the bundle is good, but cannot be deployed before a contract id is known. */
   readonly missingId: UserError | undefined;
   readonly warnings: readonly string[];
+  /** The files that the handlers were bundled from. */
+  readonly handlerFiles: readonly string[];
 }
 
 /** Makes a project's bundle and checks it as the service will. It writes nothing and calls nothing. */
@@ -39,14 +43,38 @@ export function buildProject(project: Project): Build {
     deployedOn: record && { chainId: record.chainId, origin: record.origin },
     contracts: contracts.map(({ abiPath: _, ...contract }) => contract),
     indexes: settings.indexes?.value ?? [],
+    entities: readEntities(project),
   };
+  const plan = explaining(project, draft, () => planIndexer(parseBundle(draft)));
+  const script = buildHandlers(project, plan);
+  const handlers = script && { code: script.code, sourceMap: script.sourceMap };
+  warnings.push(...(script?.warnings ?? []));
+  if (settings.entities && !script) warnings.push("There are entities, but no handlers to save any.");
+  const bundle = explaining(project, undefined, () => parseBundle({ ...draft, handlers }));
+  return {
+    project,
+    bundle,
+    serialized: serializeBundle(bundle),
+    plan: { ...plan, handlers },
+    contracts,
+    missingId,
+    warnings,
+    handlerFiles: script?.inputs ?? [],
+  };
+}
+
+/** Says which of the project's files a refusal is about. */
+function explaining<Result>(project: Project, draft: Bundle | undefined, check: () => Result): Result {
+  const { settings } = project;
   try {
-    const bundle = parseBundle(draft);
-    const serialized = serializeBundle(bundle);
-    return { project, bundle, serialized, plan: planIndexer(bundle), contracts, missingId, warnings };
+    return check();
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    if (settings.indexes && plans({ ...draft, indexes: [] })) {
+    if (error instanceof SdlError && settings.entities) {
+      const { line, column } = error.place;
+      throw new UserError(`${showPath(settings.entities.value)}:${line}:${column}: ${error.problem}`, error.hint);
+    }
+    if (draft && settings.indexes && plans({ ...draft, indexes: [] })) {
       throw mistakeAt(settings.indexes.place, error.message, error.hint);
     }
     throw new UserError(`${showPath(project.manifest.path)}: ${error.message}`, error.hint);

@@ -3,6 +3,7 @@ import { addTomlKeys } from "../files/add-toml-keys.ts";
 import { showPath } from "../files/text-file.ts";
 import { readTomlFile } from "../files/toml-file.ts";
 import { writeFileAtomically } from "../files/write-file.ts";
+import { DEFAULT_ENTITIES_PATH, DEFAULT_HANDLERS_PATH } from "../handlers/scaffold.ts";
 import { checkName } from "../plan/index.ts";
 import { defaultIdentifier, defaultNamespace } from "./default-names.ts";
 import { type FoundPackages, findPackages, isContract, type SwayPackage } from "./find-packages.ts";
@@ -13,6 +14,8 @@ import { mistakeAt } from "./read-table.ts";
 export interface ChosenNames {
   readonly namespace?: string;
   readonly identifier?: string;
+  /** Whether to name files for entities and handlers too. */
+  readonly handlers?: boolean;
 }
 
 export interface CreatedProjects {
@@ -57,7 +60,7 @@ function planEdit(swayPackage: SwayPackage, chosen: ChosenNames): Edit {
   const own = readSection(manifest, "project");
   const inherited = readSection(workspace, "workspace");
   const added: Record<string, string> = {};
-  const settle = (key: keyof ChosenNames, fallback: string): string => {
+  const settle = (key: "namespace" | "identifier", fallback: string): string => {
     const written = own[key];
     const value = chosen[key] ?? written?.value ?? inherited[key]?.value ?? fallback;
     if (written && written.value !== value) {
@@ -71,6 +74,8 @@ function planEdit(swayPackage: SwayPackage, chosen: ChosenNames): Edit {
   const section = findSection(manifest, "project");
   if (!section) added.identifier = identifier;
   if (!own.schema_path && !inherited.schema_path) added.schema_path = DEFAULT_SCHEMA_PATH;
+  if (chosen.handlers && !own.entities && !inherited.entities) added.entities = DEFAULT_ENTITIES_PATH;
+  if (chosen.handlers && !own.handlers && !inherited.handlers) added.handlers = DEFAULT_HANDLERS_PATH;
 
   const addedKeys = Object.keys(added);
   const table = section ?? ["project", "metadata", "index"];

@@ -21,6 +21,8 @@ const sectionKeys = {
   network: readText,
   ...contractKeys,
   indexes: listOf(readText),
+  entities: readPath,
+  handlers: readPath,
   contracts: listOf(readContractEntry),
 };
 

@@ -1,19 +1,24 @@
 import type { BlockRange } from "@forc-index/chain";
 import type { Queryable, Sql } from "../database.ts";
+import { type Handled, writeHandled } from "../handlers/handled.ts";
 import { escapeText } from "../tables/stored-text.ts";
 import { copyRows, type TableWriter } from "../tables/table-writer.ts";
 import type { IndexerName } from "../tables/views.ts";
 import { PROGRESS_CHANNEL } from "./changes.ts";
+import { appendLogLines, type LogLine } from "./log-lines.ts";
 import { LIVE_LAG } from "./progress.ts";
 
 /** A deployment with something to do. */
 export interface DueDeployment extends IndexerName {
   readonly id: number;
   readonly role: "live" | "pending";
+  readonly network: string;
   readonly chain: number;
   readonly revision: number;
   readonly builtRevision: number | null;
   readonly nextBlock: number;
+  /** As it stood with the cursor at `nextBlock`. */
+  readonly handlerWrites: number;
   /** The last block that it can index without the node, or null if that is none. */
   readonly heldTo: number | null;
   /** Whether it is near enough the head to get its indexes and, if it is pending, to take over. */
@@ -31,7 +36,7 @@ const RETRY_SECONDS = 1;
 function running(sql: Queryable) {
   return sql`
     select d.id, d.namespace, d.identifier, d.role, d.chain, d.revision, d.built_revision, d.next_block, d.end_block,
-      d.target_height, d.turn_at, d.reads_every_block, (
+      d.target_height, d.turn_at, d.reads_every_block, d.network, d.handler_writes, (
         select least(to_block, d.end_block) from forc_index.archive_ranges
         where chain = d.chain and d.next_block between from_block and least(to_block, d.end_block)) as held_to
     from forc_index.deployments d
@@ -64,7 +69,7 @@ export async function findDueDeployments(
 ): Promise<DueDeployment[]> {
   return await sql<DueDeployment[]>`
     select r.id, namespace, identifier, role, chain, revision, built_revision as "builtRevision", next_block as "nextBlock",
-      held_to as "heldTo", arrived,
+      r.network, handler_writes as "handlerWrites", held_to as "heldTo", arrived,
       case when built_revision = revision and coalesce(held_to - next_block, 0) < ${TIP_BLOCKS} and role = 'live'
         then 'tip' else 'backfill' end as lane
     from (${running(sql)}) r join forc_index.chains c on c.id = r.chain
@@ -79,6 +84,14 @@ export async function findDueDeployments(
 /** What a range of blocks gives one deployment. */
 export interface Slice extends BlockRange {
   readonly writers: readonly TableWriter[];
+  readonly handled?: Handled;
+}
+
+/** The row counts with these added. */
+function countsAfter(sql: Queryable, added: ReadonlyMap<string, number>) {
+  return sql`row_counts || coalesce((
+    select jsonb_object_agg(name, added + coalesce((row_counts ->> name)::bigint, 0))
+    from unnest(${[...added.keys()]}::text[], ${[...added.values()]}::bigint[]) written (name, added)), '{}')`;
 }
 
 /**
@@ -87,19 +100,22 @@ export interface Slice extends BlockRange {
  *
  * @returns false, with nothing written, if the cursor is elsewhere or the deployment no longer runs.
  */
-export async function commitSlice(sql: Sql, deploymentId: number, { from, to, writers }: Slice): Promise<boolean> {
-  const names = writers.map((writer) => writer.table.name);
-  const counts = writers.map((writer) => writer.count);
+export async function commitSlice(sql: Sql, deploymentId: number, slice: Slice): Promise<boolean> {
+  const { from, to, writers, handled } = slice;
+  const counts = new Map(writers.map((writer) => [writer.table.name, writer.count]));
   return await sql.begin(async (transaction) => {
     const moved = await transaction`
       update forc_index.deployments
-      set next_block = ${to + 1}, problem = null, turn_at = now(), row_counts = row_counts || coalesce((
-        select jsonb_object_agg(name, added + coalesce((row_counts ->> name)::bigint, 0))
-        from unnest(${names}::text[], ${counts}::bigint[]) written (name, added)), '{}')
+      set next_block = ${to + 1}, problem = null, turn_at = now(), row_counts = ${countsAfter(transaction, counts)}
       where id = ${deploymentId} and next_block = ${from} and state = 'running' and role in ('live', 'pending')
       returning pg_notify(${PROGRESS_CHANNEL}, id::text)`;
     if (moved.length === 0) return false;
     for (const writer of writers) await copyRows(transaction, deploymentId, writer);
+    const entityCounts = handled && (await writeHandled(transaction, deploymentId, handled));
+    if (entityCounts && [...entityCounts.values()].some((added) => added !== 0)) {
+      await transaction`
+        update forc_index.deployments set row_counts = ${countsAfter(transaction, entityCounts)} where id = ${deploymentId}`;
+    }
     return true;
   });
 }
@@ -112,11 +128,24 @@ export async function postponeDeployment(sql: Queryable, deploymentId: number, c
     where id = ${deploymentId} and state = 'running'`;
 }
 
+export interface DeploymentFault {
+  readonly cause: string;
+  readonly lines: readonly LogLine[];
+  /** Where the cursor must stand. If another worker has moved it, the fault may have come of reading its newer rows. */
+  readonly height?: number;
+  readonly handlerMs?: number;
+}
+
 /** For a fault that trying again cannot mend. Its rows stay, and are served if they were. */
-export async function failDeployment(sql: Queryable, deploymentId: number, cause: string): Promise<void> {
-  await sql`
-    update forc_index.deployments set state = 'failed', problem = ${escapeText(cause)}
-    where id = ${deploymentId} and state = 'running' returning pg_notify(${PROGRESS_CHANNEL}, id::text)`;
+export async function failDeployment(sql: Sql, deploymentId: number, fault: DeploymentFault): Promise<void> {
+  const { cause, lines, height = null, handlerMs = 0 } = fault;
+  await sql.begin(async (transaction) => {
+    const failed = await transaction`
+      update forc_index.deployments set state = 'failed', problem = ${escapeText(cause)}, handler_ms = handler_ms + ${handlerMs}
+      where id = ${deploymentId} and state = 'running' and next_block = coalesce(${height}::int, next_block)
+      returning pg_notify(${PROGRESS_CHANNEL}, id::text)`;
+    if (failed.length > 0) await appendLogLines(transaction, deploymentId, lines);
+  });
 }
 
 export async function recordIndexesBuilt(sql: Queryable, deploymentId: number, revision: number): Promise<void> {

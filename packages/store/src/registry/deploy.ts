@@ -44,7 +44,8 @@ async function createDeployment({ transaction, live }: IndexerChange, request: D
       layoutVersion: LAYOUT_VERSION,
       endBlock: endBlock === undefined ? null : Math.min(endBlock, MAX_HEIGHT),
       nextBlock: startBlock,
-      readsEveryBlock: contracts === "*",
+      // What handlers need is known only once they have run.
+      readsEveryBlock: contracts === "*" || "handlers" in JSON.parse(bundle),
     })
     .returning({ id: deployments.id })) as [{ id: number }];
   if (contracts !== "*" && contracts.length > 0) {

@@ -86,6 +86,8 @@ export const deployments = serviceSchema.table(
     readsEveryBlock: boolean("reads_every_block").notNull(),
     /** Goes up with each slice that writes entities or children. A worker's cache of them holds for one value of it. */
     handlerWrites: integer("handler_writes").notNull().default(0),
+    /** For each entity's table, the size of the largest row that it has had, which bounds how many are read at once. */
+    largestEntities: jsonb("largest_entities").$type<Record<string, number>>().notNull().default({}),
     rowCounts: jsonb("row_counts").$type<Record<string, number>>().notNull().default({}),
     /** The time that its handlers have taken in all. */
     handlerMs: bigint("handler_ms", { mode: "number" }).notNull().default(0),

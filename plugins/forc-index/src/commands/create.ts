@@ -6,9 +6,11 @@ import {
   createProjects,
   MissingAbiError,
   type Project,
+  scaffoldHandlers,
   showPath,
   writeSchema,
 } from "@forc-index/project";
+import { writeHandlerTypes } from "../build-step.ts";
 import { printStatus, printWarning } from "../output.ts";
 import { actOnEach, type ProjectOptions, showName } from "../targets.ts";
 
@@ -19,7 +21,8 @@ export async function run(options: ProjectOptions & ChosenNames): Promise<void> 
     const { namespace, identifier, manifest } = project;
     if (addedKeys.length === 0) printStatus("Found", `${showName(project)} in ${showPath(manifest.path)}`);
     else printStatus("Created", `${showName(project)} in ${showPath(manifest.path)} (added ${addedKeys.join(", ")})`);
-    const build = buildIfCompiled(project);
+    const build = buildIfCompiled(project, options.handlers === true);
+    if (build) writeHandlerTypes(build);
     const schema = build ? writeSchema(build) : null;
     if (schema) printStatus("Generated", showPath(schema));
     if (build) printStatus("Next", `${build.missingId ? "`forc deploy`, then " : ""}\`forc index deploy\``, "cyan");
@@ -27,12 +30,18 @@ export async function run(options: ProjectOptions & ChosenNames): Promise<void> 
   });
 }
 
-function buildIfCompiled(project: Project): Build | undefined {
+function buildIfCompiled(project: Project, withHandlers: boolean): Build | undefined {
   try {
+    if (withHandlers) {
+      const settings = { ...project.settings, entities: undefined, handlers: undefined, indexes: undefined };
+      const { plan } = buildProject({ ...project, settings });
+      for (const path of scaffoldHandlers(project, plan)) printStatus("Created", showPath(path));
+    }
     return buildProject(project);
   } catch (error) {
     if (!(error instanceof MissingAbiError)) throw error;
     printWarning(`The schema is not generated. ${describeError(error)}`);
+    if (withHandlers) printWarning("The handlers are made from the ABI. Once it is there, run this command again.");
     return undefined;
   }
 }

@@ -1,0 +1,79 @@
+import type { BlockRange } from "@forc-index/chain";
+import type { Item } from "@forc-index/sdk/handlers";
+import { limitRange, readBlockHeaders, readTransactions } from "@forc-index/store";
+import type { SliceRun } from "../slices.ts";
+import { type ArchivedBlock, type DecodedBlock, decodeBlock } from "./decode-block.ts";
+import type { Session } from "./session.ts";
+
+/** With block handlers, every block's header is read. */
+const MAX_HEADERS = 20_000;
+/** A node takes far longer over an event than a handler does. */
+const PREPROCESSED_WEIGHT = 25;
+
+export interface DecodedBatch extends BlockRange {
+  /** Those with rows or items. */
+  readonly blocks: readonly DecodedBlock[];
+  /** For each of them, the size of the batch up to its end. */
+  readonly sizes: readonly number[];
+  readonly toPreprocess: readonly Item[];
+}
+
+export interface BlockFeed {
+  /** Whole blocks from the start of a range, until they hold `size` events. */
+  take(range: BlockRange, size: number): Promise<DecodedBatch>;
+  /** What was read before the session had its newest children is of no use. */
+  forget(): void;
+}
+
+export function createBlockFeed({ sql, chain, range, sliceBytes }: SliceRun, session: Session): BlockFeed {
+  const { matcher, subscriptions, plan } = session;
+  const preprocesses = subscriptions.map((each) => each.kind === "event" && each.preprocesses);
+  let held: (BlockRange & { readonly blocks: readonly ArchivedBlock[] }) | undefined;
+
+  async function read(from: number, bytes: number): Promise<NonNullable<typeof held>> {
+    const contracts = matcher.wantsEverything ? "*" : session.indexer.contracts;
+    const last = matcher.wantsBlocks ? Math.min(range.to, from + MAX_HEADERS) : range.to;
+    const { to } = await limitRange(sql, chain, contracts, { from, to: last }, bytes);
+    const blocks = new Map<number, ArchivedBlock>();
+    if (matcher.wantsBlocks || from === plan.startBlock) {
+      for (const header of await readBlockHeaders(sql, chain, { from, to: matcher.wantsBlocks ? to : from }))
+        blocks.set(header.height, { height: header.height, header, transactions: [] });
+    }
+    for (const transaction of await readTransactions(sql, chain, contracts, { from, to })) {
+      const height = transaction.blockHeight;
+      if (!blocks.has(height)) blocks.set(height, { height, transactions: [] });
+      blocks.get(height)?.transactions.push(transaction);
+    }
+    return { from, to, blocks: [...blocks.values()] };
+  }
+
+  return {
+    async take({ from, to }: BlockRange, size: number): Promise<DecodedBatch> {
+      if (!held || from < held.from || from > held.to) {
+        held = await read(from, Math.ceil(sliceBytes * Math.min(1, size / session.batchSize)));
+      }
+      const batch = { from, to: Math.min(to, held.to), blocks: [] as DecodedBlock[], sizes: [] as number[] };
+      const toPreprocess: Item[] = [];
+      let total = 0;
+      for (const archived of held.blocks) {
+        if (archived.height < from) continue;
+        if (total >= size) batch.to = Math.min(batch.to, archived.height - 1);
+        if (archived.height > batch.to) break;
+        const block = decodeBlock(archived, session.indexer, matcher, archived.height === plan.startBlock);
+        if (block.rows.length + block.items.length === 0) continue;
+        total += Math.max(block.rows.length / 2, block.items.length);
+        for (const item of block.items) {
+          if (!preprocesses[item[0]]) continue;
+          toPreprocess.push(item);
+          total += PREPROCESSED_WEIGHT;
+        }
+        batch.blocks.push(block);
+        batch.sizes.push(total);
+      }
+      return { ...batch, toPreprocess };
+    },
+    forget(): void {
+      held = undefined;
+    },
+  };
+}

@@ -1,0 +1,80 @@
+import type { ValueRecord } from "@forc-index/abi";
+import { mintedAssetId, type Receipt } from "@forc-index/chain";
+import type { Table } from "@forc-index/schema";
+import type { BatchBlock, Item, MatchedBlock, MatchedEvent, MatchedReceipt, Matcher } from "@forc-index/sdk/handlers";
+import type { BlockHeader, PlacedTransaction } from "@forc-index/store";
+import type { Indexer } from "../indexer.ts";
+import type { Scope } from "../rows/coverage.ts";
+import { toHex } from "../rows/row.ts";
+
+export interface ArchivedBlock {
+  readonly height: number;
+  /** There for the indexer's first block, and for all if there are block handlers. */
+  header?: BlockHeader;
+  readonly transactions: PlacedTransaction[];
+}
+
+/** A block's rows for the zero-code tables, and what its handlers are to be run on. */
+export interface DecodedBlock extends BatchBlock {
+  readonly rows: readonly (readonly [table: Table, place: ValueRecord, fields: ValueRecord])[];
+}
+
+const ENDINGS: readonly Receipt["type"][] = ["REVERT", "PANIC", "SCRIPT_RESULT"];
+const timestampOf = (seconds: number): string => new Date(seconds * 1000).toISOString();
+
+function flatten(receipt: Receipt): MatchedReceipt["receipt"] {
+  if ("data" in receipt) return Object.assign({ ...receipt }, { data: toHex(receipt.data) });
+  if (receipt.type === "CALL") {
+    return Object.assign({ ...receipt }, { argumentData: receipt.argumentData && toHex(receipt.argumentData) });
+  }
+  if (!("subId" in receipt) || receipt.contractId === null) return receipt;
+  return Object.assign({ assetId: mintedAssetId(receipt.contractId, receipt.subId) }, receipt);
+}
+
+/** Which other contracts' receipts were read along with ours must make no difference. */
+function matchReceipts({ receipts }: PlacedTransaction, scope: Scope, { wantsEverything }: Matcher): MatchedReceipt[] {
+  const concerns = (receipt: Receipt): boolean =>
+    scope.covers(receipt.contractId) ||
+    ((receipt.type === "CALL" || receipt.type === "TRANSFER") && scope.covers(receipt.to));
+  const tookPart = receipts.some(concerns);
+  return receipts.flatMap((receipt) => {
+    const own = tookPart && (concerns(receipt) || ENDINGS.includes(receipt.type));
+    return own || wantsEverything ? [{ receipt: flatten(receipt), own }] : [];
+  });
+}
+
+export function decodeBlock(block: ArchivedBlock, indexer: Indexer, matcher: Matcher, isFirst: boolean): DecodedBlock {
+  const { height, header, transactions } = block;
+  const matched: MatchedBlock | undefined = header && { height, id: header.id, timestamp: timestampOf(header.time) };
+  const rows: DecodedBlock["rows"][number][] = [];
+  const items: Item[] = matched && isFirst ? matcher.start(matched) : [];
+  const timestamp = timestampOf(transactions[0]?.blockTime ?? 0);
+  for (const transaction of transactions) {
+    const { id: transactionId, index: transactionIndex, succeeded } = transaction;
+    const scope = indexer.scopeOf(transaction);
+    const events: MatchedEvent[] = [];
+    const addRow = (table: Table, place: ValueRecord, fields: ValueRecord): void => {
+      rows.push([table, place, fields]);
+      if (!matcher.tables.has(table.name)) return;
+      const contractId = place._contract_id as string;
+      const meta = {
+        id: place._id,
+        blockHeight: height,
+        timestamp,
+        transactionId,
+        transactionIndex,
+        receiptIndex: place._receipt_index as number,
+        contractId,
+        contract: scope.readerOf(contractId)?.plan.name ?? null,
+        source: place._source,
+      };
+      events.push({ table: table.name, meta, fields });
+    };
+    indexer.index(transaction, addRow, scope);
+    const receipts = matcher.wantsReceipts ? matchReceipts(transaction, scope, matcher) : [];
+    const meta = { blockHeight: height, timestamp, transactionId, transactionIndex };
+    matcher.transaction({ meta, succeeded, events, receipts }, items);
+  }
+  if (matched) items.push(...matcher.block(matched));
+  return { height, rows, items };
+}

@@ -1,0 +1,84 @@
+import { setImmediate as nextTick } from "node:timers/promises";
+import type { BlockRange, ContractCaller } from "@forc-index/chain";
+import { describeError, UserError } from "@forc-index/errors";
+import type { Slice } from "@forc-index/store";
+import { SandboxFault } from "../sandbox/sandbox-fault.ts";
+import { createWriters, type PrepareSlice, type SliceRun } from "../slices.ts";
+import { createBlockFeed, type DecodedBatch } from "./block-feed.ts";
+import { BatchFault } from "./handler-fault.ts";
+import { preprocess } from "./preprocess.ts";
+import { type BatchOutcome, runBatch } from "./run-batch.ts";
+import { type Session, takeUsedMs } from "./session.ts";
+
+/** The size by which a batch shrinks when nothing tells which of its blocks failed. */
+const SHRINKING = 4;
+
+/** Says which block is to blame where the batch has just one, and else has the next batch be smaller. */
+function placeFault(session: Session, batch: DecodedBatch, error: unknown): unknown {
+  const own = error instanceof UserError ? new SandboxFault(describeError(error)) : error;
+  const fault = own instanceof SandboxFault ? new BatchFault(own, undefined) : own;
+  if (!(fault instanceof BatchFault) || fault.height !== undefined) return fault;
+  if (batch.blocks.length <= 1) return new BatchFault(fault.fault, batch.blocks[0]?.height ?? batch.from);
+  session.nextSize = (batch.sizes.at(-2) as number) / SHRINKING;
+  return fault;
+}
+
+/** Makes slices that have been through the handlers. The next batch is decoded while the sandbox has this one. */
+export function prepareWithHandlers(run: SliceRun, session: Session, caller: ContractCaller | undefined): PrepareSlice {
+  const feed = createBlockFeed(run, session);
+  let ahead: DecodedBatch | undefined;
+
+  function rangeFrom(from: number): BlockRange {
+    const { suspect } = session;
+    if (suspect === undefined || suspect < from) return { from, to: run.range.to };
+    return { from, to: Math.min(run.range.to, Math.max(from, suspect - 1)) };
+  }
+
+  async function attempt(from: number, previous: Promise<boolean>): Promise<[DecodedBatch, BatchOutcome]> {
+    if (from === session.suspect) {
+      session.sandbox.reset();
+      session.nextSize = 1 / 2;
+    }
+    const batch = ahead?.from === from ? ahead : await feed.take(rangeFrom(from), session.nextSize);
+    const { indexer } = session;
+    const looksAhead = batch.to < run.range.to && Date.now() < run.deadline && session.nextSize === session.batchSize;
+    ahead = undefined;
+    const answers = await preprocess({ ...run, ...session, caller }, batch.toPreprocess).catch((error: unknown) => {
+      throw placeFault(session, batch, error);
+    });
+    const [outcome, next] = await Promise.allSettled([
+      runBatch({ run, session, batch, answers, previous }),
+      looksAhead ? nextTick().then(() => feed.take(rangeFrom(batch.to + 1), session.nextSize)) : undefined,
+    ]);
+    if (outcome.status === "rejected") throw placeFault(session, batch, outcome.reason);
+    if (session.indexer !== indexer) feed.forget();
+    else if (next.status === "fulfilled") ahead = next.value;
+
+    const used = batch.sizes[batch.blocks.findLastIndex(({ height }) => height <= outcome.value.to)] ?? 0;
+    const wanted = 2 * (outcome.value.to < batch.to ? Math.max(used, 1) : session.nextSize);
+    session.nextSize = Math.min(wanted, session.batchSize);
+    return [batch, outcome.value];
+  }
+
+  return async (from, previous): Promise<Slice> => {
+    let [batch, outcome] = await attempt(from, previous);
+    // The first block is run again for as long as it registers contracts that did something in it.
+    while (outcome.to < from) [batch, outcome] = await attempt(from, previous);
+    const { to, versions, lines } = outcome;
+    const { sink, writers } = createWriters();
+    for (const { height, rows } of batch.blocks) {
+      if (height <= to) for (const [table, place, fields] of rows) sink(table, place, fields);
+    }
+    const children = session.unsaved.filter(({ startBlock }) => startBlock <= to);
+    session.unsaved = session.unsaved.filter(({ startBlock }) => startBlock > to);
+    const { wantsBlocks, wantsEverything } = session.matcher;
+    const readsEveryBlock = wantsBlocks || wantsEverything || session.indexer.contracts === "*";
+    const largest = new Map(session.largest);
+    return {
+      from,
+      to,
+      writers: writers(),
+      handled: { versions, children, lines, largest, readsEveryBlock, handlerMs: takeUsedMs(session) },
+    };
+  };
+}

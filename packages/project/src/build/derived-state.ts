@@ -1,0 +1,31 @@
+import { UserError } from "@forc-index/errors";
+import { isFile, readTextFile, showPath } from "../files/text-file.ts";
+import { bundleScript, type Script } from "../handlers/bundle-script.ts";
+import { handlerLayout } from "../handlers/layout.ts";
+import { API_NAMES } from "../handlers/type-declarations.ts";
+import type { IndexerPlan } from "../indexer-plan.ts";
+import type { Project } from "../manifest/project.ts";
+import { mistakeAt, type Setting } from "../manifest/read-table.ts";
+
+function requireFile(key: string, { value, place }: Setting<string>): string {
+  if (isFile(value)) return value;
+  throw mistakeAt(
+    place,
+    `${key} names ${showPath(value)}, which is not a file.`,
+    "`forc index create --handlers` writes one.",
+  );
+}
+
+/** Its line ends are made plain, so that they have no say in the bundle's bytes. */
+export function readEntities({ settings: { entities } }: Project): string | undefined {
+  return entities && readTextFile(requireFile("entities", entities)).text.replaceAll("\r\n", "\n");
+}
+
+export function buildHandlers({ folder, settings }: Project, plan: IndexerPlan): Script | undefined {
+  if (!settings.handlers) return undefined;
+  const layout = handlerLayout(plan);
+  const clash = layout.entities.find(({ name }) => API_NAMES.includes(name));
+  if (clash)
+    throw new UserError(`Handlers cannot import the entity ${clash.name}, as its name is taken.`, "Rename it.");
+  return bundleScript({ folder, entry: requireFile("handlers", settings.handlers), layout });
+}

@@ -1,0 +1,78 @@
+import { checkScalar, refuse } from "./check-scalar.ts";
+import { checkRecord, convertRecord, type Row } from "./codecs.ts";
+import { type Condition, join, type Ordering, requireCondition, withFields } from "./conditions.ts";
+import type { EntityCache } from "./entity-cache.ts";
+import { MAX_FOUND } from "./limits.ts";
+import type { RecordLayout } from "./protocol.ts";
+
+interface FindOptions {
+  readonly orderBy?: Ordering | readonly Ordering[];
+  readonly limit?: number;
+}
+
+/** What a handler imports for an entity. Rows are copied both ways, so only `save` changes one. */
+export function createEntityApi({ name, fields }: RecordLayout, open: () => EntityCache): object {
+  const check = checkRecord(fields, name);
+  const checkId = checkScalar("ID", `${name}.id`);
+  const copy = convertRecord(fields, "copy");
+
+  function load(id: unknown): Row | undefined {
+    const cache = open();
+    const cached = cache.rows.get(id);
+    const row = cached === undefined ? cache.get(checkId(id)) : cached;
+    return row ? copy(row) : undefined;
+  }
+
+  function save(given: Row): void {
+    const cache = open();
+    const cached = cache.rows.get(given?.id);
+    const row = check(given, cached);
+    cache.put(row.id, row, row.id === given.id ? cached : cache.rows.get(row.id));
+  }
+
+  function remove(given: unknown): void {
+    const cache = open();
+    const id = checkId(given);
+    cache.put(id, null, cache.rows.get(id));
+  }
+
+  function search(where: Condition | undefined, { orderBy = [], limit }: FindOptions = {}): Row[] {
+    const order = [orderBy].flat();
+    for (const ordering of order) {
+      if (ordering?.entity !== name) refuse("orderBy", ordering, `an order of ${name}, such as ${name}.id.desc()`);
+    }
+    if (limit !== undefined && !(Number.isInteger(limit) && limit >= 0 && limit <= MAX_FOUND)) {
+      refuse("limit", limit, `a number from 0 to ${MAX_FOUND}`);
+    }
+    const condition = where === undefined ? join(name, "and", []) : requireCondition(name, where);
+    const id = api.fields.id as Record<"asc" | "desc", () => Ordering>;
+    const byId = order.at(-1)?.key.descending ? id.desc() : id.asc();
+    const rows = open().find(condition, [...order, byId], limit ?? MAX_FOUND + 1);
+    if (rows.length <= MAX_FOUND) return rows;
+    throw new RangeError(`More than ${MAX_FOUND} of ${name} pass. Narrow the condition, or give a limit.`);
+  }
+
+  const methods = {
+    load,
+    save,
+    delete: remove,
+    getOrCreate(id: unknown, defaults?: Row): Row {
+      const found = load(id);
+      if (found) return found;
+      save({ ...defaults, id });
+      return load(id) as Row;
+    },
+    find(where?: Condition, options?: FindOptions): Row | undefined {
+      const [row] = search(where, { ...options, limit: 1 });
+      return row && copy(row);
+    },
+    findMany: (where?: Condition, options?: FindOptions): Row[] => search(where, options).map((row) => copy(row)),
+    deleteMany(where: Condition, options?: FindOptions): number {
+      const rows = search(requireCondition(name, where), options);
+      for (const { id } of rows) remove(id);
+      return rows.length;
+    },
+  };
+  const api = withFields(methods, name, [], fields, false);
+  return api;
+}

@@ -1,0 +1,64 @@
+import { createTesting, type Testing } from "../testing/testing.ts";
+import { type Batches, createBatches, describeFailure } from "./batches.ts";
+import { prepareGlobals } from "./globals.ts";
+import type { Batch, Discovery, Host, Layout, Question } from "./protocol.ts";
+import { Runtime } from "./runtime.ts";
+
+/** The script that the sandbox runs before the user's. All that goes in and out is JSON text. */
+
+export interface LoadRequest {
+  readonly layout: Layout;
+  readonly usesPromises: boolean;
+  /** Whether `forc-index/testing` can be imported. */
+  readonly testing: boolean;
+}
+
+type UserModule = (require: (name: string) => object, module: object, exports: object) => void;
+
+const { parse, stringify } = JSON;
+
+function createGuest(
+  ask: (question: string) => string,
+  drain: () => void,
+  progress: Host["progress"],
+  userModule: UserModule,
+): (method: string, input: string) => string {
+  const host: Host = { ask: (question: Question) => parse(ask(stringify(question))), drain, progress };
+  let batches: Batches;
+  let testing: Testing | undefined;
+
+  function load(request: LoadRequest): object {
+    const runtime = new Runtime(request.layout, host, request.usesPromises);
+    batches = createBatches(runtime, host);
+    testing = request.testing ? createTesting(runtime, request.layout) : undefined;
+    prepareGlobals((level, message) => runtime.log(level, message));
+    const modules = new Map([
+      ["forc-index/generated", runtime.generated],
+      ["forc-index/testing", testing?.module],
+    ]);
+    const require = (name: string): object => {
+      const found = modules.get(name);
+      if (!found) throw new Error(`Handlers cannot import ${name}.`);
+      return found;
+    };
+    try {
+      const exports = {};
+      userModule(require, { exports }, exports);
+      drain();
+    } catch (error) {
+      return { failure: describeFailure(error) };
+    }
+    runtime.phase = "idle";
+    return { subscriptions: runtime.handlers.map(({ subscription }) => subscription), tests: testing?.names };
+  }
+
+  const methods: Record<string, (input: never) => unknown> = {
+    load,
+    run: (batch: Batch) => batches.run(batch),
+    discover: (discovery: Discovery) => batches.discover(discovery),
+    test: (index: number) => testing?.run(index),
+  };
+  return (method, input) => stringify(methods[method]?.(parse(input) as never));
+}
+
+Object.assign(globalThis, { createGuest });

@@ -1,0 +1,17 @@
+export const MAX_HANDLERS = 1000;
+export const MAX_WRITES_PER_BLOCK = 200_000;
+/** Of `find`, `findMany` and `deleteMany` together. */
+export const MAX_FINDS_PER_BLOCK = 20_000;
+export const MAX_FOUND = 100_000;
+export const MAX_CONDITION_PARTS = 200;
+export const MAX_LINES_PER_BLOCK = 1000;
+export const MAX_LINE_LENGTH = 8000;
+export const MAX_READS_PER_EVENT = 100;
+/** Of a Json value's nesting. */
+export const MAX_JSON_DEPTH = 32;
+
+/** A batch ends with the block that takes it past one of these. */
+export const BATCH_WRITES = 50_000;
+export const BATCH_LINES = 5000;
+/** Each `find` looks through the batch's writes, so a batch with many of both is better cut short. */
+export const BATCH_SCANNED_ROWS = 100_000;

@@ -1,0 +1,99 @@
+import type { Item, Meta, Reach, Subscription } from "./protocol.ts";
+
+export interface MatchedEvent {
+  readonly table: string;
+  readonly meta: Meta & { readonly receiptIndex: number };
+  readonly fields: unknown;
+}
+
+export interface MatchedReceipt {
+  readonly receipt: { readonly type: string; readonly index: number; readonly contractId: string | null };
+  /** Whether it concerns the indexer's contracts, or tells how a transaction ended in which they took part. */
+  readonly own: boolean;
+}
+
+export interface MatchedTransaction {
+  readonly meta: Meta;
+  readonly succeeded: boolean;
+  /** In chain order. */
+  readonly events: readonly MatchedEvent[];
+  readonly receipts: readonly MatchedReceipt[];
+}
+
+export interface MatchedBlock {
+  readonly height: number;
+  readonly id: string;
+  readonly timestamp: string;
+}
+
+/** Says which handlers run for what, and in which order. The service and `forc index test` share it. */
+export interface Matcher {
+  /** Other tables' rows, and unless `wantsReceipts` all receipts, can be left out. */
+  readonly tables: ReadonlySet<string>;
+  readonly wantsReceipts: boolean;
+  readonly wantsBlocks: boolean;
+  readonly wantsEverything: boolean;
+  /** What comes before all else in the indexer's first block. */
+  start(block: MatchedBlock): Item[];
+  transaction(transaction: MatchedTransaction, items: Item[]): void;
+  /** What follows a block's transactions. */
+  block(block: MatchedBlock): Item[];
+}
+
+export function createMatcher(subscriptions: readonly Subscription[]): Matcher {
+  const numbered = subscriptions.map((subscription, handler) => ({ ...subscription, handler }));
+  const ofKind = <Kind extends Subscription["kind"]>(kind: Kind) =>
+    numbered.filter((each): each is (typeof numbered)[number] & { kind: Kind } => each.kind === kind);
+  const [forEvents, forAll, forReceipts] = [ofKind("event"), ofKind("all"), ofKind("receipt")];
+  const [forTransactions, forBlocks] = [ofKind("transaction"), ofKind("block")];
+  const byTable = new Map(forEvents.map(({ table }) => [table, forEvents.filter((each) => each.table === table)]));
+  const blockItems = (handlers: readonly { handler: number }[], block: MatchedBlock): Item[] =>
+    handlers.map(({ handler }) => [handler, { blockHeight: block.height, timestamp: block.timestamp }, block]);
+
+  function transaction({ meta, succeeded, events, receipts }: MatchedTransaction, items: Item[]): void {
+    const sees = (reach: Reach, own: boolean): boolean =>
+      (succeeded || reach.includeFailed) && (own || reach.everywhere);
+    let next = 0;
+    const addEventsUpTo = (receiptIndex: number): void => {
+      for (let event = events[next]; event && event.meta.receiptIndex <= receiptIndex; event = events[++next]) {
+        for (const { handler, contract } of byTable.get(event.table) ?? []) {
+          if (contract === undefined || contract === event.meta.contract)
+            items.push([handler, event.meta, event.fields]);
+        }
+      }
+    };
+    for (const { receipt, own } of receipts) {
+      addEventsUpTo(receipt.index);
+      for (const each of forReceipts) {
+        if (each.type !== receipt.type || !sees(each, own)) continue;
+        items.push([each.handler, { ...meta, receiptIndex: receipt.index, contractId: receipt.contractId }, receipt]);
+      }
+    }
+    addEventsUpTo(Infinity);
+
+    for (const { handler, tables } of forAll) {
+      const lists = tables.map((name) =>
+        events.filter(({ table }) => table === name).map((it) => [it.meta, it.fields]),
+      );
+      if (lists.every((list) => list.length > 0)) items.push([handler, meta, lists]);
+    }
+    for (const each of forTransactions) {
+      const seen = receipts.filter(({ own }) => sees(each, own)).map(({ receipt }) => receipt);
+      if (seen.length > 0) items.push([each.handler, meta, { id: meta.transactionId, succeeded, receipts: seen }]);
+    }
+  }
+
+  return {
+    tables: new Set([...byTable.keys(), ...forAll.flatMap(({ tables }) => tables)]),
+    wantsReceipts: forReceipts.length + forTransactions.length > 0,
+    wantsBlocks: forBlocks.length > 0,
+    wantsEverything: [...forReceipts, ...forTransactions].some(({ everywhere }) => everywhere),
+    start: (block) => blockItems([...ofKind("init"), ...ofKind("setup")], block),
+    transaction,
+    block: (block) =>
+      blockItems(
+        forBlocks.filter(({ every }) => block.height % every === 0),
+        block,
+      ),
+  };
+}

@@ -1,0 +1,148 @@
+import type { Field } from "@forc-index/schema";
+
+/** What crosses the sandbox's boundary, as JSON. Values are in the form of a GraphQL reply. */
+
+export interface RecordLayout {
+  readonly name: string;
+  readonly fields: readonly Field[];
+}
+
+export interface EventLayout extends RecordLayout {
+  /** The name of a contract that has it, for a test that names none. */
+  readonly contract: string;
+}
+
+export interface FunctionLayout {
+  readonly name: string;
+  readonly inputs: readonly Field[];
+  readonly output: Field;
+}
+
+export interface ContractLayout {
+  readonly name: string;
+  readonly functions: readonly FunctionLayout[];
+}
+
+/** What `forc-index/generated` is made from, both its types and its values. */
+export interface Layout {
+  readonly events: readonly EventLayout[];
+  readonly entities: readonly RecordLayout[];
+  readonly contracts: readonly ContractLayout[];
+}
+
+export interface Reach {
+  readonly includeFailed: boolean;
+  /** Of the whole chain, and not only of the indexer's contracts. */
+  readonly everywhere: boolean;
+}
+
+/** What one handler wants to be run for. Its place in the list is its number. */
+export type Subscription =
+  | { readonly kind: "init" | "setup" }
+  | { readonly kind: "event"; readonly table: string; readonly contract?: string; readonly preprocesses: boolean }
+  | { readonly kind: "all"; readonly tables: readonly string[] }
+  | ({ readonly kind: "receipt"; readonly type: ReceiptType } & Reach)
+  | ({ readonly kind: "transaction" } & Reach)
+  | { readonly kind: "block"; readonly every: number };
+
+export interface Meta {
+  readonly blockHeight: number;
+  readonly timestamp: string;
+  readonly transactionId?: string;
+  readonly receiptIndex?: number;
+  readonly contractId?: string | null;
+  readonly [name: string]: unknown;
+}
+
+/** One run of one handler. */
+export type Item = readonly [handler: number, meta: Meta, payload: unknown];
+
+export interface BatchBlock {
+  readonly height: number;
+  readonly items: readonly Item[];
+}
+
+export type ReadAnswer = { readonly value: unknown } | { readonly error: string };
+
+/** `contract`, `id`, `function`, `arguments` and `height`, as the JSON text that also keys the answer. */
+export type ReadKey = string;
+
+export interface Batch {
+  /** Whether it starts the indexer, and so has `init` and `setup` among its items. */
+  readonly first: boolean;
+  readonly blocks: readonly BatchBlock[];
+  readonly answers: readonly (readonly [ReadKey, ReadAnswer])[];
+}
+
+export interface Discovery {
+  readonly items: readonly Item[];
+  readonly answers: Batch["answers"];
+}
+
+/** An entity as a block left it. Null if it was deleted. */
+export type Change = readonly [entity: number, height: number, id: unknown, row: unknown];
+
+export type LogLevel = "debug" | "info" | "warn" | "error";
+export type GuestLogLine = readonly [level: LogLevel, height: number | null, message: string];
+
+export interface GuestFailure {
+  readonly message: string;
+  readonly stack: string;
+}
+
+export interface BatchResult {
+  /** How many of the batch's blocks were run to their end. */
+  readonly finished: number;
+  readonly changes: readonly Change[];
+  readonly lines: readonly GuestLogLine[];
+  readonly failure?: GuestFailure;
+}
+
+/** What the sandbox asks the host in the middle of a batch. It waits for the answer. */
+export type Question =
+  /** Answered with all of a small table's rows, or with null. */
+  | { readonly ask: "survey"; readonly entity: number }
+  /** Answered with `[id, row or null]` for this id and for others that may be wanted soon. */
+  | { readonly ask: "load"; readonly entity: number; readonly id: unknown; readonly item: number }
+  | {
+      readonly ask: "find";
+      readonly entity: number;
+      readonly where: unknown;
+      readonly order: unknown;
+      readonly limit: number;
+    }
+  /** Answered with the first height at which the new children did something, or with null. */
+  | { readonly ask: "children"; readonly height: number; readonly children: readonly (readonly [string, string])[] };
+
+/** What the sandbox's thread lends to the code inside. */
+export interface Host {
+  ask<Answer>(question: Question): Answer;
+  /** Runs promise jobs until there are none. */
+  drain(): void;
+  /** The sandbox writes `item`, its place in the batch or -1. The host sets `hurry` to end the batch after this block. */
+  readonly progress: { item: number; hurry: boolean };
+}
+
+const transferFields = { to: "string", amount: "bigint", assetId: "string" } as const;
+const supplyFields = { subId: "string", assetId: "string", amount: "bigint" } as const;
+
+/** Each receipt's fields, beyond `type`, `index` and `contractId`, with their types in a handler. */
+export const RECEIPT_FIELDS = {
+  CALL: { ...transferFields, functionName: "string | null", argumentData: "string | null" },
+  RETURN: { value: "bigint" },
+  RETURN_DATA: { data: "string" },
+  LOG: { ra: "bigint", rb: "bigint", rc: "bigint", rd: "bigint" },
+  LOG_DATA: { logId: "bigint", data: "string" },
+  TRANSFER: transferFields,
+  TRANSFER_OUT: transferFields,
+  MINT: supplyFields,
+  BURN: supplyFields,
+  REVERT: { code: "bigint" },
+  PANIC: { reason: "bigint", subject: "string | null" },
+  MESSAGE_OUT: { sender: "string", recipient: "string", amount: "bigint", nonce: "string", data: "string" },
+  SCRIPT_RESULT: { result: "bigint", gasUsed: "bigint" },
+} as const;
+
+export type ReceiptType = keyof typeof RECEIPT_FIELDS;
+
+export const RECEIPT_TYPES = Object.keys(RECEIPT_FIELDS) as ReceiptType[];

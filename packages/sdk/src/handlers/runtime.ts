@@ -1,0 +1,134 @@
+import { checkScalar } from "./check-scalar.ts";
+import { createContractReads, type Reading } from "./contract-reads.ts";
+import { createEntityApi } from "./entity-api.ts";
+import { EntityCache, type Usage } from "./entity-cache.ts";
+import { MAX_LINE_LENGTH, MAX_LINES_PER_BLOCK } from "./limits.ts";
+import type { Change, GuestLogLine, Host, Item, Layout, LogLevel } from "./protocol.ts";
+import { createRegistration, type Handler } from "./registration.ts";
+
+type Phase = "loading" | "idle" | "preprocessing" | "handling";
+
+const ENTITIES_ARE_CLOSED: Record<string, string> = {
+  loading: "at the top level of a file. Use onInit or onSetup.",
+  idle: "after the handler has ended. Is an await missing?",
+  preprocessing: "in a preprocessor, which runs ahead of the handlers.",
+};
+
+/** The user's handlers and their entities, a block at a time. */
+export class Runtime {
+  readonly handlers: Handler[] = [];
+  /** What `forc-index/generated` exports. */
+  readonly generated: object;
+  readonly usage: Usage = { blockWrites: 0, blockFinds: 0, batchScanned: 0, touched: [] };
+  readonly caches: Map<string, EntityCache> = new Map();
+  phase: Phase = "loading";
+  height: number | null = null;
+  /** The running block's. */
+  lines: GuestLogLine[] = [];
+  /** The contracts that the running block registered, by id, with their entry's name. */
+  readonly children: Map<string, string> = new Map();
+  readonly #host: Host;
+  readonly #createRead: (reading: Reading) => object;
+  readonly #usesPromises: boolean;
+
+  /** Unless the code `usesPromises`, there are never jobs to run, and looking for them costs a call to the host. */
+  constructor(layout: Layout, host: Host, usesPromises: boolean) {
+    this.#host = host;
+    this.#usesPromises = usesPromises;
+    this.#createRead = createContractReads(layout.contracts);
+    const requireHandler = (what: string): void => {
+      if (this.phase !== "handling") throw new Error(`${what} cannot be used ${ENTITIES_ARE_CLOSED[this.phase]}`);
+    };
+    const entities = layout.entities.map((entity, index) => {
+      const cache = new EntityCache(entity, index, host, this.usage);
+      this.caches.set(entity.name, cache);
+      const open = (): EntityCache => {
+        if (this.phase !== "handling") requireHandler(entity.name);
+        return cache;
+      };
+      return [entity.name, createEntityApi(entity, open)];
+    });
+    const checkId = checkScalar("ContractId", "A contract's id");
+    const contracts = layout.contracts.map(({ name }) => {
+      const register = (given: unknown): void => {
+        requireHandler("register");
+        const id = checkId(given) as string;
+        if (!this.children.has(id)) this.children.set(id, name);
+      };
+      return [name, { register }];
+    });
+    this.generated = {
+      ...Object.fromEntries(entities),
+      ...createRegistration(layout, this.handlers, () => this.phase === "loading"),
+      contracts: Object.fromEntries(contracts),
+    };
+  }
+
+  log(level: LogLevel, message: string): void {
+    const { lines, height } = this;
+    if (this.phase === "preprocessing" || lines.length > MAX_LINES_PER_BLOCK) return;
+    if (lines.length < MAX_LINES_PER_BLOCK) lines.push([level, height, message.slice(0, MAX_LINE_LENGTH)]);
+    else lines.push(["warn", height, `Lines after the first ${MAX_LINES_PER_BLOCK} of this block are dropped.`]);
+  }
+
+  /** Runs a result's promise, and any others that were left behind, to the end. Undefined if it never settles. */
+  settle(result: unknown): { value: unknown } | undefined {
+    if (!(result instanceof Promise)) {
+      if (this.#usesPromises) this.#host.drain();
+      return { value: result };
+    }
+    let outcome: { value: unknown; failed: boolean } | undefined;
+    result.then(
+      (value) => {
+        outcome = { value, failed: false };
+      },
+      (value) => {
+        outcome = { value, failed: true };
+      },
+    );
+    this.#host.drain();
+    if (outcome?.failed) throw outcome.value;
+    return outcome;
+  }
+
+  preprocess([index, meta, payload]: Item, reading: Reading): { value: unknown } | undefined {
+    const { input, preprocess } = this.handlers[index] as Handler;
+    this.phase = "preprocessing";
+    return this.settle(preprocess?.({ ...input({ ...meta }, payload), read: this.#createRead(reading) }));
+  }
+
+  run(item: Item, answers: Reading["answers"]): void {
+    const { input, handle, preprocess } = this.handlers[item[0]] as Handler;
+    const given = input(item[1], item[2]);
+    if (preprocess) {
+      const reading = { height: item[1].blockHeight, answers, missing: [], count: 0 };
+      const outcome = this.preprocess(item, reading);
+      if (!outcome)
+        throw new Error("The preprocessor did not finish. It must depend on nothing but its event and reads.");
+      given.prepared = outcome.value;
+    }
+    this.phase = "handling";
+    const result = handle(given);
+    if ((result !== undefined || this.#usesPromises) && !this.settle(result)) {
+      throw new Error("The handler waits for a promise that nothing will settle.");
+    }
+    this.phase = "idle";
+  }
+
+  /** With no `changes` to add to, the block is undone. */
+  endBlock(changes: Change[] | undefined): void {
+    const { usage } = this;
+    for (const cache of usage.touched) {
+      if (changes) cache.endBlock(this.height as number, changes);
+      else cache.undoBlock();
+    }
+    usage.touched.length = usage.blockWrites = usage.blockFinds = 0;
+    if (this.children.size > 0) this.children.clear();
+  }
+
+  takeLines(): GuestLogLine[] {
+    const { lines } = this;
+    this.lines = [];
+    return lines;
+  }
+}
