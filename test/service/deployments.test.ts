@@ -128,3 +128,22 @@ test("the service checks every upload for itself", async () => {
   expect(await refusal(makeBundle(ledger(), { identifier: "a_b" }), "acme/a_b")).toMatch(/^409 .*a-b/);
   expect((await platform.request("GET", "/indexers")).body.indexers).toMatchObject([{ identifier: "a-b" }]);
 });
+
+test("a deployment that fails never replaces a working one", async () => {
+  const { node, platform } = await startService(paying(3));
+  await platform.deploy(makeBundle(ledger()));
+  await platform.restartWorker(async () => {
+    const { deployment } = await platform.upload(makeBundle(ledger({ startBlock: 2 })));
+    // It fails at the last moment: its cursor is at the head, and all that it lacks is to take over.
+    await platform.sql`update forc_index.deployments set bundle = '{}', next_block = 4 where id = ${deployment}`;
+  });
+  await eventually(async () => expect((await platform.deployments("acme/app"))[1]).toMatchObject({ status: "FAILED" }));
+
+  node.append([makeBlock(4, [payment(4)])]);
+  await eventually(async () => expect(await amountsOf(platform)).toEqual([1, 2, 3, 4]));
+  expect(await viewed(platform)).toEqual([1, 2, 3, 4]);
+  expect(await platform.deployments("acme/app")).toMatchObject([
+    { id: "1", role: "live", status: "LIVE" },
+    { id: "2", role: "pending", status: "FAILED" },
+  ]);
+});

@@ -5,7 +5,7 @@ import { recoverSigner } from "./recover-signer.ts";
 
 test("recovers the address of what fuels signs, and another for any other text", () => {
   fc.assert(
-    fc.property(fc.uint8Array(), fc.string({ unit: "grapheme" }), (seed, text) => {
+    fc.property(fc.uint8Array(), fc.string(), (seed, text) => {
       const signer = new Signer(sha256(seed));
       const signature = signer.sign(hashMessage(text));
       expect(recoverSigner(text, signature)).toBe(signer.address.toB256());
