@@ -1,4 +1,4 @@
-import type { Field, Model, Shape } from "@forc-index/schema";
+import { type Field, isEntityTable, type Model, type Shape } from "@forc-index/schema";
 import { namespaceFieldName, type ServedIndexer } from "./schema/build-schema.ts";
 
 const SHOWN_FIELDS = 12;
@@ -20,18 +20,20 @@ function selectAll(fields: readonly Field[], depth: number): string[] {
 
 function selectModel({ tables }: Model): string[] {
   const meta = block("_meta", ["status", "indexedHeight", "chainHeight"]);
+  const entity = tables.find(isEntityTable);
+  const entities = entity ? block(`${entity.name}(first: 10)`, block("nodes", selectAll(entity.fields, 0))) : [];
   // A table with only `value` is mostly an error enum, which successful transactions do not log.
   const table =
     tables.find(({ kind, fields }) => kind === "event" && fields.at(-1)?.name !== "value") ??
     tables.find(({ name }) => name === "_Call") ??
-    tables[0];
-  if (!table) return meta;
+    tables.find(({ kind }) => kind !== "entity");
+  if (!table) return [...entities, ...meta];
   const own = table.fields.filter(({ name }) => !name.startsWith("_"));
   const nodes = block("nodes", [...selectAll(own, 0), "_block_height", "_timestamp", "_tx_id"]);
-  return [...block(`${table.name}(first: 10, orderBy: [{ _block_height: DESC }])`, nodes), ...meta];
+  return [...entities, ...block(`${table.name}(first: 10, orderBy: [{ _block_height: DESC }])`, nodes), ...meta];
 }
 
-/** The newest rows of the table most likely to have some, for GraphiQL to open on. */
+/** Some entities, and the newest rows of the table most likely to have some, for GraphiQL to open on. */
 export function printFirstQuery([indexer]: readonly ServedIndexer[], isNamespace: boolean): string {
   const lines = indexer ? selectModel(indexer.model) : [];
   const root = indexer && isNamespace ? block(namespaceFieldName(indexer.identifier), lines) : lines;

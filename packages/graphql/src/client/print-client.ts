@@ -1,11 +1,22 @@
-import { type Field, type Model, type ObjectShape, type Shape, scalars, type Table } from "@forc-index/schema";
+import {
+  type Field,
+  isEntityTable,
+  type Model,
+  type ObjectShape,
+  type Shape,
+  scalars,
+  servedModel,
+  type Table,
+} from "@forc-index/schema";
 import {
   fieldsFor,
   groupFields,
   holdsValues,
   nameOf,
   operatorName,
+  type RowShape,
   rowShape,
+  targetOf,
   valueOperators,
 } from "../schema/vocabulary.ts";
 
@@ -18,7 +29,7 @@ function elementOf(shape: Shape): Shape {
 }
 
 function collectObjects({ tables }: Model): ObjectShape[] {
-  const objects = new Map(tables.map((table) => [table.typeName, rowShape(table)]));
+  const objects = new Map<string, RowShape>(tables.map((table) => [table.typeName, rowShape(table)]));
   for (const { fields } of objects.values()) {
     for (const shape of fields.map((field) => elementOf(field.shape))) {
       if (shape.kind === "object") objects.set(shape.name, shape);
@@ -57,11 +68,15 @@ function rowLines({ fields }: ObjectShape): string[] {
   ]);
 }
 
-function filterLines(shape: ObjectShape): string[] {
+function filterLines(shape: RowShape, model: Model): string[] {
   const self = filterType(shape);
   const operators = { and: `readonly ${self}[]`, or: `readonly ${self}[]`, not: self, isNull: "boolean" };
   return [
     ...shape.fields.map((field) => optional(field.name, filterType(field.shape))),
+    ...(shape.relations ?? []).map((relation) => {
+      const filter = filterType(rowShape(targetOf(model, relation)));
+      return optional(relation.name, relation.many ? `ManyFilter<${filter}>` : filter);
+    }),
     ...Object.entries(operators).map(([operator, type]) => optional(operatorName(shape, operator), type)),
   ];
 }
@@ -91,8 +106,17 @@ function printMirror(mirror: (typeof MIRRORS)[number], objects: readonly ObjectS
 function tableLines(table: Table): string[] {
   const inputs = { row: "Types", filter: "Filters", order: "Orders", numberOrder: "NumberOrders" };
   const figures = { sum: "Sums", avg: "Averages", min: "Extremes", max: "Extremes", distinct: "Distincts" };
+  const row = rowShape(table);
+  const isEmpty = (name: string): boolean =>
+    MIRRORS.some((mirror) => mirror.name === name && fieldsFor(row, mirror.use).length === 0);
+  const relations = (row.relations ?? []).map(
+    ({ name, target, many }) => `${name}: { table: Tables[${quote(target)}]; many: ${many} };`,
+  );
   return [
-    ...Object.entries({ ...inputs, ...figures }).map(([key, name]) => `${key}: ${name}[${quote(table.typeName)}];`),
+    ...Object.entries({ ...inputs, ...figures }).map(
+      ([key, name]) => `${key}: ${isEmpty(name) ? "never" : `${name}[${quote(table.typeName)}]`};`,
+    ),
+    ...(isEntityTable(table) ? [`relations: { ${relations.join(" ")} };`] : []),
     `groupField: ${[...groupFields(table).keys()].map(quote).join(" | ")};`,
   ];
 }
@@ -103,18 +127,23 @@ function printLayout({ tables }: Model, objects: readonly ObjectShape[]): string
     return `    ${quote(name)}: ${JSON.stringify(fieldTypes)},`;
   });
   const bigints = Object.entries(scalars).flatMap(([name, { family }]) => (family === "bigint" ? [name] : []));
+  const entities = tables.filter(isEntityTable).map(({ name, relations }) => {
+    return [name, Object.fromEntries(relations.map(({ name, target, many }) => [name, { target, many }]))];
+  });
   return `const layout = {
   version: ${LAYOUT_VERSION},
   tables: ${JSON.stringify(Object.fromEntries(tables.map(({ name, typeName }) => [name, typeName])))},
   types: {
 ${types.join("\n")}
   },
+  entities: ${JSON.stringify(Object.fromEntries(entities))},
   bigints: ${JSON.stringify(bigints)},
 };`;
 }
 
 /** The TypeScript module of a typed client for a model. Its runtime is "forc-index/client". */
-export function printClient(model: Model): string {
+export function printClient(declared: Model): string {
+  const model = servedModel(declared);
   const objects = collectObjects(model);
   const forObjects = (name: string, lines: (shape: ObjectShape) => string[]): string =>
     printInterface(
@@ -126,8 +155,9 @@ export function printClient(model: Model): string {
   [Name in Operator]?: Name extends "eq" | "ne" ? Value | null : Value;
 } & { in?: readonly (Value | null)[]; notIn?: readonly (Value | null)[]; isNull?: boolean };`,
     "export type ListFilter<Test> = { contains?: Test; isEmpty?: boolean; isNull?: boolean };",
+    "export type ManyFilter<Filter> = { some?: Filter; every?: Filter; none?: Filter; isEmpty?: boolean };",
     forObjects("Types", rowLines),
-    forObjects("Filters", filterLines),
+    forObjects("Filters", (shape) => filterLines(shape, model)),
     ...MIRRORS.map((mirror) => printMirror(mirror, objects)),
     printInterface(
       "Tables",

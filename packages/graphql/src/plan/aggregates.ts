@@ -7,19 +7,17 @@ import {
   type Condition,
   createCellReader,
   type FieldPath,
+  familyOf,
   type Interval,
   lookUpColumn,
   type Measure,
   requireColumn,
-  selectAggregates,
   shapeOfMeasure,
-  type TableSource,
 } from "@forc-index/store";
 import { queryError } from "../query-error.ts";
 import { type OrderInput, readOrderBy } from "./order-by.ts";
 import {
   addCost,
-  addStatement,
   checkCount,
   countReplyBytes,
   type Planning,
@@ -30,6 +28,7 @@ import {
 } from "./planning.ts";
 import { projectRow } from "./row-projector.ts";
 import type { Selected } from "./selection.ts";
+import type { Fetch, Source } from "./source.ts";
 
 interface GroupArguments {
   readonly by?: readonly FieldPath[];
@@ -56,7 +55,8 @@ function useMeasure(measures: Measure[], measure: Measure): (cells: Cells) => Va
 }
 
 /** Makes an `aggregate`, or one of `groups`. */
-function projectFigures(selected: Selected, table: Table, measures: Measure[], planning: Planning): Projector<Cells> {
+function projectFigures(selected: Selected, source: Source, measures: Measure[], planning: Planning): Projector<Cells> {
+  const { table } = source;
   const projectAt = (field: Selected, kind: ColumnAggregate, path: FieldPath): Projector<Cells> => {
     const column = lookUpColumn(table, path);
     if (!column || column.shape.kind === "object") {
@@ -72,67 +72,63 @@ function projectFigures(selected: Selected, table: Table, measures: Measure[], p
   return projectObject(selected.children, (field) => {
     if (field.name === "count") return useMeasure(measures, { kind: "count" });
     if (field.name !== "key") return projectAt(field, field.name as ColumnAggregate, []);
-    return projectRow(field, table, (column) => useMeasure(measures, { kind: "key", column }), planning);
+    return projectRow(field, source, (column) => useMeasure(measures, { kind: "key", column }), planning);
   });
 }
 
 /** Gives the planner of a connection's `totalCount` and `aggregate`, which share one statement. */
 export function planTotals(
-  source: TableSource,
+  source: Source,
   where: Condition | undefined,
   planning: Planning,
 ): (field: Selected) => Read {
   const measures: Measure[] = [];
-  let loading: Promise<readonly Cells[]> | undefined;
+  let fetch: Fetch | undefined;
   return (field) => {
-    if (measures.length === 0) addStatement(planning);
+    fetch ??= source.prepare({ where, measures });
+    addCost(planning, field.size);
     const count = useMeasure(measures, { kind: "count" });
-    const project = field.name === "totalCount" ? count : projectFigures(field, source.table, measures, planning);
-    return async (snapshot) => {
-      loading ??= snapshot.rows(selectAggregates(source, { where, measures }));
-      return project((await loading)[0] as Cells);
-    };
+    const project = field.name === "totalCount" ? count : projectFigures(field, source, measures, planning);
+    return async (snapshot, key) => project((await (fetch as Fetch)(snapshot, key))[0] as Cells);
   };
 }
 
 function keysOf(table: Table, { by = [], interval }: GroupArguments): Measure[] {
-  const time = interval && requireColumn(table, ["_timestamp"]);
   // The columns beneath a field, and those that say whether the objects above it are there.
   const isOnPath = ({ path }: Column, wanted: FieldPath): boolean =>
     path.every((name, index) => index >= wanted.length || name === wanted[index]);
   const columns = new Set([...new Set(by)].flatMap((path) => table.columns.filter((column) => isOnPath(column, path))));
+  const isTime = ({ shape }: Column): boolean => familyOf(shape) === "time";
+  const time = interval && (lookUpColumn(table, ["_timestamp"]) ?? [...columns].find(isTime));
+  if (interval && !time) throw new UserError('"interval" has no time to cut.', 'Name a DateTime field in "by".');
   const keys = [...columns].filter((column) => column !== time).map((column): Measure => ({ kind: "key", column }));
   if (time) keys.unshift({ kind: "key", column: time, interval });
   if (keys.length === 0) throw new UserError('"groups" needs "by", "interval" or both.', 'Or use "aggregate".');
   return keys;
 }
 
-export function planGroups(
-  field: Selected,
-  source: TableSource,
-  where: Condition | undefined,
-  planning: Planning,
-): Read {
+export function planGroups(field: Selected, source: Source, where: Condition | undefined, planning: Planning): Read {
   const args = readArguments<GroupArguments>(field, planning);
   const { maxPageSize, maxOffset } = planning.limits;
   checkCount("first", args.first, maxPageSize, 'Get the rest with "offset".');
   checkCount("offset", args.offset, maxOffset, 'Narrow "where".');
-  addStatement(planning);
-  addCost(planning, (args.first ?? 0) * field.size);
+  // A relation has groups for each row, so it cannot have a full page of them unasked.
+  const most = args.first ?? (source.level > 0 ? planning.limits.defaultPageSize : maxPageSize);
+  addCost(planning, (args.first ?? (source.level > 0 ? most : 0)) * field.size);
 
   const measures = keysOf(source.table, args);
-  const project = projectFigures(field, source.table, measures, planning);
+  const project = projectFigures(field, source, measures, planning);
   const order = readOrderBy(args.orderBy).map(({ path: [kind, ...path], descending }) => {
     const measure = kind === "count" ? { kind } : { kind, column: requireColumn(source.table, path) };
     return { measure: placeOf(measures, measure as Measure), descending };
   });
-  const limit = args.first ?? maxPageSize + 1;
-  return async (snapshot) => {
-    const rows = await snapshot.rows(selectAggregates(source, { where, measures, order, limit, offset: args.offset }));
+  const fetch = source.prepare({ where, measures, order, limit: args.first ?? most + 1, offset: args.offset });
+  return async (snapshot, key) => {
+    const rows = await fetch(snapshot, key);
     // A total that silently left out some groups would be wrong.
-    if (rows.length > maxPageSize) {
+    if (rows.length > most) {
       const hint = 'Narrow "where", or page with "first" and "offset".';
-      throw queryError("LIMIT_EXCEEDED", `There are more than ${maxPageSize} groups. ${hint}`);
+      throw queryError("LIMIT_EXCEEDED", `There are more than ${most} groups. ${hint}`);
     }
     countReplyBytes(planning, rows.length * field.size * 8);
     return rows.map(project);

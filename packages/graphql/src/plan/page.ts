@@ -1,19 +1,9 @@
 import { UserError } from "@forc-index/errors";
-import {
-  type Bound,
-  type Cells,
-  type Condition,
-  completeOrder,
-  requireColumn,
-  reverseOrder,
-  selectRows,
-  type TableSource,
-} from "@forc-index/store";
+import { type Bound, type Cells, type Condition, completeOrder, requireColumn, reverseOrder } from "@forc-index/store";
 import { createCursorCodec } from "./cursor.ts";
 import { type OrderInput, readOrderBy } from "./order-by.ts";
 import {
   addCost,
-  addStatement,
   checkCount,
   countReplyBytes,
   type Planning,
@@ -24,6 +14,7 @@ import {
 } from "./planning.ts";
 import { gatherColumns, projectEdge, projectRow } from "./row-projector.ts";
 import type { Selected } from "./selection.ts";
+import type { Fetch, Source } from "./source.ts";
 
 export interface PageArguments {
   readonly orderBy?: readonly OrderInput[];
@@ -49,7 +40,7 @@ function checkArguments({ first, last, offset }: PageArguments, { limits }: Plan
 
 /** Gives the planner of a connection's `nodes`, `edges` and `pageInfo`, which share one statement. */
 export function planPage(
-  source: TableSource,
+  source: Source,
   where: Condition | undefined,
   args: PageArguments,
   planning: Planning,
@@ -58,7 +49,7 @@ export function planPage(
   const { table } = source;
   const { offset = 0 } = args;
   const size = args.first ?? args.last ?? planning.limits.defaultPageSize;
-  const order = completeOrder(readOrderBy(args.orderBy));
+  const order = completeOrder(table, readOrderBy(args.orderBy));
   const keys = order.map(({ path }) => requireColumn(table, path));
   const codec = createCursorCodec(table, keys);
 
@@ -74,19 +65,13 @@ export function planPage(
   const walk = backward ? reverseOrder(order) : order;
 
   const { columns, use } = gatherColumns();
-  let loading: Promise<Page> | undefined;
-  let isCounted = false;
-  function usePage(): (snapshot: Snapshot) => Promise<Page> {
-    if (!isCounted) addStatement(planning);
-    isCounted = true;
-    return (snapshot) => {
-      loading ??= snapshot
-        .rows(selectRows(source, { columns, where, bounds: [...near, ...far], order: walk, limit: size + 1, offset }))
-        .then((found) => {
-          const rows = found.slice(0, size);
-          return { rows: backward ? rows.reverse() : rows, more: found.length > size };
-        });
-      return loading;
+  let fetch: Fetch | undefined;
+  function usePage(): (snapshot: Snapshot, key: number) => Promise<Page> {
+    fetch ??= source.prepare({ columns, where, bounds: [...near, ...far], order: walk, limit: size + 1, offset });
+    return async (snapshot, key) => {
+      const found = await (fetch as Fetch)(snapshot, key);
+      const rows = found.slice(0, size);
+      return { rows: backward ? rows.reverse() : rows, more: found.length > size };
     };
   }
 
@@ -101,9 +86,8 @@ export function planPage(
 
   /** Whether any row that passes `where` lies within some bounds. */
   function useProbe(bounds: readonly Bound[]): Read {
-    addStatement(planning);
-    const probe = { columns: [], where, bounds, order: bounds[0]?.order, limit: 1 };
-    return async (snapshot) => (await snapshot.rows(selectRows(source, probe))).length > 0;
+    const probe = source.prepare({ columns: [], where, bounds, order: bounds[0]?.order, limit: 1 });
+    return async (snapshot, key) => (await probe(snapshot, key)).length > 0;
   }
 
   function useOutside([bound]: readonly Bound[]): Read {
@@ -114,16 +98,18 @@ export function planPage(
     if (name === (backward ? "hasNextPage" : "hasPreviousPage")) {
       const outside = useOutside(near);
       const skipped = offset > 0 ? useProbe([...near, ...far]) : undefined;
-      return async (snapshot) => (await skipped?.(snapshot)) || outside(snapshot);
+      return async (snapshot, key) => (await skipped?.(snapshot, key)) || outside(snapshot, key);
     }
+    // In a relation, each row's page is read however little is asked about it.
+    if (source.level > 0) addCost(planning, size);
     const load = usePage();
     if (name === "hasNextPage" || name === "hasPreviousPage") {
       const outside = useOutside(far);
-      return async (snapshot) => (await load(snapshot)).more || outside(snapshot);
+      return async (snapshot, key) => (await load(snapshot, key)).more || outside(snapshot, key);
     }
     const cursorOf = useCursor();
-    return async (snapshot) => {
-      const row = (await load(snapshot)).rows.at(name === "startCursor" ? 0 : -1);
+    return async (snapshot, key) => {
+      const row = (await load(snapshot, key)).rows.at(name === "startCursor" ? 0 : -1);
       return row ? cursorOf(row) : null;
     };
   }
@@ -132,8 +118,8 @@ export function planPage(
     if (field.name === "pageInfo") return readObject(field.children, planPageInfo);
     addCost(planning, size * field.size);
     const load = usePage();
-    const rowOf = (row: Selected): Projector<Cells> => projectRow(row, table, use, planning);
+    const rowOf = (row: Selected): Projector<Cells> => projectRow(row, source, use, planning);
     const project = field.name === "nodes" ? rowOf(field) : projectEdge(field, useCursor, rowOf);
-    return async (snapshot) => (await load(snapshot)).rows.map(project);
+    return async (snapshot, key) => (await load(snapshot, key)).rows.map(project);
   };
 }

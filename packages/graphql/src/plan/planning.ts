@@ -1,5 +1,5 @@
 import { UserError } from "@forc-index/errors";
-import type { Cells, Progress, Statement } from "@forc-index/store";
+import type { Cells, Progress, RelatedQuery, Statement } from "@forc-index/store";
 import { type FieldNode, getArgumentValues, Kind, type ValueNode } from "graphql";
 import type { QueryLimits } from "../limits.ts";
 import { queryError } from "../query-error.ts";
@@ -9,10 +9,20 @@ import type { Selected, Variables } from "./selection.ts";
 export interface Snapshot {
   rows(statement: Statement): Promise<readonly Cells[]>;
   progress(deploymentId: number): Promise<Progress>;
+  /** Like `rows`, within the namespace's budget for digests. */
+  digest(statement: Statement): Promise<readonly Cells[]>;
 }
 
-/** A planned field: it gives that field's part of the reply. */
-export type Read = (snapshot: Snapshot) => unknown;
+/** A planned field: it gives that field's part of the reply. In a relation, `key` is the number of the row's key. */
+export type Read = (snapshot: Snapshot, key: number) => unknown;
+
+export type ReadReply = (snapshot: Snapshot) => Promise<unknown>;
+
+/** What all the relations at one distance from the root ask for. */
+export interface Level {
+  readonly queries: RelatedQuery[];
+  loading?: Promise<Cells[][][]>;
+}
 
 /** What the planners of one request share. They add up what it will take before any of it runs. */
 export interface Planning {
@@ -25,10 +35,30 @@ export interface Planning {
   replyBytes: number;
   /** By deployment, the block that must be indexed first. */
   readonly heights: Map<number, number>;
+  /** By deployment, the highest block that the state is wanted as of. */
+  readonly blocks: Map<number, { highest: number; hasIndexes: boolean }>;
+  readonly levels: Level[];
+  /** Each fills one relation of a row that is in the reply already. */
+  readonly unfilled: ((snapshot: Snapshot) => Promise<void>)[];
 }
 
 export function startPlanning(variables: Variables, limits: QueryLimits): Planning {
-  return { variables, limits, statements: 0, cost: 0, replyBytes: 0, heights: new Map() };
+  return {
+    variables,
+    limits,
+    statements: 0,
+    cost: 0,
+    replyBytes: 0,
+    heights: new Map(),
+    blocks: new Map(),
+    levels: [],
+    unfilled: [],
+  };
+}
+
+export async function fillRelations(snapshot: Snapshot, { unfilled }: Planning): Promise<void> {
+  // Filling one level adds the next to the end.
+  for (const fill of unfilled) await fill(snapshot);
 }
 
 export function countReplyBytes(planning: Planning, bytes: number): void {
@@ -38,7 +68,7 @@ export function countReplyBytes(planning: Planning, bytes: number): void {
   throw queryError("LIMIT_EXCEEDED", `${message} Ask for fewer rows or fields.`);
 }
 
-const STATEMENT_COST = 2500;
+export const STATEMENT_COST = 2500;
 const CHARACTERS_PER_COST = 10;
 
 /** Refuses the query as soon as it costs too much, since planning it is work too. */
@@ -46,7 +76,10 @@ export function addCost(planning: Planning, cost: number): void {
   planning.cost += cost;
   if (planning.cost <= planning.limits.maxCost) return;
   const message = `The query costs more than the limit of ${planning.limits.maxCost}.`;
-  throw queryError("LIMIT_EXCEEDED", `${message} Ask for fewer rows, fields or tables at once.`);
+  throw queryError(
+    "LIMIT_EXCEEDED",
+    `${message} Ask for fewer rows, fields or tables at once, and give relations a small "first".`,
+  );
 }
 
 export function addStatement(planning: Planning): void {
@@ -107,9 +140,9 @@ export function projectObject<T>(
 export function readObject(fields: readonly Selected[], plan: (field: Selected) => Read): Read {
   const reads = new Map(fields.filter(({ name }) => name !== "__typename").map((field) => [field, plan(field)]));
   const project = projectObject<Map<Selected, unknown>>(fields, (field) => (values) => values.get(field));
-  return async (snapshot) => {
+  return async (snapshot, key) => {
     const values = new Map<Selected, unknown>();
-    for (const [field, read] of reads) values.set(field, await read(snapshot));
+    for (const [field, read] of reads) values.set(field, await read(snapshot, key));
     return project(values);
   };
 }

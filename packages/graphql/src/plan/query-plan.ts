@@ -1,49 +1,59 @@
-import type { Progress, TableSource } from "@forc-index/store";
+import type { Table } from "@forc-index/schema";
+import { type Progress, readScalarInput, selectDigest } from "@forc-index/store";
 import { executeSync, Kind } from "graphql";
-import type { RootExtensions } from "../schema/build-schema.ts";
-import { planGroups, planTotals } from "./aggregates.ts";
-import { type FilterInput, readWhere } from "./filter.ts";
-import { type PageArguments, planPage } from "./page.ts";
+import type { RootExtensions, ServedIndexer } from "../schema/build-schema.ts";
+import { planConnection, planEntity } from "./connection.ts";
 import {
   addCost,
   addStatement,
+  fillRelations,
   type Planning,
-  projectObject,
   type Read,
+  type ReadReply,
   readArguments,
   readObject,
 } from "./planning.ts";
 import type { Operation, Selected } from "./selection.ts";
+import { checkBlocks, requireBlock, rootSource, type Source } from "./source.ts";
 
 /** What one field of introspection is taken to cost, since it is repeated for many types. */
 const INTROSPECTION_COST = 1000;
 
-function planConnection(connection: Selected, source: TableSource, planning: Planning): Read {
-  const { cost, statements } = planning;
-  const args = readArguments<PageArguments & { where?: FilterInput }>(connection, planning);
-  const argumentCost = planning.cost - cost;
-  const where = readWhere(source.table, args.where, planning.limits.maxConditions);
-  const page = planPage(source, where, args, planning);
-  const totals = planTotals(source, where, planning);
-  const read = readObject(connection.children, (field) => {
-    if (field.name === "groups") return planGroups(field, source, where, planning);
-    return field.name === "totalCount" || field.name === "aggregate" ? totals(field) : page(field);
-  });
-  // Each statement has the filter in it again.
-  addCost(planning, argumentCost * Math.max(planning.statements - statements - 1, 0));
-  return read;
+function planDigest(field: Selected, { deploymentId, model }: ServedIndexer, planning: Planning): Read {
+  const { block } = readArguments<{ block: number }>(field, planning);
+  requireBlock(deploymentId, block, planning);
+  addStatement(planning);
+  // Over half of what a query may cost, so that it can hold only one.
+  addCost(planning, planning.limits.maxCost / 2);
+  return async (snapshot) => (await snapshot.digest(selectDigest(deploymentId, model, block)))[0]?.[0];
 }
 
-function planMeta(meta: Selected, deploymentId: number, planning: Planning): Read {
+function planMeta(meta: Selected, indexer: ServedIndexer, planning: Planning): Read {
+  const { deploymentId } = indexer;
   const { waitForHeight } = readArguments<{ waitForHeight?: number }>(meta, planning);
   if (waitForHeight !== undefined) {
     planning.heights.set(deploymentId, Math.max(waitForHeight, planning.heights.get(deploymentId) ?? 0));
   }
   addStatement(planning);
-  const project = projectObject<Progress>(meta.children, ({ name }) =>
-    name === "deployment" ? () => String(deploymentId) : (progress) => progress[name as keyof Progress],
-  );
-  return async (snapshot) => project(await snapshot.progress(deploymentId));
+  let progress: Progress;
+  const read = readObject(meta.children, (field) => {
+    if (field.name === "digest") return planDigest(field, indexer, planning);
+    return field.name === "deployment" ? () => String(deploymentId) : () => progress[field.name as keyof Progress];
+  });
+  return async (snapshot, key) => {
+    progress = await snapshot.progress(deploymentId);
+    return read(snapshot, key);
+  };
+}
+
+function planTable(field: Selected, { deploymentId, model }: ServedIndexer, table: Table, planning: Planning): Read {
+  const sourceAt = (block?: number): Source => {
+    const asOf = block === undefined ? undefined : requireBlock(deploymentId, block, planning);
+    return rootSource({ deploymentId, table, asOf }, model, planning);
+  };
+  if (field.name === table.name) return planConnection(field, sourceAt, planning);
+  const { id, block } = readArguments<{ id: string; block?: number }>(field, planning);
+  return planEntity(field, sourceAt(block), { op: "eq", path: ["id"], value: readScalarInput("ID", id) }, planning);
 }
 
 function planIntrospection(field: Selected, { schema, definition, fragments }: Operation, planning: Planning): Read {
@@ -62,13 +72,18 @@ function planIntrospection(field: Selected, { schema, definition, fragments }: O
  * Works out every statement of a query before any runs, so that a bad argument or too high a cost is refused whole.
  * There are no resolvers: rows go from the driver to the reply through projectors made for the selection.
  */
-export function planQuery(fields: readonly Selected[], operation: Operation, planning: Planning): Read {
+export function planQuery(fields: readonly Selected[], operation: Operation, planning: Planning): ReadReply {
   const planRoot = (field: Selected): Read => {
     if (field.name.startsWith("__")) return planIntrospection(field, operation, planning);
     const { indexer, table } = field.definition.extensions as RootExtensions;
     if (!indexer) return readObject(field.children, planRoot);
-    const { deploymentId } = indexer;
-    return table ? planConnection(field, { deploymentId, table }, planning) : planMeta(field, deploymentId, planning);
+    return table ? planTable(field, indexer, table, planning) : planMeta(field, indexer, planning);
   };
-  return readObject(fields, planRoot);
+  const read = readObject(fields, planRoot);
+  return async (snapshot) => {
+    await checkBlocks(snapshot, planning);
+    const data = await read(snapshot, 0);
+    await fillRelations(snapshot, planning);
+    return data;
+  };
 }

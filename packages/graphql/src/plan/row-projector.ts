@@ -1,8 +1,11 @@
 import type { Value, ValueRecord } from "@forc-index/abi";
-import type { Column, Shape, Table } from "@forc-index/schema";
+import type { Column, Shape } from "@forc-index/schema";
 import { type Cells, createCellReader, type FieldPath, lookUpColumn } from "@forc-index/store";
+import { rowShape } from "../schema/vocabulary.ts";
 import { countReplyBytes, type Planning, type Projector, projectObject } from "./planning.ts";
+import { type OpenRelation, planRelation } from "./relations.ts";
 import type { Selected } from "./selection.ts";
+import type { Source } from "./source.ts";
 
 /** Asks the statement for a column, and gives the way to read it from a row. */
 export type UseColumn = (column: Column) => (cells: Cells) => Value;
@@ -45,8 +48,16 @@ export function projectValue(selected: Selected, shape: Shape, planning: Plannin
 }
 
 /** Makes a row of the reply from the cells of only the columns that it needs. */
-export function projectRow(row: Selected, table: Table, use: UseColumn, planning: Planning): Projector<Cells> {
+export function projectRow(row: Selected, source: Source, use: UseColumn, planning: Planning): Projector<Cells> {
+  const { table } = source;
+  const { relations } = rowShape(table);
+  const opens: OpenRelation[] = [];
   const projectAt = (selected: Selected, path: FieldPath): Projector<Cells> => {
+    const relation = path.length === 1 && relations?.find(({ name }) => name === selected.name);
+    if (relation) {
+      opens.push(planRelation(selected, relation, source, use, planning));
+      return () => null;
+    }
     const column = lookUpColumn(table, path);
     const read = column && use(column);
     if (column && read && column.shape.kind !== "object") {
@@ -56,7 +67,13 @@ export function projectRow(row: Selected, table: Table, use: UseColumn, planning
     const object = projectObject(selected.children, (child) => projectAt(child, [...path, child.name]));
     return read ? (cells) => (read(cells) === null ? null : object(cells)) : object;
   };
-  return projectAt(row, []);
+  const project = projectAt(row, []);
+  if (opens.length === 0) return project;
+  return (cells) => {
+    const object = project(cells) as Record<string, unknown>;
+    for (const open of opens) open(object, cells);
+    return object;
+  };
 }
 
 /** Makes a `{ cursor, node }`. */

@@ -1,34 +1,43 @@
+import type { Value } from "@forc-index/abi";
 import { UserError } from "@forc-index/errors";
 import {
   type Cells,
-  completeOrder,
-  ROW_KEY,
-  requireColumn,
-  reverseOrder,
+  CHANGE_BLOCK,
+  CHANGE_IS_DELETION,
   type Statement,
   selectRows,
   startOfBlock,
 } from "@forc-index/store";
 import type { RootExtensions } from "../schema/build-schema.ts";
 import { createCursorCodec } from "./cursor.ts";
+import { feedOf, orderOf } from "./feed.ts";
 import { type FilterInput, readWhere } from "./filter.ts";
-import { type Planning, type Projector, projectObject, readArguments } from "./planning.ts";
-import { gatherColumns, projectEdge, projectRow } from "./row-projector.ts";
+import {
+  fillRelations,
+  type Planning,
+  type Projector,
+  projectObject,
+  type ReadReply,
+  readArguments,
+  startPlanning,
+} from "./planning.ts";
+import { gatherColumns, projectRow } from "./row-projector.ts";
 import type { Selected } from "./selection.ts";
+import { rootSource } from "./source.ts";
 
-/** Positions are row keys, which compare as strings. */
+/** Positions compare as strings. */
 export interface SubscriptionPlan {
   readonly deploymentId: number;
   /** The position to go on from. Undefined for "from now on". */
   readonly start: string | undefined;
-  /** Finds the table's newest row. */
+  /** Finds the newest position. */
   readonly newest: Statement;
   /** Finds the rows that pass the filter, after one position and up to another. */
   between(after: string, through: string, limit: number): Statement;
   /** For a row of either statement. */
   positionOf(cells: Cells): string;
-  /** An event's `data`. */
-  readonly project: Projector<Cells>;
+  /** The `data` of the events for the first row, and for as many after it as can share its relations' statements. */
+  project(rows: readonly Cells[], run: (read: ReadReply) => Promise<unknown>): Promise<unknown[]>;
 }
 
 interface SubscriptionArguments {
@@ -43,43 +52,57 @@ export const BEGINNING = "0x";
 export function planSubscription(fields: readonly Selected[], planning: Planning): SubscriptionPlan {
   const [field, ...others] = fields.filter(({ name }) => name !== "__typename");
   if (!field || others.length > 0) throw new UserError("A subscription follows exactly one table.");
+  const wrap = projectObject<unknown>(fields, () => (data) => data);
   const { indexer, table } = field.definition.extensions as RootExtensions;
   if (!indexer || !table) {
     const inner = planSubscription(field.children, planning);
-    return { ...inner, project: projectObject(fields, () => inner.project) };
+    return { ...inner, project: async (rows, run) => (await inner.project(rows, run)).map(wrap) };
   }
 
-  const source = { deploymentId: indexer.deploymentId, table };
+  const { deploymentId, model } = indexer;
+  const { source, keys, end, positionOf, boundsOf } = feedOf({ deploymentId, table });
   const args = readArguments<SubscriptionArguments>(field, planning);
-  const where = readWhere(table, args.where, planning.limits.maxConditions);
-  const order = completeOrder([]);
-  const key = requireColumn(table, ROW_KEY);
-  const codec = createCursorCodec(table, [key]);
+  const where = readWhere({ table, model }, args.where, planning.limits.maxConditions);
+  const codec = createCursorCodec(table, keys);
   const { columns, use } = gatherColumns();
-  const readKey = use(key);
-  const edge = projectEdge(
-    field,
-    () => (cells) => codec.encode([readKey(cells)]),
-    (node) => projectRow(node, table, use, planning),
-  );
+  const keyReaders = keys.map(use);
+  const readKeys = (cells: Cells): Value[] => keyReaders.map((read) => read(cells));
+
+  let hasIndexes = false;
+  /** Related entities are as of the change's block, so an event is the same whenever it is read. */
+  const planEvent = (block: number, own: Planning): Projector<Cells> =>
+    projectObject(field.children, (child): Projector<Cells> => {
+      if (child.name === "cursor") return (cells) => codec.encode(readKeys(cells));
+      if (child.name !== "node") return use(child.name === "block" ? CHANGE_BLOCK : CHANGE_IS_DELETION);
+      const asOf = { block, hasIndexes: () => hasIndexes };
+      return projectRow(child, rootSource({ deploymentId, table, asOf }, model, own), use, own);
+    });
+  const plainEvent = planEvent(0, planning);
+  const hasRelations = planning.levels.length > 0;
   const fromBlock = args.fromBlock === undefined ? undefined : startOfBlock(args.fromBlock);
 
   return {
-    deploymentId: source.deploymentId,
-    start: args.after === undefined ? fromBlock : String(codec.decode(args.after, "after")[0]),
-    newest: selectRows(source, { columns: [key], order: reverseOrder(order), limit: 1 }),
-    between(after, through, limit): Statement {
-      const bounds = [
-        { order, position: [after], inclusive: false },
-        { order: reverseOrder(order), position: [through], inclusive: true },
-      ];
-      return selectRows(source, { columns, where, bounds, order, limit });
+    deploymentId,
+    start: args.after === undefined ? fromBlock : positionOf(codec.decode(args.after, "after")),
+    newest: end,
+    between: (after, through, limit) =>
+      selectRows(source, { columns, where, bounds: boundsOf(after, through), order: orderOf(keys), limit }),
+    positionOf: (cells) => positionOf(readKeys(cells)),
+    async project(rows, run): Promise<unknown[]> {
+      const first = rows[0] as Cells;
+      if (!hasRelations) {
+        // Each event is a reply of its own.
+        planning.replyBytes = 0;
+        return [wrap(plainEvent(first))];
+      }
+      const blockOf = use(CHANGE_BLOCK);
+      const own = startPlanning(planning.variables, planning.limits);
+      const events = rows.filter((row) => blockOf(row) === blockOf(first)).map(planEvent(Number(blockOf(first)), own));
+      await run(async (snapshot) => {
+        hasIndexes ||= (await snapshot.progress(deploymentId)).caughtUp;
+        await fillRelations(snapshot, own);
+      });
+      return events.map(wrap);
     },
-    positionOf: (cells) => String(readKey(cells)),
-    project: projectObject(fields, () => (cells: Cells) => {
-      // Each event is a reply of its own.
-      planning.replyBytes = 0;
-      return edge(cells);
-    }),
   };
 }

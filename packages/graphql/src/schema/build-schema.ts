@@ -1,5 +1,5 @@
 import { UserError } from "@forc-index/errors";
-import type { Model, Table } from "@forc-index/schema";
+import { isEntityTable, type Model, type Table } from "@forc-index/schema";
 import {
   GraphQLEnumType,
   type GraphQLFieldConfig,
@@ -9,14 +9,16 @@ import {
   GraphQLSchema,
   GraphQLString,
 } from "graphql";
+import { changesField, declareRelations, lookupField } from "./entity-fields.ts";
 import { integerType, scalarTypes } from "./scalar-types.ts";
 import { createShapeTypes } from "./shape-types.ts";
-import { connectionField, subscriptionField } from "./table-fields.ts";
+import { blockArgument, connectionField, subscriptionField } from "./table-fields.ts";
 
 /** An indexer's live deployment. */
 export interface ServedIndexer {
   readonly identifier: string;
   readonly deploymentId: number;
+  /** As `servedModel` gives it. */
   readonly model: Model;
 }
 
@@ -52,6 +54,12 @@ const metaField: GraphQLFieldConfig<unknown, unknown> = {
         chainHeight: { type: new GraphQLNonNull(integerType), description: "The chain's newest block." },
         deployment: { type: new GraphQLNonNull(GraphQLString), description: "The deployment that answered." },
         problem: { type: GraphQLString, description: "Why it is not advancing." },
+        digest: {
+          type: new GraphQLNonNull(GraphQLString),
+          description:
+            "A hash of all events and entities as of a block: the same wherever the rows are. It reads them all.",
+          args: { block: { type: new GraphQLNonNull(scalarTypes.U32) } },
+        },
       },
     }),
   ),
@@ -59,14 +67,18 @@ const metaField: GraphQLFieldConfig<unknown, unknown> = {
 
 function rootFields(indexer: ServedIndexer, rename: (name: string) => string): { query: Fields; subscription: Fields } {
   const types = createShapeTypes(rename);
-  const perTable = (create: typeof connectionField): Fields =>
-    Object.fromEntries(
-      indexer.model.tables.map((table) => [table.name, { ...create(types, table), extensions: { indexer, table } }]),
-    );
-  return {
-    query: { ...perTable(connectionField), _meta: { ...metaField, extensions: { indexer } } },
-    subscription: perTable(subscriptionField),
-  };
+  const [query, subscription]: [Fields, Fields] = [{}, {}];
+  for (const table of indexer.model.tables) {
+    const extensions = { indexer, table };
+    const connection = connectionField(types, table);
+    query[table.name] = { ...connection, args: { ...connection.args, block: blockArgument }, extensions };
+    const events = isEntityTable(table) ? changesField(types, table) : subscriptionField(types, table);
+    subscription[table.name] = { ...events, extensions };
+    if (!isEntityTable(table)) continue;
+    query[table.lookupName] = { ...lookupField(types, table), extensions };
+    declareRelations(types, table, indexer.model);
+  }
+  return { query: { ...query, _meta: { ...metaField, extensions: { indexer } } }, subscription };
 }
 
 function assemble(query: Fields, subscription: Fields): GraphQLSchema {

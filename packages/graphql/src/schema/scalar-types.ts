@@ -5,6 +5,7 @@ import {
   GraphQLBoolean,
   GraphQLEnumType,
   GraphQLError,
+  GraphQLID,
   GraphQLScalarType,
   GraphQLString,
   Kind,
@@ -13,6 +14,7 @@ import {
 
 function createScalarType(name: ScalarName): GraphQLScalarType {
   if (name === "Boolean") return GraphQLBoolean;
+  if (name === "ID") return GraphQLID;
   if (name === "String") return GraphQLString;
   const { family, description } = scalars[name];
   const parseValue = (input: unknown): unknown => {

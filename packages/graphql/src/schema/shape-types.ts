@@ -3,6 +3,7 @@ import type { ColumnAggregate } from "@forc-index/store";
 import {
   GraphQLBoolean,
   GraphQLEnumType,
+  type GraphQLFieldConfigMap,
   type GraphQLInputFieldConfigMap,
   GraphQLInputObjectType,
   type GraphQLLeafType,
@@ -15,9 +16,16 @@ import {
 import { directionType, integerType, scalarTypes } from "./scalar-types.ts";
 import { fieldsFor, holdsValues, nameOf, operatorName, valueOperators } from "./vocabulary.ts";
 
+/** Fields beyond a shape's own, given late because they may lead back to it. */
+export interface Extension {
+  output(): GraphQLFieldConfigMap<unknown, unknown>;
+  filter(): GraphQLInputFieldConfigMap;
+}
+
 /** The GraphQL types of one model's shapes, each made once. */
 export interface ShapeTypes {
   named<T extends GraphQLNamedType>(name: string, create: (name: string) => T): T;
+  extend(shapeName: string, extension: Extension): void;
   output(shape: Shape, nullable: boolean): GraphQLOutputType;
   filter(shape: Shape): GraphQLInputObjectType;
   /** Names one field among those that serve a use, with a direction. */
@@ -37,6 +45,7 @@ const AGGREGATE_NAMES = { sum: "Sum", avg: "Average", min: "Extreme", max: "Extr
 /** `rename` keeps apart the types of several models in one schema. */
 export function createShapeTypes(rename: (name: string) => string): ShapeTypes {
   const made = new Map<string, GraphQLNamedType>();
+  const extensions = new Map<string, Extension>();
 
   function named<T extends GraphQLNamedType>(name: string, create: (name: string) => T): T {
     if (!made.has(name)) made.set(name, create(rename(name)));
@@ -54,7 +63,11 @@ export function createShapeTypes(rename: (name: string) => string): ShapeTypes {
     if (shape.kind === "list") return new GraphQLList(output(shape.element, shape.nullableElements));
     if (shape.kind !== "object") return leaf(shape);
     return named(shape.name, (name) => {
-      const fields = mapFields(shape.fields, (field) => output(field.shape, field.nullable));
+      const own = mapFields(shape.fields, (field) => output(field.shape, field.nullable));
+      const fields = (): GraphQLFieldConfigMap<unknown, unknown> => ({
+        ...own,
+        ...extensions.get(shape.name)?.output(),
+      });
       return new GraphQLObjectType({ name, description: shape.description, fields });
     });
   }
@@ -65,6 +78,7 @@ export function createShapeTypes(rename: (name: string) => string): ShapeTypes {
       const many = new GraphQLList(new GraphQLNonNull(filter(shape)));
       return {
         ...mapFields(shape.fields, (field) => filter(field.shape)),
+        ...extensions.get(shape.name)?.filter(),
         [operatorName(shape, "and")]: { type: many, description: "All of these hold." },
         [operatorName(shape, "or")]: { type: many, description: "At least one of these holds." },
         [operatorName(shape, "not")]: { type: filter(shape), description: "This does not hold." },
@@ -112,5 +126,5 @@ export function createShapeTypes(rename: (name: string) => string): ShapeTypes {
     });
   }
 
-  return { named, output, filter, order, aggregate };
+  return { named, extend: (name, extension) => void extensions.set(name, extension), output, filter, order, aggregate };
 }

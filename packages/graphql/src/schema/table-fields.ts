@@ -1,4 +1,4 @@
-import type { Table } from "@forc-index/schema";
+import { isEntityTable, type Table } from "@forc-index/schema";
 import {
   GraphQLBoolean,
   GraphQLEnumType,
@@ -14,7 +14,7 @@ import {
 } from "graphql";
 import { directionType, integerType, intervalType, scalarTypes } from "./scalar-types.ts";
 import type { ShapeTypes } from "./shape-types.ts";
-import { AGGREGATES, groupFields, rowShape } from "./vocabulary.ts";
+import { AGGREGATES, fieldsFor, groupFields, rowShape } from "./vocabulary.ts";
 
 type FieldConfig = GraphQLFieldConfig<unknown, unknown>;
 type Fields = GraphQLFieldConfigMap<unknown, unknown>;
@@ -53,7 +53,7 @@ function edgeType(types: ShapeTypes, table: Table): GraphQLObjectType {
 
 function aggregateFields(types: ShapeTypes, table: Table): Fields {
   const fields: Fields = { count: { type: new GraphQLNonNull(integerType) } };
-  for (const kind of AGGREGATES) {
+  for (const kind of AGGREGATES.filter((use) => fieldsFor(rowShape(table), use).length > 0)) {
     const type = new GraphQLNonNull(types.aggregate(rowShape(table), kind));
     fields[kind] = { type, description: AGGREGATE_DESCRIPTIONS[kind] };
   }
@@ -64,14 +64,15 @@ function groupsField(types: ShapeTypes, table: Table): FieldConfig {
   const row = rowShape(table);
   const values = Object.fromEntries([...groupFields(table)].map(([name, value]) => [name, { value }]));
   const by = types.named(`_Field_${table.typeName}`, (name) => new GraphQLEnumType({ name, values }));
-  const number = { type: types.order(row, "sum") };
+  const number = fieldsFor(row, "sum").length > 0 && { type: types.order(row, "sum") };
+  const numbers = number && { sum: number, avg: number, min: number, max: number };
   const fields = { key: { type: types.order(row, "order") }, count: { type: directionType } };
   const order = types.named(
     `_GroupOrder_${table.typeName}`,
     (name) =>
       new GraphQLInputObjectType({
         name,
-        fields: { ...fields, sum: number, avg: number, min: number, max: number, distinct: fields.key },
+        fields: { ...fields, ...numbers, distinct: fields.key },
       }),
   );
   const key = { type: types.output(row, false), description: "The fields that the rows are grouped by." };
@@ -80,13 +81,22 @@ function groupsField(types: ShapeTypes, table: Table): FieldConfig {
     description: "Aggregates for each group of the rows that pass `where`.",
     args: {
       by: { type: listOf(by), description: "The fields to group by. An object stands for all of its fields." },
-      interval: { type: intervalType, description: "Also groups by time. `key { _timestamp }` is a span's start." },
+      interval: {
+        type: intervalType,
+        description:
+          "Also groups by time: `_timestamp`, or an entity's first DateTime in `by`. Its key is a span's start.",
+      },
       orderBy: { type: listOf(order), description: "By default by key, time first." },
       first: { type: GraphQLInt, description: "By default all." },
       offset: { type: GraphQLInt },
     },
   };
 }
+
+export const blockArgument = {
+  type: scalarTypes.U32,
+  description: "Answers as of the end of this block, in relations too.",
+};
 
 export function connectionField(types: ShapeTypes, table: Table): FieldConfig {
   const row = rowShape(table);
@@ -106,7 +116,10 @@ export function connectionField(types: ShapeTypes, table: Table): FieldConfig {
     description: table.description,
     args: {
       where: { type: types.filter(row) },
-      orderBy: { type: listOf(types.order(row, "order")), description: "By default, chain order." },
+      orderBy: {
+        type: listOf(types.order(row, "order")),
+        description: `By default, ${isEntityTable(table) ? "id" : "chain order"}.`,
+      },
       first: { type: GraphQLInt },
       after: { type: GraphQLString },
       last: { type: GraphQLInt },

@@ -1,10 +1,25 @@
-import type { Field, ListShape, ObjectShape, ScalarFamily, Shape, Table } from "@forc-index/schema";
-import { scalars } from "@forc-index/schema";
+import type { Field, ListShape, Model, ObjectShape, Relation, ScalarFamily, Shape, Table } from "@forc-index/schema";
+import { isEntityTable, scalars } from "@forc-index/schema";
 
 // What can be asked about each shape. The GraphQL schema, the planner and the typed client all follow it.
 
-export function rowShape({ typeName, fields, description }: Table): ObjectShape {
-  return { kind: "object", name: typeName, fields, description };
+export interface RowShape extends ObjectShape {
+  readonly relations?: readonly Relation[];
+}
+
+export function rowShape(table: Table): RowShape {
+  const { typeName, fields, description } = table;
+  return {
+    kind: "object",
+    name: typeName,
+    fields,
+    description,
+    relations: isEntityTable(table) ? table.relations : [],
+  };
+}
+
+export function targetOf({ tables }: Model, { target }: Relation): Table {
+  return tables.find(({ name }) => name === target) as Table;
 }
 
 /** A name for a shape, to make the names of its filter and other companions from. */
@@ -16,9 +31,10 @@ export function nameOf(shape: Shape): string {
 export const OBJECT_OPERATORS = ["and", "or", "not", "isNull"] as const;
 
 /** A field keeps its name in a filter, so an operator of the same name steps aside: `and` becomes `_and`. */
-export function operatorName(shape: ObjectShape, operator: string): string {
+export function operatorName({ fields, relations = [] }: RowShape, operator: string): string {
   let name = operator;
-  while (shape.fields.some((field) => field.name === name)) name = name === operator ? `_${name}` : `${name}_`;
+  while ([...fields, ...relations].some((field) => field.name === name))
+    name = name === operator ? `_${name}` : `${name}_`;
   return name;
 }
 

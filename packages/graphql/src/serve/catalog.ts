@@ -1,4 +1,4 @@
-import type { Model } from "@forc-index/schema";
+import { type Model, servedModel } from "@forc-index/schema";
 import { type ChangeListener, findLiveDeployments, loadBundle, type Sql } from "@forc-index/store";
 import { LRUCache } from "lru-cache";
 import { queryError } from "../query-error.ts";
@@ -75,7 +75,11 @@ export function createCatalog({ sql, listener, modelOf }: CatalogOptions): Catal
     for (const deployment of live) {
       const bundle = await loadBundle(sql, deployment.id);
       if (bundle === undefined) throw new DeploymentGoneError();
-      indexers.push({ identifier: deployment.identifier, deploymentId: deployment.id, model: modelOf(bundle) });
+      indexers.push({
+        identifier: deployment.identifier,
+        deploymentId: deployment.id,
+        model: servedModel(modelOf(bundle)),
+      });
     }
     const schema = identifier && indexers[0] ? buildIndexerSchema(indexers[0]) : buildNamespaceSchema(indexers);
     const endpoint = { key, schema, indexers };

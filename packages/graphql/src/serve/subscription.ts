@@ -69,24 +69,33 @@ export async function subscribe(
     await followSwitch();
   }
 
-  async function readBatch(): Promise<readonly Cells[]> {
+  /** Gives the events that are there, up to a batch, and then whether there may be more. */
+  async function* readBatch(): AsyncGenerator<unknown, boolean> {
     await followSwitch();
     const newest = await readNewest();
-    if (newest <= position) return [];
+    if (newest <= position) return false;
     const rows = await reader.rows(namespace, plan.between(position, newest, BATCH_SIZE));
+    for (let given = 0; given < rows.length; ) {
+      // The state as of a block never changes, so its statements need no transaction around them.
+      const events = await plan.project(rows.slice(given), (read) => reader.query(namespace, 1, read, () => false));
+      given += events.length;
+      position = plan.positionOf(rows[given - 1] as Cells);
+      yield* events;
+    }
     // Rows that the filter turned down are passed too, so that they are not searched again.
-    position = rows.length === BATCH_SIZE ? plan.positionOf(rows.at(-1) as Cells) : newest;
-    return rows;
+    if (rows.length < BATCH_SIZE) position = newest;
+    return rows.length === BATCH_SIZE;
   }
 
   async function* stream(): AsyncGenerator<unknown> {
     while (!signal.aborted) {
-      const rows = await readBatch().catch((error: unknown) => {
+      try {
+        if (!(yield* readBatch())) await watch.changed();
+      } catch (error) {
         if (!isPassing(error)) throw error;
         if (isDeploymentGone(error)) catalog.forget(namespace);
-      });
-      for (const row of rows ?? []) yield plan.project(row);
-      if (rows?.length !== BATCH_SIZE) await watch.changed(rows ? undefined : RETRY_MS);
+        await watch.changed(RETRY_MS);
+      }
     }
   }
   return stream();

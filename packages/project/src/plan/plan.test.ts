@@ -35,6 +35,8 @@ describe("parseBundle", () => {
     [bundle({ contracts: [] }), /`contracts`/],
     [bundle({ contracts: Array(65).fill(contract()) }), /`contracts`.*64/],
     [bundle({ indexes: Array(201).fill("a") }), /`indexes`.*200/],
+    [bundle({ entities: "é".repeat(200_000) }), /`entities`.*262144 bytes/],
+    [bundle({ handlers: { code: " ".repeat(2 ** 21 + 1), sourceMap: "" } }), /`handlers.code`.*2097152 bytes/],
     [withContracts({ ids: ["0x12"] }), /`contracts\[0\].ids\[0\]`.*64 lower-case hex/],
     [withContracts({ ids: "any" }), /"\*" or a list/],
     [withContracts({ ids: [A, A] }), /listed twice/],
@@ -87,7 +89,20 @@ describe("the stored form", () => {
   });
 });
 
+test("entities and handlers are in the digest, and @indexed is not", () => {
+  const entities = "type Pool @entity { id: ID! volume: U64! }";
+  const digestOf = (changes) => bundleDigest(bundle({ entities, ...changes }));
+  expect(digestOf({ entities: entities.replace("U64!", "U64! @indexed") })).toBe(digestOf());
+  const handlers = ["a()", "b()"].map((code) => ({ handlers: { code, sourceMap: "{}" } }));
+  const changes = [{}, { entities: undefined }, { entities: entities.replace("U64", "U128") }, ...handlers];
+  expect(new Set(changes.map(digestOf)).size).toBe(changes.length);
+});
+
 describe("planIndexer", () => {
+  test("a factory's template does not decide where indexing starts", () => {
+    expect(planIndexer(withContracts({ startBlock: 7 }, { name: "child", ids: [] })).startBlock).toBe(7);
+  });
+
   test("the ABI that starts first keeps the plain names, wherever it is listed", () => {
     const plan = planIndexer(
       withContracts({ abi: abiOf("u256"), startBlock: 10, endBlock: 20 }, { startBlock: 3, endBlock: 9 }),

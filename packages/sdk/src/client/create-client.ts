@@ -1,6 +1,17 @@
 import { readReply, writeRequest } from "./documents.ts";
 import { CLIENT_LAYOUT_VERSION, type Layout, rootLayouts } from "./layout.ts";
-import type { Edge, QueryReply, QueryRequest, SubscriptionRequest, TablesOf } from "./requests.ts";
+import type {
+  Edge,
+  EntityName,
+  Meta,
+  QueryReply,
+  QueryRequest,
+  Row,
+  RowRequest,
+  SubscriptionEvent,
+  SubscriptionRequest,
+  TablesOf,
+} from "./requests.ts";
 import type { Exact, Selected } from "./selection.ts";
 import { type ClientOptions, fetchData, QueryError, streamData } from "./transport.ts";
 
@@ -15,12 +26,20 @@ export interface Client<Tables extends TablesOf<Tables>> {
     options?: CallOptions,
   ): Promise<Selected<QueryReply<Tables>, Request>>;
 
-  /** Gives each new row once. It reconnects by itself, and ends when the loop is left or the signal aborts. */
+  /** One entity, or null. @example client.get("Pool", id, { volume: true }, { block: 1200 }) */
+  get<Name extends EntityName<Tables>, const Request extends RowRequest<Tables[Name]>>(
+    table: Name,
+    id: string,
+    fields: Request & NoInfer<Exact<Request, RowRequest<Tables[Name]>>>,
+    options?: CallOptions & { readonly block?: number },
+  ): Promise<Selected<Row<Tables[Name]>, Request> | null>;
+
+  /** Gives each new row, or each change of an entity, once. It reconnects by itself, and ends when the loop is left or the signal aborts. */
   subscribe<Name extends keyof Tables & string, const Request extends SubscriptionRequest<Tables[Name]>>(
     table: Name,
     request: Request & NoInfer<Exact<Request, SubscriptionRequest<Tables[Name]>>>,
     options?: CallOptions,
-  ): AsyncGenerator<Edge<Selected<Tables[Name]["row"], Request["node"]>>, void>;
+  ): AsyncGenerator<SubscriptionEvent<Tables[Name], Selected<Row<Tables[Name]>, Request["node"]>>, void>;
 }
 
 const PASSING_CODES = ["UNAVAILABLE", "RATE_LIMITED"];
@@ -52,8 +71,24 @@ export function createClientFor<Tables extends TablesOf<Tables>>(
     return readReply(roots.query, await fetchData(options, writeRequest("query", roots.query, request), signal));
   }
 
+  async function get(
+    table: string,
+    id: string,
+    nodes: unknown,
+    call: CallOptions & { block?: number } = {},
+  ): Promise<unknown> {
+    const reply = await query({ [table]: { where: { id: { eq: id } }, first: 1, block: call.block, nodes } }, call);
+    return (reply as Record<string, { nodes: unknown[] }>)[table]?.nodes[0] ?? null;
+  }
+
+  const isEntity = (table: string): boolean => Object.hasOwn(layout.entities, table);
+
   /** "From now on" as a fixed place, or rows could be lost if the connection dropped before the first event. */
   async function findStart(table: string, signal: AbortSignal | undefined): Promise<object> {
+    if (isEntity(table)) {
+      const { _meta } = (await query({ _meta: { indexedHeight: true } }, { signal })) as { _meta: Meta };
+      return { fromBlock: _meta.indexedHeight + 1 };
+    }
     const reply = await query({ [table]: { last: 1, edges: { cursor: true } } }, { signal });
     const [newest] = (reply as Record<string, { edges: Edge<unknown>[] }>)[table]?.edges ?? [];
     return newest ? { after: newest.cursor } : { fromBlock: 0 };
@@ -67,7 +102,7 @@ export function createClientFor<Tables extends TablesOf<Tables>>(
     let start = request.after || request.fromBlock !== undefined ? {} : await findStart(table, signal);
     for (let wait = FIRST_PAUSE_MS; !signal?.aborted; wait = Math.min(wait * 2, LONGEST_PAUSE_MS)) {
       const body = writeRequest("subscription", roots.subscription, {
-        [table]: { ...request, ...start, cursor: true },
+        [table]: { ...request, ...start, cursor: true, ...(isEntity(table) && { block: true, deleted: true }) },
       });
       try {
         for await (const data of streamData(options, body, signal)) {
@@ -84,5 +119,5 @@ export function createClientFor<Tables extends TablesOf<Tables>>(
     }
   }
 
-  return { query, subscribe } as unknown as Client<Tables>;
+  return { query, get, subscribe } as unknown as Client<Tables>;
 }

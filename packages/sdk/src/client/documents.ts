@@ -9,7 +9,9 @@ export function writeRequest(operation: Operation, root: FieldLayout, request: o
     const fields = field.fields?.();
     if (!fields) return name;
     const entries =
-      wanted === true ? [...fields.keys()].map((key) => [key, true] as const) : Object.entries(wanted ?? {});
+      wanted === true
+        ? [...fields].flatMap(([key, { isRelation }]) => (isRelation ? [] : [[key, true] as const]))
+        : Object.entries(wanted ?? {});
     const [args, selection]: [string[], string[]] = [[], []];
     for (const [key, value] of entries) {
       if (value === undefined) continue;

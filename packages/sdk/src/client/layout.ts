@@ -7,6 +7,10 @@ export interface Layout {
   readonly tables: Readonly<Record<string, string>>;
   /** For each field of each object type, its own type's name or, for a list, its elements'. */
   readonly types: Readonly<Record<string, Readonly<Record<string, string>>>>;
+  /** For each table of entities, its relations. */
+  readonly entities: Readonly<
+    Record<string, Readonly<Record<string, { readonly target: string; readonly many: boolean }>>>
+  >;
   /** The scalars that are read as `bigint`. */
   readonly bigints: readonly string[];
 }
@@ -18,6 +22,8 @@ export interface FieldLayout {
   /** The GraphQL type of each argument. */
   readonly arguments?: Readonly<Record<string, string>>;
   readonly isBigint?: boolean;
+  /** Left out when `true` selects a whole row. */
+  readonly isRelation?: boolean;
 }
 
 const LEAF: FieldLayout = {};
@@ -38,8 +44,21 @@ function shapeLayout(layout: Layout, type: string, isBigint: (scalar: string) =>
   return { fields: () => (fields ??= new Map(entries.map(([name, of]) => [name, shapeLayout(layout, of, isBigint)]))) };
 }
 
-function tableLayouts(layout: Layout, type: string): Record<Operation, FieldLayout> {
-  const row = shapeLayout(layout, type, (scalar) => layout.bigints.includes(scalar));
+function rowLayout(layout: Layout, table: string): FieldLayout {
+  const stored = shapeLayout(layout, layout.tables[table] as string, (scalar) => layout.bigints.includes(scalar));
+  if (!Object.hasOwn(layout.entities, table)) return stored;
+  let fields: ReadonlyMap<string, FieldLayout> | undefined;
+  const relations = (): [string, FieldLayout][] =>
+    Object.entries(layout.entities[table] ?? {}).map(([name, { target, many }]) => [
+      name,
+      { ...(many ? tableLayouts(layout, target).query : rowLayout(layout, target)), isRelation: true },
+    ]);
+  return { fields: () => (fields ??= new Map([...(stored.fields?.() ?? []), ...relations()])) };
+}
+
+function tableLayouts(layout: Layout, table: string): Record<Operation, FieldLayout> {
+  const type = layout.tables[table] as string;
+  const row = rowLayout(layout, table);
   const plain = shapeLayout(layout, type, () => false);
   const sum = shapeLayout(layout, type, (scalar) => scalar !== "BigDecimal");
   const figures = { count: LEAF, sum, avg: plain, min: row, max: row, distinct: plain };
@@ -55,14 +74,23 @@ function tableLayouts(layout: Layout, type: string): Record<Operation, FieldLayo
     aggregate: object(figures),
     groups: object({ key: row, ...figures }, grouping),
   };
-  const args = { where, orderBy: `[_Order_${type}!]`, last: "Int", after: "String", before: "String", ...paging };
-  return { query: object(connection, args), subscription: object(edge, { where, after: "String", fromBlock: "U32" }) };
+  const args = {
+    where,
+    orderBy: `[_Order_${type}!]`,
+    last: "Int",
+    after: "String",
+    before: "String",
+    block: "U32",
+    ...paging,
+  };
+  const event = { ...edge, ...leaves("block", "deleted") };
+  return { query: object(connection, args), subscription: object(event, { where, after: "String", fromBlock: "U32" }) };
 }
 
 export type Operation = "query" | "subscription";
 
 export function rootLayouts(layout: Layout): Record<Operation, FieldLayout> {
-  const tables = Object.entries(layout.tables).map(([name, type]) => [name, tableLayouts(layout, type)] as const);
+  const tables = Object.keys(layout.tables).map((name) => [name, tableLayouts(layout, name)] as const);
   const fieldsOf = (operation: Operation): Record<string, FieldLayout> =>
     Object.fromEntries(tables.map(([name, layouts]) => [name, layouts[operation]]));
   const meta = leaves("status", "indexedHeight", "chainHeight", "deployment", "problem");

@@ -13,9 +13,18 @@ export type Selection<T, Whole = true> = unknown extends T
       ? Selection<Element, Whole>
       : Whole | { readonly [Key in keyof NonNullable<T>]?: Selection<NonNullable<T>[Key], Whole> | Inherited<Key> };
 
+/** What `true` makes of a value: all of it but an entity's relations. */
+type Stored<T> = T extends { "~stored": infer Row }
+  ? Row
+  : T extends readonly (infer Element)[]
+    ? Stored<Element>[]
+    : T extends { cursor: string; node: { "~stored": infer Row } }
+      ? { cursor: string; node: Row }
+      : T;
+
 /** What a selection makes of a value. */
 export type Selected<T, S> = S extends true
-  ? T
+  ? Stored<T>
   : T extends null
     ? null
     : T extends readonly (infer Element)[]

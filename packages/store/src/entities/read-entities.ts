@@ -1,6 +1,7 @@
 import type { Value } from "@forc-index/abi";
 import type { EntityTable, Field } from "@forc-index/schema";
 import type { Queryable } from "../database.ts";
+import { completeOrder } from "../query/chain-order.ts";
 import { createCellReader, familyOf } from "../query/column-value.ts";
 import type { Condition } from "../query/condition.ts";
 import type { OrderKey } from "../query/order.ts";
@@ -77,8 +78,7 @@ export async function loadEntities(
 export async function findEntities(sql: Queryable, source: EntitySource, query: EntityQuery): Promise<Entity[]> {
   const { where, order = [] } = query;
   await ensureFindIndexes(sql, source, where, order);
-  const byId = { path: ID, descending: order.at(-1)?.descending ?? false };
-  return await selectEntities(sql, source, { ...query, order: [...order, byId] });
+  return await selectEntities(sql, source, { ...query, order: completeOrder(source.table, order) });
 }
 
 /** Current ids in order, from the one that follows `after`. */

@@ -1,33 +1,34 @@
+import { isEntityTable, type Table } from "@forc-index/schema";
 import { tableName } from "../tables/sql-names.ts";
-import type { Condition, FieldPath } from "./condition.ts";
+import type { Condition } from "./condition.ts";
 import type { OrderKey } from "./order.ts";
-import type { Bind, TableSource } from "./statement.ts";
+import type { Bind } from "./statement.ts";
+import type { TableSource } from "./table-source.ts";
 
 // All that queries know of `_id`. It is unique and starts with the height, the transaction and the receipt, and a
 // block is never older than the one before it. So the primary key serves conditions and orders on all of these.
-
-export const ROW_KEY: FieldPath = ["_id"];
 
 const LAST_HEIGHT = 2 ** 32 - 1;
 const AFTER_EVERY_ID = "ff".repeat(11);
 const IMPLIED_BY_ID = /^(_timestamp )?(_block_height (_tx_index (_receipt_index )?)?)?$/;
 
-/** A value for `ROW_KEY` above every row of the blocks before this one, and below all others. */
+/** A value for `_id` above every row of the blocks before this one, and below all others. */
 export function startOfBlock(height: number): string {
   return `0x${height > LAST_HEIGHT ? AFTER_EVERY_ID : height.toString(16).padStart(8, "0")}`;
 }
 
-/** Makes an order total by ending it with `_id`, in the last key's direction, and drops the keys that `_id` implies. */
-export function completeOrder(keys: readonly OrderKey[]): OrderKey[] {
+/** Makes an order total by ending it with the primary key, in the last key's direction, and drops the keys that this implies. */
+export function completeOrder(table: Table, keys: readonly OrderKey[]): OrderKey[] {
+  const primaryKey = isEntityTable(table) ? "id" : "_id";
   const names = keys.map((key) => key.path.join("."));
-  const end = names.includes("_id") ? names.indexOf("_id") : keys.length;
+  const end = names.includes(primaryKey) ? names.indexOf(primaryKey) : keys.length;
   const descending = (keys[end] ?? keys.at(-1))?.descending ?? false;
   const isImplied = (start: number): boolean =>
     keys.slice(start, end).every((key) => key.descending === descending) &&
     IMPLIED_BY_ID.test([...names.slice(start, end), ""].join(" "));
   let kept = 0;
   while (!isImplied(kept)) kept++;
-  return [...keys.slice(0, kept), { path: ROW_KEY, descending }];
+  return [...keys.slice(0, kept), { path: [primaryKey], descending }];
 }
 
 /** `startOfBlock` for the first block whose time passes a test, found by bisecting the primary key in 32 probes. */

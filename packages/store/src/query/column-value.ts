@@ -31,7 +31,7 @@ export function bindValue(bind: Bind, shape: Shape, value: Value): string {
 /** Binds many as one array, so that the statement's text does not depend on how many there are. */
 export function bindValues(bind: Bind, shape: Shape, values: readonly Value[]): string {
   const family = familyOf(shape);
-  const parameters = values.map((value) => toParameter(family, value));
+  const parameters = values.map((value) => (value === null ? null : toParameter(family, value)));
   return bind(parameters, `${parameterType(shape)}[]`) + (family === "json" ? "::jsonb[]" : "");
 }
 

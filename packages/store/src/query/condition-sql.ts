@@ -1,11 +1,15 @@
 import type { Value } from "@forc-index/abi";
 import { UserError } from "@forc-index/errors";
+import { isEntityTable, type Table } from "@forc-index/schema";
+import { isIndexedByPrefix, printPrefix } from "../entities/entity-indexes.ts";
 import { escapeText } from "../tables/stored-text.ts";
 import { printChainCondition } from "./chain-order.ts";
 import { bindValue, bindValues, familyOf } from "./column-value.ts";
-import type { Condition, FieldPath, ValueCondition } from "./condition.ts";
-import { elementOperand, type Operand, rowOperand } from "./operand.ts";
-import type { Bind, TableSource } from "./statement.ts";
+import type { Condition, FieldPath, RelatedCondition, ValueCondition } from "./condition.ts";
+import { printLink } from "./link.ts";
+import { elementOperand, lookUpColumn, type Operand, rowOperand } from "./operand.ts";
+import type { Bind } from "./statement.ts";
+import { printRowsOf, rowAlias, type TableSource } from "./table-source.ts";
 
 const OPERATORS = { eq: "=", ne: "is distinct from", gt: ">", gte: ">=", lt: "<", lte: "<=" } as const;
 
@@ -80,17 +84,59 @@ function print(condition: Condition, scope: Scope): string {
       return `${scope.operand(condition.path).sql} = '[]'`;
     case "some":
       return printSome(scope.operand(condition.path), condition.condition, scope);
+    case "related":
+      throw new UserError("Only an entity has relations to test.");
     default:
       return printValueTest(condition, scope);
   }
 }
 
-/** SQL that is true for the rows that pass, and can be joined to more with `and`. */
-export function printCondition(source: TableSource, condition: Condition, bind: Bind): string {
+/** Long values are indexed by how they start, so a test for some of them says that too. */
+function printPrefixTest(table: Table, condition: Condition, bind: Bind): string | undefined {
+  const { op } = condition;
+  if (op !== "eq" && op !== "in" && op !== "isNull") return undefined;
+  const column = lookUpColumn(table, condition.path);
+  if (!column || !isIndexedByPrefix(column)) return undefined;
+  const operand = rowOperand(table, condition.path);
+  const values = "values" in condition ? condition.values : ["value" in condition ? condition.value : null];
+  const present = values.filter((value) => value !== null);
+  const prefix = printPrefix(operand.sql);
+  const printPresent = (): string => {
+    if (present.length === 1) {
+      const value = bindValue(bind, column.shape, present[0] as Value);
+      return `${prefix} = ${printPrefix(value)} and ${operand.sql} = ${value}`;
+    }
+    const all = bindValues(bind, column.shape, present);
+    return `${prefix} = any(array(select ${printPrefix("_each")} from unnest(${all}) _each)) and ${operand.sql} = any(${all})`;
+  };
+  const tests = [
+    ...(present.length > 0 ? [printPresent()] : []),
+    ...(present.length < values.length ? [`${prefix} is null`] : []),
+  ];
+  return `(${tests.join(" or ") || "false"})`;
+}
+
+function printRelated(source: TableSource, owner: Table, related: RelatedCondition, level: number, bind: Bind): string {
+  const { path, target, targetPath, condition } = related;
+  const { sql, shape } = rowOperand(owner, path);
+  const rows = printRowsOf(source, target, level + 1, { where: condition, linkedBy: targetPath }, bind);
+  const link = printLink({ sql: `${rowAlias(level)}.${sql}`, shape }, target, targetPath, bind);
+  return `exists (select from ${rows} where ${link} and ${printForTable(source, target, condition, level + 1, bind)})`;
+}
+
+function printForTable(source: TableSource, table: Table, condition: Condition, level: number, bind: Bind): string {
   return print(condition, {
     bind,
     depth: 0,
-    operand: (path) => rowOperand(source.table, path),
-    shortcut: (part) => printChainCondition(source, part, bind),
+    operand: (path) => rowOperand(table, path),
+    shortcut(part): string | undefined {
+      if (part.op === "related") return printRelated(source, table, part, level, bind);
+      return isEntityTable(table) ? printPrefixTest(table, part, bind) : printChainCondition(source, part, bind);
+    },
   });
+}
+
+/** SQL that is true for the rows that pass, and can be joined to more with `and`. */
+export function printCondition(source: TableSource, condition: Condition, bind: Bind): string {
+  return printForTable(source, source.table, condition, 0, bind);
 }

@@ -1,4 +1,5 @@
 import type { Value } from "@forc-index/abi";
+import type { Table } from "@forc-index/schema";
 
 /** The fields that lead from a row to a value or, inside `some`, from a list's element. */
 export type FieldPath = readonly string[];
@@ -16,7 +17,17 @@ export type Condition =
   | { readonly op: "in" | "notIn"; readonly path: FieldPath; readonly values: readonly Value[] }
   | { readonly op: "isNull" | "isEmpty"; readonly path: FieldPath }
   /** Some element of a list passes. */
-  | { readonly op: "some"; readonly path: FieldPath; readonly condition: Condition };
+  | { readonly op: "some"; readonly path: FieldPath; readonly condition: Condition }
+  | RelatedCondition;
+
+/** Some entity of `target` whose `targetPath` matches `path` passes. */
+export interface RelatedCondition {
+  readonly op: "related";
+  readonly path: FieldPath;
+  readonly target: Table;
+  readonly targetPath: FieldPath;
+  readonly condition: Condition;
+}
 
 export interface ValueCondition {
   /** `contains` finds a part of a text or of a JSON value. */

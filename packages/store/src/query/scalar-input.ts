@@ -4,6 +4,7 @@ import { type Scalar, type ScalarName, scalars } from "@forc-index/schema";
 
 const MAX_DIGITS = 1000;
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:T(?:[01]\d|2[0-3]):\d\d(?::\d\d(?:\.\d{1,3}0*)?)?(?:Z|[+-]\d\d:\d\d))?$/;
+const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
 function refuse(name: ScalarName, input: unknown, wanted: string): never {
@@ -61,6 +62,9 @@ export function readScalarInput(name: ScalarName, input: unknown): Value {
       return readHex(name, input);
     case "time":
       return readTime(name, input);
+    case "uuid":
+      if (typeof input === "string" && UUID.test(input)) return input.toLowerCase();
+      return refuse(name, input, "32 hex digits in groups of 8-4-4-4-12");
     case "json":
       return input as Value;
     default:

@@ -1,9 +1,9 @@
 import type { Column, Shape } from "@forc-index/schema";
 import { quoteName } from "../tables/sql-names.ts";
 import { familyOf } from "./column-value.ts";
-import type { Condition } from "./condition.ts";
-import { printFromWhere } from "./select-rows.ts";
-import { buildStatement, type Statement, type TableSource } from "./statement.ts";
+import { printFromWhere, type RowFilter } from "./select-rows.ts";
+import { type Bind, buildStatement, type Statement } from "./statement.ts";
+import type { TableSource } from "./table-source.ts";
 
 export type Interval = "minute" | "hour" | "day" | "week";
 export type ColumnAggregate = "sum" | "avg" | "min" | "max" | "distinct";
@@ -14,8 +14,7 @@ export type Measure =
   | { readonly kind: ColumnAggregate; readonly column: Column }
   | { readonly kind: "key"; readonly column: Column; readonly interval?: Interval };
 
-export interface AggregateQuery {
-  readonly where?: Condition;
+export interface AggregateQuery extends Pick<RowFilter, "where" | "link"> {
   /** All rows are one group unless some of these are keys. */
   readonly measures: readonly Measure[];
   /** By places in `measures`. */
@@ -57,15 +56,21 @@ function printMeasure(measure: Measure): string {
   }
 }
 
+export function printAggregates(source: TableSource, query: AggregateQuery, bind: Bind): string {
+  const { where, link } = query;
+  const keys = query.measures.flatMap((measure, index) => (measure.kind === "key" ? [index + 1] : []));
+  const order = (query.order ?? []).map(({ measure, descending }) => `${measure + 1}${descending ? " desc" : ""}`);
+  const clauses = [
+    `select ${query.measures.map(printMeasure).join(", ")}`,
+    printFromWhere(source, { where, link }, bind),
+  ];
+  if (keys.length > 0) clauses.push(`group by ${keys.join(", ")} order by ${[...order, ...keys].join(", ")}`);
+  if (query.limit !== undefined) clauses.push(`limit ${BigInt(query.limit)}`);
+  if (query.offset) clauses.push(`offset ${bind(query.offset, "bigint")}`);
+  return clauses.join(" ");
+}
+
 /** Gives a row for each group, with one cell for each of `measures`. */
 export function selectAggregates(source: TableSource, query: AggregateQuery): Statement {
-  return buildStatement((bind) => {
-    const keys = query.measures.flatMap((measure, index) => (measure.kind === "key" ? [index + 1] : []));
-    const order = (query.order ?? []).map(({ measure, descending }) => `${measure + 1}${descending ? " desc" : ""}`);
-    const clauses = [`select ${query.measures.map(printMeasure).join(", ")}`, printFromWhere(source, query, bind)];
-    if (keys.length > 0) clauses.push(`group by ${keys.join(", ")} order by ${[...order, ...keys].join(", ")}`);
-    if (query.limit !== undefined) clauses.push(`limit ${BigInt(query.limit)}`);
-    if (query.offset) clauses.push(`offset ${bind(query.offset, "bigint")}`);
-    return clauses.join(" ");
-  });
+  return buildStatement((bind) => printAggregates(source, query, bind));
 }

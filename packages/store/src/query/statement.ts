@@ -1,11 +1,4 @@
-import type { Table } from "@forc-index/schema";
 import type { Queryable } from "../database.ts";
-
-/** One deployment's copy of a table. */
-export interface TableSource {
-  readonly deploymentId: number;
-  readonly table: Table;
-}
 
 export interface Statement {
   readonly text: string;
