@@ -2,7 +2,7 @@ import { buildIndexes, recordIndexesBuilt, writeEntities } from "@forc-index/sto
 import { startPlatform } from "../graphql/service.ts";
 import { modelOf, versionsOf } from "./entity-store.ts";
 
-export const model = modelOf(`
+const market = modelOf(`
   type Pool @entity {
     id: ID!
     name: String @unique
@@ -19,11 +19,13 @@ export const model = modelOf(`
   type Token @entity(immutable: true) { id: ID! hash: Bytes4! @unique pools: [Pool!]! @derivedFrom(field: "tokens") }
   type Label @entity { id: ID! pool: Pool @join(on: "name") @unique }`);
 
-/** A platform on which every indexer has the model above. */
+export { market as model };
+
+/** A platform whose indexers have the model above, unless given another. */
 export async function startMarket() {
   const platform = await startPlatform();
   const { sql } = platform;
-  async function deploy(path) {
+  async function deploy(path, model = market) {
     const deployment = await platform.deploy(path, model.tables);
     return {
       ...deployment,
@@ -39,7 +41,7 @@ export async function startMarket() {
       },
     };
   }
-  return { ...platform, deploy, startServer: (options) => platform.startServer({ modelOf: () => model, ...options }) };
+  return { ...platform, deploy, startServer: (options) => platform.startServer({ modelOf: () => market, ...options }) };
 }
 
 export const pool = (id, total, more) => ({ id, total: String(total), ...more });

@@ -8,6 +8,7 @@ import postgres from "postgres";
 import { afterAll, expect, onTestFinished, test } from "vitest";
 import { hash, place } from "../graphql/service.ts";
 import { typeCheck, writeClient } from "../graphql/type-check.ts";
+import { modelOf } from "./entity-store.ts";
 import { model, pool, startMarket, swap } from "./market.ts";
 
 const platform = await startMarket();
@@ -234,4 +235,18 @@ test("the typed client follows relations", async () => {
     ${mistakes.map((line) => `// @ts-expect-error\n${line};`).join("\n")}`,
   );
   expect(await typeCheck(folder)).toBe("");
+});
+
+test("fields named like the statements' own aliases are just names", async () => {
+  const names = "known found versions changes changed ended parent parts hash bucket state xmin order".split(" ");
+  const odd = modelOf(`type found { id: ID! ${names.join(": U8! ")}: U8! row: found rows: [found] }`);
+  const deployment = await platform.deploy("odd/names", odd);
+  const valued = (value) => Object.fromEntries(names.map((name) => [name, value]));
+  for (const block of [1, 2])
+    await deployment.commit(block, [["found", block, { id: "a", row: "a", rows: ["a"], ...valued(block) }]]);
+  await deployment.finishBackfill();
+  const query = `{ found(block: 1, where: { row: { parent: { eq: 1 } } }) { nodes { row { ${names} } rows { nodes { ${names} } } } }
+    _meta { digest(block: 1) } }`;
+  const { found } = await (await platform.startServer({ modelOf: () => odd })).query("odd/names", query);
+  expect(found.nodes).toEqual([{ row: valued(1), rows: { nodes: [valued(1)] } }]);
 });

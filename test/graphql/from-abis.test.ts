@@ -2,6 +2,7 @@ import { mkdir, mkdtemp, readdir, readFile, rm, writeFile } from "node:fs/promis
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseBundle, planIndexer } from "@forc-index/project";
+import { servedModel } from "@forc-index/schema";
 import { parse, validate, validateSchema } from "graphql";
 import { afterAll, expect, test } from "vitest";
 import { printFirstQuery } from "../../packages/graphql/src/first-query.ts";
@@ -14,11 +15,15 @@ import { typeCheck, writeClient } from "./type-check.ts";
 
 const folder = await mkdtemp(join(tmpdir(), "forc-index-abis-"));
 afterAll(() => rm(folder, { recursive: true }));
-const modelOf = (abi) => planIndexer(parseBundle(makeBundle({ abi, ids: [hash(1)] }))).model;
+const modelOf = (abi, entities) => planIndexer(parseBundle({ ...makeBundle({ abi, ids: [hash(1)] }), entities })).model;
 
 async function expectWorking(name, models) {
   await mkdir(join(folder, name));
-  const indexers = models.map((model, index) => ({ identifier: `app-${index}`, deploymentId: index, model }));
+  const indexers = models.map((model, index) => ({
+    identifier: `app-${index}`,
+    deploymentId: index,
+    model: servedModel(model),
+  }));
   for (const indexer of indexers) {
     const schema = buildIndexerSchema(indexer);
     expect(validateSchema(schema)).toEqual([]);
@@ -36,7 +41,11 @@ test("types named like the API's own give a valid schema and client", async () =
   const fields = { and: "u8", _and: "u8", null: "Vec<u8>", a_b: "u8", a: "(u8, b256)", _id: "u8", e: "Words" };
   const structs = Object.fromEntries(names.map((name) => [name, fields]));
   const enums = { Words: { true: "()", null: "()", constructor: "()" } };
-  await expectWorking("awkward", [modelOf(buildAbi({ structs, enums, logs: names })), modelOf(buildAbi({}))]);
+  const abi = buildAbi({ structs, enums, logs: names });
+  const entities = ["Query", "Query_by_id", "Int", "PageInfo", "Tables", "Words", "constructor"]
+    .map((name) => `type ${name} { id: ID! and: Int and_id: String null: [${name}] constructor: Tables }`)
+    .join(" ");
+  await expectWorking("awkward", [modelOf(abi), modelOf(buildAbi({})), modelOf(abi, entities)]);
 });
 
 describeCorpus("real ABIs", () => {
@@ -45,7 +54,7 @@ describeCorpus("real ABIs", () => {
     const abis = await Promise.all(
       files.map(async (name) => JSON.parse(await readFile(corpusPath("abis", name), "utf8"))),
     );
-    const models = abis.filter((abi) => (abi.encodingVersion ?? abi.encoding) === "1").map(modelOf);
+    const models = abis.filter((abi) => (abi.encodingVersion ?? abi.encoding) === "1").map((abi) => modelOf(abi));
     expect(models.length).toBeGreaterThan(0);
     await expectWorking("corpus", models);
   });
@@ -56,16 +65,17 @@ test("the guide's queries run, and its TypeScript compiles", async () => {
   const blocks = (language) =>
     [...guide.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, "gs"))].map(([, code]) => code);
   const SwapEvent = { pool_id: "(AssetId, AssetId, bool)", recipient: "Identity", asset_0_in: "u64" };
-  const model = modelOf(buildAbi({ structs: { SwapEvent }, logs: ["SwapEvent"] }));
+  const [, entities] = /```graphql\n(.*?)```/s.exec(await readFile("docs/reference/entities.md", "utf8"));
+  const model = modelOf(buildAbi({ structs: { SwapEvent }, logs: ["SwapEvent"] }), entities);
   const platform = await startPlatform();
   try {
     await (await platform.deploy("acme/amm", model.tables)).commit(1200);
-    const server = await platform.startServer();
+    const server = await platform.startServer({ modelOf: () => model });
     expect(blocks("graphql").length).toBeGreaterThan(5);
     for (const query of blocks("graphql")) {
       const response = await server.post("acme/amm", query);
       if (query.startsWith("subscription")) expect(response.headers.get("content-type")).toBe("text/event-stream");
-      else expect(await response.json()).toEqual({ data: expect.objectContaining({ SwapEvent: expect.anything() }) });
+      else expect(await response.json()).toEqual({ data: expect.any(Object) });
     }
   } finally {
     await platform.close();
