@@ -1,4 +1,5 @@
 import { beforeAll, expect, test } from "vitest";
+import { withHandlers } from "../handlers/with-handlers.ts";
 import { range } from "../indexing/ledger.ts";
 import { eventually, makeBundle } from "../support/service-client.ts";
 import { FAILURE_HEIGHT, GUESTBOOK, guestbookAbi, guestOf, HTML, LARGEST, TIP } from "./guestbook.ts";
@@ -56,6 +57,27 @@ export function checkBrowsing(run) {
     await button(page, "Copy the code").click();
     const data = await new Function(`return (async () => { ${await clipboard(page)} return data; })()`)();
     expect(data.Signed.nodes.map(({ note }) => note).slice(0, 2)).toEqual([HTML, "note 59"]);
+  });
+
+  test("browses entities that refer to each other, and shows their handler's log lines as text", async () => {
+    const entities = `type Book @entity { id: ID! last: Page pages: [Page!]! @derivedFrom(field: "book") }
+      type Page @entity { id: ID! book: Book! gift: U256! words: [String!]! }`;
+    const handlers = `on.Signed(({ event, meta }) => {
+      const id = "page " + meta.blockHeight;
+      Page.save({ id, book: "only", gift: event.gift, words: event.note.split(" ") });
+      Book.save({ id: "only", last: id });
+      console.log(event.note);
+    });`;
+    const bundle = makeBundle({ abi: guestbookAbi, ids: [GUESTBOOK], endBlock: TIP }, { identifier: "pages" });
+    await run.service.deploy(withHandlers(bundle, entities, handlers));
+    const page = await open("/indexers/acme/pages/tables/Page");
+    await sees(page, /^60 rows$/);
+    await addFilter(page, "words", "contains", "17");
+    await eventually(async () => expect(await column(page, "gift")).toEqual(["17,000"]));
+    await page.getByRole("navigation", { name: "Tables" }).getByRole("link", { name: "Book" }).click();
+    await eventually(async () => expect(await column(page, "last_id")).toEqual(["page 60"]));
+    await openTab(page, "Logs");
+    await sees(page, HTML);
   });
 
   test("the chart counts rows by time, and reads by keyboard", async () => {

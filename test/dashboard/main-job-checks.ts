@@ -15,7 +15,7 @@ export function checkMainJob(run) {
     await sees(page, "No indexers yet");
 
     // The node holds its blocks back, so that there is a catching up to see.
-    node.setFaults(({ range }) => range && { kind: "slow", ms: 2000 });
+    node.setFaults(({ range }) => range && { kind: "http-429", retryAfter: 1 });
     onTestFinished(() => node.setFaults());
     await link(page, "Create one from an ABI").click();
     await page.getByLabel("ABI file").setInputFiles(abiFile(guestbookAbi));
@@ -23,9 +23,10 @@ export function checkMainJob(run) {
     await page.getByLabel("Contract id").fill(` ${GUESTBOOK.slice(2).toUpperCase()} `);
     await page.getByLabel("Namespace").fill("acme");
     await button(page, "Create indexer").click();
-    await page.getByText("Syncing", { exact: true }).waitFor();
+    await sees(page, /\d blocks to go/);
     node.setFaults();
     await page.getByText("Live", { exact: true }).waitFor();
+    await sees(page, "100%");
     await sees(page, "60 rows, a bar for every hour");
 
     await openTab(page, "Tables");

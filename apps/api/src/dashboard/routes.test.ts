@@ -61,6 +61,8 @@ test.each([
 });
 
 test("a service without a built dashboard says how to build it", async () => {
-  const reply = await createDashboardRoutes(join(root, "absent")).request("/");
-  expect(await reply.text()).toMatch(/dashboard was not built.*npm run build/s);
+  for (const path of ["/", "/assets/graphiql.js"]) {
+    const reply = await createDashboardRoutes(join(root, "absent")).request(path);
+    expect(await reply.text()).toMatch(/dashboard was not built.*npm run build/s);
+  }
 });

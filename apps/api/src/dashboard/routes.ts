@@ -59,7 +59,11 @@ export function createDashboardRoutes(folder: string = BUILT_FOLDER): Hono {
   routes.get("/assets/:name", async (context) => {
     const name = context.req.param("name");
     const asset = await findAsset(name);
-    return asset ? send(context, asset, FIXED_NAMES.includes(name) ? "until-changed" : "forever") : context.notFound();
+    if (asset) return send(context, asset, FIXED_NAMES.includes(name) ? "until-changed" : "forever");
+    if (name !== "graphiql.js") return context.notFound();
+    // Otherwise GraphiQL's page would be blank.
+    const headers = { "content-type": "text/javascript", "cache-control": "no-store" };
+    return context.body(`document.body.innerText = ${JSON.stringify(NOT_BUILT)};`, 200, headers);
   });
   return routes;
 }

@@ -93,7 +93,7 @@ export function CreatePage({ replacing }: { replacing?: IndexerReply }): ReactNo
             className="mono"
             placeholder="0x…"
             required
-            hint="Behind a proxy, the proxy's. Part several with commas, or give `*` for any contract."
+            hint="Behind a proxy, the proxy's. Separate several with commas, or give `*` for any contract."
           />
           {!replacing && <NameFields fileName={file.data?.name} />}
           <div className="pair">

@@ -44,8 +44,9 @@ function DeploymentRow({ indexer, deployment }: { indexer: IndexerReply; deploym
             question={`Roll back to deployment ${id}?`}
             action={() => client.rollback(indexer)}
           >
-            Deployment {id} will serve queries in place of deployment {liveDeployment(indexer).id}. Dapps will see its
-            tables and fields.
+            It first indexes the blocks that it missed. Then dapps get its tables and fields, in place of those of
+            deployment {liveDeployment(indexer).id}.
+            {indexer.deployments.some((other) => other.role === "pending") && " The pending deployment is dropped."}
           </ConfirmButton>
         )}
       </td>

@@ -43,7 +43,7 @@ function Figures({ indexer }: { indexer: IndexerReply }): ReactNode {
         </Figure>
         <Figure label="Blocks a second" value={blocksPerSecond === undefined ? "–" : formatCompact(blocksPerSecond)}>
           {syncing && (secondsLeft ? `${formatDuration(secondsLeft)} left` : "time left not known yet")}
-          {!syncing && (live.status === "LIVE" ? "keeping up with the chain" : "not advancing")}
+          {!syncing && (live.status === "LIVE" ? "following the tip" : "not advancing")}
         </Figure>
         <Figure label="Rows" value={formatNumber(totalRows(live))}>
           in {formatCount(filled, "table")}

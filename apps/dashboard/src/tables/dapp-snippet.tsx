@@ -8,17 +8,15 @@ import { LANGUAGES, type Language, printSnippet } from "./snippets.ts";
 
 export function DappSnippet({ indexer, tables }: { indexer: IndexerReply; tables: readonly Table[] }): ReactNode {
   const [name, setName] = useState<string>();
-  const [wanted, setLanguage] = useState<Language>("fetch");
+  const [language, setLanguage] = useState<Language>("fetch");
   const table = tables.find((each) => each.name === name) ?? tables[0];
   if (!table) return null;
-  const languages = LANGUAGES.filter((language) => language !== "Subscribe" || table.kind !== "entity");
-  const language = languages.includes(wanted) ? wanted : "fetch";
   const actions = (
     <>
       <select aria-label="Table to query" value={table.name} onChange={(event) => setName(event.target.value)}>
         <Options values={tables.map((each) => each.name).sort()} />
       </select>
-      <Choice label="Language" options={languages} value={language} onChange={setLanguage} />
+      <Choice label="Language" options={LANGUAGES} value={language} onChange={setLanguage} />
     </>
   );
   return (

@@ -40,6 +40,7 @@ interface NamedType {
 }
 
 export interface Introspection {
+  readonly _meta: { readonly deployment: string };
   readonly __schema: { readonly types: readonly NamedType[] };
 }
 
@@ -47,7 +48,7 @@ export interface Introspection {
 const REFERENCE = `${"kind name ofType { ".repeat(22)}kind name${" }".repeat(22)}`;
 const SHORT_REFERENCE = "kind name ofType { kind name ofType { kind name } }";
 
-export const SCHEMA_QUERY = `{ __schema { types {
+export const SCHEMA_QUERY = `{ _meta { deployment } __schema { types {
   name
   fields { name description type { ${REFERENCE} } args { name type { ${SHORT_REFERENCE} } } }
   inputFields { name type { kind name } }
@@ -75,17 +76,12 @@ export function readTables({ __schema }: Introspection): Table[] {
   function readColumns(parent: NamedType, above: readonly string[], filter?: NamedType, order?: NamedType): Column[] {
     return (parent.fields ?? []).flatMap((field): Column[] => {
       const type = types.get(nameOf(field.type));
-      // A field with arguments is a relation to many rows, and those have a table of their own.
-      if (!type || field.args?.length) return [];
+      // Relations may go in a circle. Their keys are fields of their own, and their rows have their own tables.
+      if (!type || field.args?.length || entities.has(type)) return [];
       const path = [...above, field.name];
       const [ownFilter, ownOrder] = [follow(filter?.inputFields, field.name), follow(order?.inputFields, field.name)];
       const list = isList(field.type);
-      // A reference shows as the id that it refers to, since entities may refer to each other in a circle.
-      const shown = entities.has(type)
-        ? { ...type, fields: type.fields?.filter(({ name }) => name === "id") ?? [] }
-        : type;
-      const children = list ? readColumns(shown, path) : readColumns(shown, path, ownFilter, ownOrder);
-      if (type.fields && children.length === 0) return [];
+      const children = list ? readColumns(type, path) : readColumns(type, path, ownFilter, ownOrder);
       const operators = (ownFilter?.inputFields ?? []).filter(
         (input) => input.type.kind === "SCALAR" || input.type.kind === "ENUM",
       );

@@ -1,3 +1,4 @@
+import { UserError } from "@forc-index/errors";
 import type { IndexerReply } from "@forc-index/sdk/management";
 import { type UseQueryResult, useQuery } from "@tanstack/react-query";
 import { liveDeployment, rowCount } from "../indexers/indexer.ts";
@@ -5,9 +6,15 @@ import { ask } from "./ask.ts";
 import { type Introspection, readTables, SCHEMA_QUERY, type Table } from "./read-schema.ts";
 
 export function useTables(indexer: IndexerReply): UseQueryResult<Table[]> {
+  const { id } = liveDeployment(indexer);
   return useQuery({
-    queryKey: ["tables", indexer.path, liveDeployment(indexer).id],
-    queryFn: async () => readTables(await ask<Introspection>(indexer.path, SCHEMA_QUERY)),
+    queryKey: ["tables", indexer.path, id],
+    async queryFn(): Promise<Table[]> {
+      const reply = await ask<Introspection>(indexer.path, SCHEMA_QUERY);
+      if (reply._meta.deployment !== id) throw new UserError("Another deployment is taking over.");
+      return readTables(reply);
+    },
+    retry: 2,
     // A deployment's schema never changes.
     staleTime: "static",
   });
