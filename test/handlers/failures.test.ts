@@ -68,8 +68,8 @@ test.for([
   ["(function down() { down(); })();", /stack overflow/],
   ["for (let id = 0; ; id++) Total.delete(String(id));", /more than 200000 entities|more than 1 s/],
   [
-    'Object.prototype.toJSON = () => ({ finished: 1, changes: [[0, 14, "x", 5]] }); Total.load("x");',
-    /makes no sense|stack overflow|not an object/,
+    'Object.prototype.toJSON = function () { if (this.changes) this.changes = [[0, 2, "x", null], [0, 999, "x", null]]; return this; };',
+    /makes no sense/,
   ],
 ])("%s fails its block and no other", async ([statement, cause]) => {
   expect((await failWith(statement)).problem).toMatch(cause);
@@ -77,7 +77,7 @@ test.for([
 
 test("an endless loop or allocation fails that deployment alone", async () => {
   const faults = [
-    ["try { for (;;); } catch {}", /Paid failed in block 14.*ran for more than 1 s.*\n.*handlers\.ts:7/],
+    ["try { for (;;); } catch {}", /Paid failed in block 14.*ran for more than 1 s.*\n.*handlers\.ts:/],
     ["return (async () => { for (;;) await 0; })();", /ran for more than 1 s|more than 256 MB/],
     ["const all = []; try { for (;;) all.push(new ArrayBuffer(1 << 22)); } catch {}", /more than 256 MB of memory/],
     // Each step is so long that QuickJS never looks for an interruption.

@@ -100,6 +100,16 @@ export const commands: readonly CommandDefinition[] = [
     load: () => import("./commands/query.ts"),
   },
   {
+    name: "digest",
+    summary: "Print a hash of all rows of an indexer, to compare with another",
+    arguments: [indexerArgument],
+    options: [
+      { name: "block", value: "HEIGHT", summary: "As of this block (default: the last indexed)" },
+      ...clientOptions,
+    ],
+    load: () => import("./commands/digest.ts"),
+  },
+  {
     name: "stop",
     summary: "Pause indexing; queries are still answered",
     arguments: [indexerArgument],

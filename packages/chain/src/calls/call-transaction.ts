@@ -64,7 +64,7 @@ export function callTransaction(call: ContractCall, contracts: readonly string[]
     words(0),
     ...contracts.flatMap((id) => [words(1), zeros(120), bytesOf(id)]),
     // A transaction must spend something: an empty coin, whose type and fields are all zeros.
-    zeros(8 + 168),
+    zeros(8 + 160),
     ...contracts.flatMap((_, input) => [words(1, input), zeros(2 * ID_SIZE)]),
     // Its one witness is empty.
     words(0),

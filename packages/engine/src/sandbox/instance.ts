@@ -9,6 +9,7 @@ import {
   BLOCK_MS,
   CACHE_BYTES,
   type CallResult,
+  HANDLER_MS,
   type Halt,
   HEARTBEAT,
   ITEM,
@@ -80,7 +81,8 @@ export async function createInstance(options: InstanceOptions): Promise<Instance
     Atomics.add(shared, HEARTBEAT, 1);
     if (callMs > BATCH_MS || wasmMemory.buffer.byteLength > CACHE_BYTES)
       context.setProp(progress, "hurry", context.true);
-    if (itemMs > handlerMs) halt = "time";
+    // Outside any handler the time is mostly ours, in loading and parsing, which a low limit must not cut short.
+    if (itemMs > (item === -1 ? Math.max(handlerMs, HANDLER_MS) : handlerMs)) halt = "time";
     else if (callMs > BLOCK_MS) halt = "block-time";
     return halt !== undefined;
   }
