@@ -2,7 +2,7 @@ import { type Column, isEntityTable, type Model, type Table } from "@forc-index/
 import type { Queryable } from "../database.ts";
 import { startOfBlock } from "../query/chain-order.ts";
 import { familyOf } from "../query/column-value.ts";
-import { type Bind, buildStatement, type Statement } from "../query/statement.ts";
+import { type Bind, buildStatement, runStatement, type Statement } from "../query/statement.ts";
 import { quoteName, tableName } from "../tables/sql-names.ts";
 import { printStateAt } from "./entity-state.ts";
 
@@ -27,7 +27,7 @@ function printRowHashes(deploymentId: number, table: Table, block: number, bind:
 
 /** Gives one cell: the digest. Hashes are sorted, on disk if need be, and only a 65,536th of them is in memory at once. */
 export function selectDigest(deploymentId: number, model: Model, block: number): Statement {
-  return buildStatement(
+  const statement = buildStatement(
     (
       bind,
     ) => `select '${DIGEST_VERSION}:' || encode(sha256(coalesce(string_agg(hash, '' order by bucket), '')), 'hex') from (
@@ -35,6 +35,7 @@ export function selectDigest(deploymentId: number, model: Model, block: number):
       from (${model.tables.map((table) => printRowHashes(deploymentId, table, block, bind)).join(" union all ")} offset 0) hashes
       group by 1) buckets`,
   );
+  return { ...statement, replan: true };
 }
 
 /**
@@ -42,7 +43,6 @@ export function selectDigest(deploymentId: number, model: Model, block: number):
  * are. The block must be indexed already.
  */
 export async function digestRows(sql: Queryable, deploymentId: number, model: Model, block: number): Promise<string> {
-  const { text, values } = selectDigest(deploymentId, model, block);
-  const [cells] = await sql.unsafe(text, values as never[]).values();
+  const [cells] = await runStatement(sql, selectDigest(deploymentId, model, block));
   return cells?.[0] as string;
 }

@@ -6,7 +6,7 @@ import { createCellReader, familyOf } from "../query/column-value.ts";
 import type { Condition } from "../query/condition.ts";
 import type { OrderKey } from "../query/order.ts";
 import { selectRows } from "../query/select-rows.ts";
-import type { Cells, Statement } from "../query/statement.ts";
+import { type Cells, runStatement, type Statement } from "../query/statement.ts";
 import { restoreKeyOrder } from "./check-entity.ts";
 import type { Entity, EntitySource } from "./entity.ts";
 import { ensureFindIndexes } from "./find-indexes.ts";
@@ -39,10 +39,9 @@ function compileReader(table: EntityTable): RowReader {
   return compileFields(table.fields);
 }
 
-/** Not prepared: a plan made while a table was nearly empty would go on scanning it as it grows. */
-function run(sql: Queryable, { text, values }: Statement): Promise<readonly Cells[]> {
-  const options = { prepare: false, simple: false };
-  return sql.unsafe(text, values as never[], options).values();
+/** A plan made while a table was nearly empty would go on scanning it as it grows. */
+function run(sql: Queryable, statement: Statement): Promise<readonly Cells[]> {
+  return runStatement(sql, { ...statement, replan: true });
 }
 
 export interface EntityQuery {

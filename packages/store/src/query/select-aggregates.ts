@@ -72,5 +72,5 @@ export function printAggregates(source: TableSource, query: AggregateQuery, bind
 
 /** Gives a row for each group, with one cell for each of `measures`. */
 export function selectAggregates(source: TableSource, query: AggregateQuery): Statement {
-  return buildStatement((bind) => printAggregates(source, query, bind));
+  return { ...buildStatement((bind) => printAggregates(source, query, bind)), replan: source.asOf !== undefined };
 }

@@ -49,5 +49,5 @@ export function printRows(source: TableSource, query: RowQuery, bind: Bind): str
 
 /** Gives one cell for each of `columns`. */
 export function selectRows(source: TableSource, query: RowQuery): Statement {
-  return buildStatement((bind) => printRows(source, query, bind));
+  return { ...buildStatement((bind) => printRows(source, query, bind)), replan: source.asOf !== undefined };
 }

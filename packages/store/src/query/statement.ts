@@ -3,6 +3,8 @@ import type { Queryable } from "../database.ts";
 export interface Statement {
   readonly text: string;
   readonly values: readonly unknown[];
+  /** Set where the best plan depends on the values or on how far a table has grown, so that none is kept. */
+  readonly replan?: boolean;
 }
 
 export type Cells = readonly unknown[];
@@ -19,7 +21,7 @@ export function buildStatement(print: (bind: Bind) => string): Statement {
 // The driver bounds how many statements stay prepared, and this bounds their size.
 const MAX_PREPARED_LENGTH = 4096;
 
-export function runStatement(sql: Queryable, { text, values }: Statement): Promise<readonly Cells[]> {
-  const options = { prepare: text.length <= MAX_PREPARED_LENGTH, simple: false };
+export function runStatement(sql: Queryable, { text, values, replan }: Statement): Promise<readonly Cells[]> {
+  const options = { prepare: !replan && text.length <= MAX_PREPARED_LENGTH, simple: false };
   return sql.unsafe(text, values as never[], options).values();
 }
