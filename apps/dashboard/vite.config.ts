@@ -24,5 +24,7 @@ export default defineConfig({
       },
     },
   },
+  // GraphiQL comes from the service, and its workers cannot be bundled ahead.
+  optimizeDeps: { entries: ["index.html"] },
   server: { proxy: { "/v1": SERVICE, "/api": SERVICE, "/assets": SERVICE } },
 });

@@ -66,7 +66,7 @@ export function ProblemsTab({ indexer, name }: Props): ReactNode {
     <>
       {name === "_Undecoded" && (
         <Notice tone="warn" title="These logs are in no event table.">
-          <Prose text="The ABI is probably from another version of the contract. Deploy the right one. After an upgrade, give each range of blocks its own ABI under `[[project.metadata.index.contracts]]`." />
+          <Prose text="If the ABI is from another version of the contract, deploy the right one. After an upgrade, give each range of blocks its own ABI under `[[project.metadata.index.contracts]]`." />
         </Notice>
       )}
       <CommonReasons indexer={indexer} name={name} />
