@@ -1,6 +1,6 @@
 import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -76,13 +76,8 @@ async function signalNpmAlone(signal, user = {}) {
   await demo.expectNothingLeft();
 }
 
-// npm signals only its shell, and dash sits on a SIGINT until its command has ended.
-const replacesShell = JSON.parse(readFileSync("package.json", "utf8")).scripts.start.startsWith("exec ");
-
-describeUnless(!replacesShell && "the `start` script lacks `exec`, so the shell may keep the signal")(
-  "Ctrl-C to npm alone",
-  () => test("leaves nothing behind", () => signalNpmAlone("SIGINT")),
-);
+// npm signals only its shell, and dash would sit on a SIGINT but for the `exec` in the script.
+test("Ctrl-C to npm alone leaves nothing behind", () => signalNpmAlone("SIGINT"));
 
 const nobodyCanRun =
   process.getuid() === 0 &&

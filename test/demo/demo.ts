@@ -1,4 +1,5 @@
 // `npm start`: the whole platform on a recorded chain, so that it needs neither forc nor a Fuel node.
+import { randomBytes } from "node:crypto";
 import { chmodSync, cpSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
@@ -31,7 +32,7 @@ async function showQuery(url: string): Promise<void> {
   const reply = await (await fetch(url, { method: "POST", headers, body: JSON.stringify({ query: QUERY }) })).json();
   if (!reply.data || reply.errors) throw new Error(`The query failed: ${JSON.stringify(reply.errors)}`);
   console.log(`\nThe query\n\n${QUERY}\n\ngives\n\n${JSON.stringify(reply.data, null, 2)}\n`);
-  console.log(`Try your own in a browser at ${url}\nCtrl-C stops the demo and removes its data.`);
+  console.log(`Try your own in a browser at ${url}`);
 }
 
 const processes = createProcesses();
@@ -53,7 +54,13 @@ try {
 
   // A developer's own database, service and tokens stay out of it.
   const inherited = Object.entries(process.env).filter(([name]) => !/^(FORC_INDEX_|DATABASE_URL|REDIS_URL)/.test(name));
-  const env = { ...Object.fromEntries(inherited), FORC_INDEX_HOME: join(folder, "home"), FORC_INDEX_LOG_LEVEL: "warn" };
+  const token = randomBytes(24).toString("base64url");
+  const env = {
+    ...Object.fromEntries(inherited),
+    FORC_INDEX_HOME: join(folder, "home"),
+    FORC_INDEX_LOG_LEVEL: "warn",
+    FORC_INDEX_ADMIN_TOKEN: token,
+  };
   const command = join(folder, "dist/app/forc-index.js");
   const port = String((await isFree(USUAL_PORT)) ? USUAL_PORT : 0);
   const flags = ["--fuel-node", node.url, "--port", port, "--data-dir", join(folder, "data")];
@@ -63,6 +70,7 @@ try {
   await processes.run([command, "deploy", "--wait", "--url", service.url, "--path", project], env);
   console.log("The example has undecodable logs on purpose: see examples/exchange/README.md.");
   await showQuery(`${service.url}/api/examples/exchange`);
+  console.log(`The dashboard is at ${service.url}/#token=${token}\nCtrl-C stops the demo and removes its data.`);
   await service.ended;
 } catch (error) {
   if (!processes.interrupted()) {

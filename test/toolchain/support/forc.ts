@@ -22,13 +22,11 @@ const STD_PROBE_TIMEOUT_MS = 90_000;
 export const isOnPath = (tool) =>
   (process.env.PATH ?? "").split(delimiter).some((folder) => folder && existsSync(join(folder, tool)));
 
-const offline = () => (process.env.FORC_IMPLICIT_STD_PATH ? ["--offline"] : []);
-
-/** Runs a forc command that compiles. Its error holds all that forc printed. */
+/** Runs a forc command that compiles, offline like all our tests. Its error holds all that forc printed. */
 export async function forc([command, ...args], cwd) {
   try {
     const env = { ...process.env, NO_COLOR: "1" };
-    return (await promisify(execFile)("forc", [command, ...offline(), ...args], { cwd, env })).stdout;
+    return (await promisify(execFile)("forc", [command, "--offline", ...args], { cwd, env })).stdout;
   } catch (error) {
     throw new Error(`forc ${command} failed in ${cwd}:\n${error.stdout}${error.stderr}`);
   }
@@ -45,14 +43,14 @@ export function probeStd() {
   mkdirSync(join(folder, "src"));
   writeFileSync(join(folder, "src/main.sw"), "library;\n");
   writeFileSync(join(folder, "Forc.toml"), '[project]\nname = "probe"\nentry = "main.sw"\nlicense = "MIT"\n');
-  // `update` fetches the dependencies and compiles nothing.
-  const { status } = spawnSync("forc", ["update"], {
+  const { status } = spawnSync("forc", ["check", "--offline"], {
     cwd: folder,
     timeout: STD_PROBE_TIMEOUT_MS,
     killSignal: "SIGKILL",
   });
   rmSync(folder, { recursive: true, force: true });
-  stdProblem = status !== 0 && "forc cannot fetch std, and FORC_IMPLICIT_STD_PATH does not name a copy";
+  stdProblem =
+    status !== 0 && "forc has no copy of std: build any Sway project once, or name one in FORC_IMPLICIT_STD_PATH";
   return stdProblem;
 }
 
