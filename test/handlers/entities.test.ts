@@ -1,6 +1,8 @@
 import { createEngine } from "@forc-index/engine";
+import { planIndexer } from "@forc-index/project";
 import { findDueDeployments, openDatabase } from "@forc-index/store";
 import { expect, onTestFinished, test } from "vitest";
+import { createEntityReads } from "../../packages/engine/src/handlers/entity-reads.ts";
 import { ledger, paid, payment, range, succeeding } from "../indexing/ledger.ts";
 import { startService } from "../indexing/start-service.ts";
 import { makeChain } from "../replay/index.ts";
@@ -29,7 +31,7 @@ test("reads see the block's own saves and deletes, as Postgres will give them ba
   expect(await entityRows(platform, "Note", "id")).toEqual([]);
 });
 
-test("on 100,000 rows in a backfill, `find` uses an index and cold loads give the right rows", async () => {
+test("on 100,000 rows in a backfill, `find` uses an index and one cold load fetches for the whole batch", async () => {
   const loads = range(1, 2000).map((number) => paid(number * 37));
   const blocks = [...range(0, 9).map((part) => [payment(part)]), [payment(10)], [succeeding(...loads)]];
   const { node, platform } = await startService({ blocks: makeChain(blocks), height: 10 });
@@ -39,9 +41,12 @@ test("on 100,000 rows in a backfill, `find` uses an index and cold loads give th
     else if (meta.blockHeight === 11) console.log(Row.find(Row.twice.eq(123_456)).id);
     else if (Row.load("row-" + event.amount).twice !== 2 * Number(event.amount)) throw new Error("Wrong row.");
   });`;
-  await platform.deploy(
-    withHandlers(makeBundle(ledger()), "type Row @entity(immutable: true) { id: ID! twice: U32! }", source),
+  const bundle = withHandlers(
+    makeBundle(ledger()),
+    "type Row @entity(immutable: true) { id: ID! twice: U32! }",
+    source,
   );
+  await platform.deploy(bundle);
   await platform.restartWorker(() => node.setHeight(12));
   await platform.caughtUp("acme/app", 12);
   // A connection's statistics are handed over when it ends.
@@ -53,6 +58,23 @@ test("on 100,000 rows in a backfill, `find` uses an index and cold loads give th
       await platform.sql`select idx_scan::int from pg_stat_user_indexes where indexrelname = 'find#Row.twice'`;
     expect(used[0]?.idx_scan).toBeGreaterThan(0);
   });
+
+  const tables = planIndexer(bundle).model.tables.filter(({ kind }) => kind === "entity");
+  const items = ["5", "70", "100000"].map((amount) => [0, {}, { amount }]);
+  const answer = createEntityReads({ sql: platform.sql, deploymentId: 1, tables, largest: new Map(), items });
+  expect(await answer({ ask: "survey", entity: 0 })).toBeNull();
+  expect(await answer({ ask: "load", entity: 0, id: "row-5", item: 0 })).toEqual([
+    ["row-5", { id: "row-5", twice: 10 }],
+    ["row-70", { id: "row-70", twice: 140 }],
+    ["row-100000", null],
+  ]);
+});
+
+test("an instance that has grown large is replaced, and nothing is lost", async () => {
+  const { platform } = await startService(makeChain(range(1, 20).map((amount) => [payment(amount)])));
+  const leak = `const kept = []; on.Paid(() => { kept.push(new ArrayBuffer(30 << 20)); });`;
+  await platform.deploy(withHandlers(makeBundle(ledger()), TOTAL, ADD_TO_TOTAL + leak));
+  expect(await entityRows(platform, "Total", "sum::int, count::int")).toEqual([{ sum: 210, count: 20 }]);
 });
 
 test("workers that take turns, or the same turn, keep one running total and fail nothing", async () => {

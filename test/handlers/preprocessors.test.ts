@@ -109,23 +109,27 @@ describeToolchain("preprocessors, on the real node", () => {
     expect(await loggedLines(platform, "again")).toEqual(lines);
   });
 
-  test("a node that keeps no past state gives a clear error, and never today's value", async () => {
-    const { node, platform } = await startChain([]);
-    const { contract, id, height } = await deployWithFuels(node, counterBuild);
-    for (const by of [5, 7]) await increment(contract, by);
-    const source = `on._Call({
+  test.for(["--db-type in-memory", "--db-type rocks-db --historical-execution --state-rewind-duration 2s"])(
+    "a node with %s gives a clear error, and never today's value",
+    async (args) => {
+      const { node, platform } = await startChain(args.split(" "));
+      const { contract, id, height } = await deployWithFuels(node, counterBuild);
+      for (const by of [5, 7]) await increment(contract, by);
+      await node.provider.produceBlocks(5);
+      const source = `on._Call({
       preprocess: ({ meta, read }) => read.counter(meta.contractId).count().catch(() => 0n),
       handle: ({ prepared }) => console.log(prepared),
     });`;
-    await platform.upload(
-      withHandlers(makeBundle({ name: "counter", abi: counterBuild.abi, ids: [id] }), TOTAL, source),
-    );
+      await platform.upload(
+        withHandlers(makeBundle({ name: "counter", abi: counterBuild.abi, ids: [id] }), TOTAL, source),
+      );
 
-    const { problem, indexedHeight } = await failed(platform);
-    expect(problem).toContain(`state at block ${height + 1}, which no node of this network keeps`);
-    expect(problem).toContain("--historical-execution");
-    expect(indexedHeight).toBe(height);
-  });
+      const { problem, indexedHeight } = await failed(platform);
+      expect(problem).toContain(`state at block ${height + 1}, which no node of this network keeps`);
+      expect(problem).toContain("--historical-execution");
+      expect(indexedHeight).toBe(height);
+    },
+  );
 
   test("a node on another chain is not believed", async () => {
     const node = await startFuelNode({ args: ["--db-type", "rocks-db", "--historical-execution"] });

@@ -1,3 +1,4 @@
+import { ADD_TO_TOTAL, TOTAL, withHandlers } from "../handlers/with-handlers.ts";
 import { encode, failing, LEDGER, ledger, paid, payment, range, succeeding } from "../indexing/ledger.ts";
 import {
   burnReceipt,
@@ -59,6 +60,7 @@ export const bundles = [
   makeBundle(ledger()),
   makeBundle(ledger({ ids: [LEDGER, OTHER], startBlock: 45, endBlock: 220 }), { identifier: "window" }),
   makeBundle(ledger({ ids: "*", startBlock: 100 }), { namespace: "explorer" }),
+  withHandlers(makeBundle(ledger(), { identifier: "total" }), TOTAL, ADD_TO_TOTAL),
 ];
 
 /** For each view of each indexer, its number of rows and a hash of them all. */
@@ -71,5 +73,8 @@ export async function fingerprint(sql) {
     );
     prints[`${schemaname}.${viewname}`] = print;
   }
+  const [{ history }] = await sql`
+    select format('forc_index_%s."Total#history"', id) as history from forc_index.deployments where identifier = 'total'`;
+  prints.history = [...(await sql.unsafe(`select * from ${history} order by _until`))];
   return prints;
 }

@@ -33,6 +33,7 @@ beforeAll(async () => {
   for (const bundle of bundles) await platform.upload(bundle);
   clean = await finish(platform);
   expect(await platform.sql`select sum(amount)::int from "acme.app"."Paid"`).toEqual([{ sum: total }]);
+  expect(await platform.sql`select sum::int from "acme.total"."Total"`).toEqual([{ sum: total }]);
   await Promise.all([platform.close(), node.close()]);
 });
 afterAll(() => console.info("Faults injected:", JSON.stringify(tally)));
@@ -101,6 +102,7 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
       worker = superviseWorker(node.url, {
         DATABASE_URL: link.url,
         FORC_INDEX_NODE_TIMEOUT_MS: "1000",
+        FORC_INDEX_BATCH_SIZE: String([20, 5000][random(2)]),
         FORC_INDEX_JOB_LOCK_MS: "2000",
         FORC_INDEX_SLICE_BYTES: String([1, 20_000, 2_000_000][random(3)]),
       });

@@ -1,11 +1,21 @@
 import type { ValueRecord } from "@forc-index/abi";
 import { mintedAssetId, type Receipt } from "@forc-index/chain";
 import type { Table } from "@forc-index/schema";
-import type { BatchBlock, Item, MatchedBlock, MatchedEvent, MatchedReceipt, Matcher } from "@forc-index/sdk/handlers";
+import {
+  type BatchBlock,
+  type Item,
+  MAX_RUNS_PER_BLOCK,
+  type MatchedBlock,
+  type MatchedEvent,
+  type MatchedReceipt,
+  type Matcher,
+} from "@forc-index/sdk/handlers";
 import type { BlockHeader, PlacedTransaction } from "@forc-index/store";
 import type { Indexer } from "../indexer.ts";
 import type { Scope } from "../rows/coverage.ts";
 import { toHex } from "../rows/row.ts";
+import { SandboxFault } from "../sandbox/sandbox-fault.ts";
+import { BatchFault } from "./handler-fault.ts";
 
 export interface ArchivedBlock {
   readonly height: number;
@@ -74,6 +84,12 @@ export function decodeBlock(block: ArchivedBlock, indexer: Indexer, matcher: Mat
     const receipts = matcher.wantsReceipts ? matchReceipts(transaction, scope, matcher) : [];
     const meta = { blockHeight: height, timestamp, transactionId, transactionIndex };
     matcher.transaction({ meta, succeeded, events, receipts }, items);
+    if (items.length > MAX_RUNS_PER_BLOCK) {
+      throw new BatchFault(
+        new SandboxFault(`They would run more than ${MAX_RUNS_PER_BLOCK} times, which is the limit.`),
+        height,
+      );
+    }
   }
   if (matched) items.push(...matcher.block(matched));
   return { height, rows, items };

@@ -24,7 +24,14 @@ export const description = z.object({
       z.discriminatedUnion("kind", [
         z.object({ kind: z.enum(["init", "setup"]) }),
         z.object({ kind: z.literal("event"), table: name, contract: name.optional(), preprocesses: z.boolean() }),
-        z.object({ kind: z.literal("all"), tables: z.array(name).min(1).max(100) }),
+        z.object({
+          kind: z.literal("all"),
+          tables: z
+            .array(name)
+            .min(1)
+            .max(1000)
+            .refine((names) => new Set(names).size === names.length),
+        }),
         z.object({ kind: z.literal("receipt"), type: z.enum(RECEIPT_TYPES), ...reach }),
         z.object({ kind: z.literal("transaction"), ...reach }),
         z.object({ kind: z.literal("block"), every: z.int().min(1) }),

@@ -12,6 +12,8 @@ import { type Session, takeUsedMs } from "./session.ts";
 
 /** The size by which a batch shrinks when nothing tells which of its blocks failed. */
 const SHRINKING = 4;
+/** Well within the time after which the sandbox cuts a batch short, as the rest of it would be decoded twice. */
+const AIMED_BATCH_MS = 300;
 
 /** Says which block is to blame where the batch has just one, and else has the next batch be smaller. */
 function placeFault(session: Session, batch: DecodedBatch, error: unknown): unknown {
@@ -27,6 +29,7 @@ function placeFault(session: Session, batch: DecodedBatch, error: unknown): unkn
 export function prepareWithHandlers(run: SliceRun, session: Session, caller: ContractCaller | undefined): PrepareSlice {
   const feed = createBlockFeed(run, session);
   let ahead: DecodedBatch | undefined;
+  let wasCut = false;
 
   function rangeFrom(from: number): BlockRange {
     const { suspect } = session;
@@ -41,11 +44,12 @@ export function prepareWithHandlers(run: SliceRun, session: Session, caller: Con
     }
     const batch = ahead?.from === from ? ahead : await feed.take(rangeFrom(from), session.nextSize);
     const { indexer } = session;
-    const looksAhead = batch.to < run.range.to && Date.now() < run.deadline && session.nextSize === session.batchSize;
+    const looksAhead = batch.to < run.range.to && Date.now() < run.deadline && !wasCut;
     ahead = undefined;
     const answers = await preprocess({ ...run, ...session, caller }, batch.toPreprocess).catch((error: unknown) => {
       throw placeFault(session, batch, error);
     });
+    const usedBefore = session.sandbox.usedMs - session.settledMs;
     const [outcome, next] = await Promise.allSettled([
       runBatch({ run, session, batch, answers, previous }),
       looksAhead ? nextTick().then(() => feed.take(rangeFrom(batch.to + 1), session.nextSize)) : undefined,
@@ -55,8 +59,10 @@ export function prepareWithHandlers(run: SliceRun, session: Session, caller: Con
     else if (next.status === "fulfilled") ahead = next.value;
 
     const used = batch.sizes[batch.blocks.findLastIndex(({ height }) => height <= outcome.value.to)] ?? 0;
-    const wanted = 2 * (outcome.value.to < batch.to ? Math.max(used, 1) : session.nextSize);
-    session.nextSize = Math.min(wanted, session.batchSize);
+    const tookMs = session.sandbox.usedMs - session.settledMs - usedBefore;
+    const timely = tookMs > AIMED_BATCH_MS / 2 ? (used * AIMED_BATCH_MS) / tookMs : Infinity;
+    wasCut = outcome.value.to < batch.to;
+    session.nextSize = Math.max(1, Math.min(2 * (wasCut ? used : session.nextSize), timely, session.batchSize));
     return [batch, outcome.value];
   }
 

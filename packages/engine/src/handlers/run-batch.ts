@@ -1,6 +1,6 @@
 import { describeError, UserError } from "@forc-index/errors";
-import type { Batch, Change } from "@forc-index/sdk/handlers";
-import { checkEntity, type EntityVersion, type LogLine, MAX_ID_BYTES } from "@forc-index/store";
+import type { Batch, Change, Item } from "@forc-index/sdk/handlers";
+import { checkEntity, type Entity, type EntityVersion, type LogLine, MAX_ID_BYTES } from "@forc-index/store";
 import { garbled, parseOutput, SandboxFault } from "../sandbox/sandbox-fault.ts";
 import type { SliceRun } from "../slices.ts";
 import type { DecodedBatch } from "./block-feed.ts";
@@ -10,6 +10,7 @@ import { batchResult, expectForm, question, readLogLines } from "./guest-output.
 import { BatchFault, blameItem } from "./handler-fault.ts";
 import type { Session } from "./session.ts";
 
+const MAX_INPUT_LENGTH = 64 * 1024 * 1024;
 const MAX_QUESTION_LENGTH = 8 * 1024 * 1024;
 
 export interface BatchRun {
@@ -26,6 +27,16 @@ export interface BatchOutcome {
   readonly to: number;
   readonly versions: readonly EntityVersion[];
   readonly lines: readonly LogLine[];
+}
+
+/** About its length as JSON. */
+function sizeOf(entity: Entity): number {
+  let size = 0;
+  for (const name in entity) {
+    const value = entity[name];
+    size += name.length + (typeof value === "object" ? JSON.stringify(value) : String(value)).length;
+  }
+  return size;
 }
 
 function checkChanges(
@@ -47,13 +58,26 @@ function checkChanges(
     try {
       const value = checkEntity(table, row);
       if (value.id !== id) throw garbled();
-      const size = JSON.stringify(value).length;
+      const size = sizeOf(value);
       if (size > (largest.get(table.name) ?? 0)) largest.set(table.name, size);
       return { table, id, block, value };
     } catch (error) {
       throw error instanceof UserError ? new BatchFault(new SandboxFault(describeError(error)), block) : error;
     }
   });
+}
+
+/** Many handlers for one large event would otherwise make a text that the host itself cannot hold. */
+function printBatch({ blocks, ...rest }: Batch): string {
+  let length = 0;
+  const printItem = (item: Item): string => {
+    const text = JSON.stringify(item);
+    length += text.length;
+    if (length <= MAX_INPUT_LENGTH) return text;
+    throw new SandboxFault(`Their events take more than ${MAX_INPUT_LENGTH >> 20} MB together, which is the limit.`);
+  };
+  const printed = blocks.map(({ height, items }) => `{"height":${height},"items":[${items.map(printItem).join()}]}`);
+  return `{"blocks":[${printed.join()}],${JSON.stringify(rest).slice(1)}`;
 }
 
 /** Crosses into the sandbox once, and answers what it asks meanwhile. @throws BatchFault */
@@ -82,7 +106,7 @@ export async function runBatch({ run, session, batch, answers, previous }: Batch
 
   const input: Batch = { first: batch.from === session.plan.startBlock, blocks, answers };
   const output = await session.sandbox
-    .call("run", JSON.stringify(input), async (text) => JSON.stringify(await answer(text)))
+    .call("run", printBatch(input), async (text) => JSON.stringify(await answer(text)))
     .catch((error: unknown) => {
       throw error instanceof SandboxFault ? blameItem(items[error.item], error) : error;
     });

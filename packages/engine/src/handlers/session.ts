@@ -23,7 +23,7 @@ export interface Session {
   largest: Map<string, number>;
   /** Children that no slice has taken yet. */
   unsaved: Child[];
-  /** It falls after a batch that was cut short or failed, and doubles after each other. */
+  /** It falls after a batch that was slow, cut short or failed, and doubles after each other. */
   nextSize: number;
   /** A block that seems to have failed, and is to be run again by itself. */
   suspect: number | undefined;

@@ -32,7 +32,9 @@ export function copyJson(value: unknown, place = "A Json value", depth = 0): unk
 function checkInteger(place: string, { family, range }: Scalar): Check {
   const [low, high] = range ?? [1n - 10n ** BigInt(MAX_DIGITS), 10n ** BigInt(MAX_DIGITS) - 1n];
   const wanted = `a ${family}${range ? ` from ${low} to ${high}` : ` of at most ${MAX_DIGITS} digits`}`;
+  const most = family === "number" ? Number(high) : -1;
   return (value) => {
+    if (typeof value === "number" && value >>> 0 === value && value <= most) return value >>> 0;
     const whole = typeof value === "bigint" ? value : Number.isSafeInteger(value) ? BigInt(value as number) : undefined;
     if (whole === undefined || whole < low || whole > high) refuse(place, value, wanted);
     return family === "number" ? Number(whole) : whole;

@@ -1,4 +1,5 @@
 export const MAX_HANDLERS = 1000;
+export const MAX_RUNS_PER_BLOCK = 500_000;
 export const MAX_WRITES_PER_BLOCK = 200_000;
 /** Of `find`, `findMany` and `deleteMany` together. */
 export const MAX_FINDS_PER_BLOCK = 20_000;

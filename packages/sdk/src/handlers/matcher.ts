@@ -1,3 +1,4 @@
+import { MAX_RUNS_PER_BLOCK } from "./limits.ts";
 import type { Item, Meta, Reach, Subscription } from "./protocol.ts";
 
 export interface MatchedEvent {
@@ -35,6 +36,7 @@ export interface Matcher {
   readonly wantsEverything: boolean;
   /** What comes before all else in the indexer's first block. */
   start(block: MatchedBlock): Item[];
+  /** Adds to its block's items, and stops once there are too many. */
   transaction(transaction: MatchedTransaction, items: Item[]): void;
   /** What follows a block's transactions. */
   block(block: MatchedBlock): Item[];
@@ -54,11 +56,11 @@ export function createMatcher(subscriptions: readonly Subscription[]): Matcher {
     const sees = (reach: Reach, own: boolean): boolean =>
       (succeeded || reach.includeFailed) && (own || reach.everywhere);
     let next = 0;
+    const add = (item: Item): unknown => items.length > MAX_RUNS_PER_BLOCK || items.push(item);
     const addEventsUpTo = (receiptIndex: number): void => {
       for (let event = events[next]; event && event.meta.receiptIndex <= receiptIndex; event = events[++next]) {
         for (const { handler, contract } of byTable.get(event.table) ?? []) {
-          if (contract === undefined || contract === event.meta.contract)
-            items.push([handler, event.meta, event.fields]);
+          if (contract === undefined || contract === event.meta.contract) add([handler, event.meta, event.fields]);
         }
       }
     };
@@ -66,20 +68,25 @@ export function createMatcher(subscriptions: readonly Subscription[]): Matcher {
       addEventsUpTo(receipt.index);
       for (const each of forReceipts) {
         if (each.type !== receipt.type || !sees(each, own)) continue;
-        items.push([each.handler, { ...meta, receiptIndex: receipt.index, contractId: receipt.contractId }, receipt]);
+        add([each.handler, { ...meta, receiptIndex: receipt.index, contractId: receipt.contractId }, receipt]);
       }
     }
     addEventsUpTo(Infinity);
 
-    for (const { handler, tables } of forAll) {
-      const lists = tables.map((name) =>
-        events.filter(({ table }) => table === name).map((it) => [it.meta, it.fields]),
-      );
-      if (lists.every((list) => list.length > 0)) items.push([handler, meta, lists]);
+    if (forAll.length > 0) {
+      const lists = new Map(events.map(({ table }) => [table, [] as unknown[]]));
+      for (const event of events) lists.get(event.table)?.push([event.meta, event.fields]);
+      for (const { handler, tables } of forAll) {
+        if (tables.every((name) => lists.has(name))) add([handler, meta, tables.map((name) => lists.get(name))]);
+      }
     }
+    if (forTransactions.length === 0) return;
+    const all = receipts.map(({ receipt }) => receipt);
+    const ours = all.filter((_, place) => receipts[place]?.own);
     for (const each of forTransactions) {
-      const seen = receipts.filter(({ own }) => sees(each, own)).map(({ receipt }) => receipt);
-      if (seen.length > 0) items.push([each.handler, meta, { id: meta.transactionId, succeeded, receipts: seen }]);
+      const seen = each.everywhere ? all : ours;
+      if (seen.length > 0 && sees(each, true))
+        add([each.handler, meta, { id: meta.transactionId, succeeded, receipts: seen }]);
     }
   }
 

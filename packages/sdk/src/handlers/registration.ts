@@ -67,7 +67,8 @@ export function createRegistration({ events, contracts }: Layout, handlers: Hand
   return {
     on: Object.fromEntries(events.map(({ name }) => [name, (given: EventOptions) => onEvent(name, given)])),
     onAll(tables: readonly string[], handle: Handler["handle"]): void {
-      if (!Array.isArray(tables) || tables.length === 0) refuse("onAll's first argument", tables, "a list of names");
+      if (!Array.isArray(tables) || tables.length === 0 || new Set(tables).size < tables.length)
+        refuse("onAll's first argument", tables, "a list of different names");
       const revivers = tables.map(reviverOf);
       const input: Handler["input"] = (meta, payload) => {
         const lists = (payload as [Meta, unknown][][]).map((list, place) => [

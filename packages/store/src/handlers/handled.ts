@@ -8,7 +8,7 @@ export interface Handled {
   readonly versions: readonly EntityVersion[];
   readonly children: readonly Child[];
   readonly lines: readonly LogLine[];
-  /** For each table, the length as JSON of the largest entity that it has ever had. */
+  /** For each table, the size of the largest entity that it has ever had. */
   readonly largest: ReadonlyMap<string, number>;
   /** Until a first slice has said otherwise, a deployment with handlers is taken to need every block. */
   readonly readsEveryBlock: boolean;

@@ -1,0 +1,35 @@
+import { handlerLayout, planIndexer } from "@forc-index/project";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { encodeValue } from "../../packages/engine/src/handlers/encode-value.ts";
+import { checkValue, convertValue } from "../../packages/sdk/src/handlers/codecs.ts";
+import { buildAbi, logIdOf } from "../support/abi-builder.ts";
+import { logOracle } from "../support/abi-oracle.ts";
+import { makeBundle } from "../support/service-client.ts";
+
+const types = {
+  structs: { Empty: {}, "Pair<A, B>": { a: "A", constructor: "B" } },
+  enums: { Side: { Buy: "()", Sell: "()" }, "Either<T>": { Nothing: "()", Left: "T", Right: "Side" } },
+};
+const LEAVES = "() bool u8 u32 u64 U128 u256 I8 I128 b256 B512 Address Identity Bytes str str[5] String Side Empty";
+const WRAPPERS = ["Option<#>", "Option<Option<#>>", "Vec<#>", "[#; 2]", "(#, u8)", "Pair<u8, #>", "Either<#>"];
+
+const anyType = fc
+  .tuple(fc.constantFrom(...LEAVES.split(" ")), fc.array(fc.constantFrom(...WRAPPERS), { maxLength: 3 }))
+  .map(([leaf, wrappers]) => wrappers.reduce((type, wrapper) => wrapper.replace("#", type), leaf))
+  .filter((type) => type !== "Empty");
+
+test("what a read returns can be passed to another, and is encoded as abi-coder encodes it", () => {
+  const check = (type, seed) => {
+    const abi = buildAbi({ ...types, logs: [type], functions: { echo: { inputs: { value: type }, output: type } } });
+    const plan = planIndexer(makeBundle({ abi, ids: [] }));
+    const [{ inputs, output }] = handlerLayout(plan).contracts[0].functions;
+    const [{ shape, nullable }] = inputs;
+    for (const { bytes, expected } of fc.sample(logOracle(abi, logIdOf(types, type)).values, { seed, numRuns: 3 })) {
+      const returned = convertValue(output.shape, "revive")(expected);
+      const sent = convertValue(shape, "flatten")(checkValue(shape, nullable, "value")(returned));
+      expect(encodeValue(plan.contracts[0].abi.functions[0].output, sent)).toBe(Buffer.from(bytes).toString("hex"));
+    }
+  };
+  fc.assert(fc.property(anyType, fc.integer(), check), { numRuns: 200 });
+});
