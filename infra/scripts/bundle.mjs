@@ -1,16 +1,19 @@
 // Builds what is published: `node infra/scripts/bundle.mjs [FOLDER]`, by default into dist/.
-import { chmodSync, cpSync, existsSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { bundleClient } from "./bundle-client.mjs";
+import { licenceNotices } from "./licence-notices.mjs";
 
 const root = fileURLToPath(new URL("../..", import.meta.url));
 const out = resolve(process.argv[2] ?? join(root, "dist"));
 const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 
 rmSync(out, { recursive: true, force: true });
-await build({
+const app = await build({
   absWorkingDir: root,
+  metafile: true,
   entryPoints: {
     "forc-index": "plugins/forc-index/src/main.ts",
     "planner-thread": "plugins/forc-index/src/platform/planner-thread.ts",
@@ -33,11 +36,18 @@ await build({
 });
 // These two run where nothing can be imported: in the sandbox, and in its thread.
 const scripts = JSON.parse(readFileSync(join(root, "packages/engine/src/sandbox/script-builds.json"), "utf8"));
+const results = [app];
 for (const [name, options] of Object.entries(scripts)) {
-  await build({ ...options, absWorkingDir: root, outfile: join(out, "app", `${name}.js`), logLevel: "warning" });
+  const outfile = join(out, "app", `${name}.js`);
+  results.push(await build({ ...options, absWorkingDir: root, outfile, metafile: true, logLevel: "warning" }));
 }
+writeFileSync(join(out, "licenses.md"), licenceNotices(root, results));
+// A build into another folder is only ever run as a command.
+if (!process.argv[2]) await bundleClient(root, join(out, "client"));
 chmodSync(join(out, "app/forc-index.js"), 0o755);
-cpSync(join(root, "packages/store/migrations"), join(out, "migrations"), { recursive: true });
+// Only drizzle-kit reads the snapshots.
+const filter = (path) => !path.endsWith("_snapshot.json");
+cpSync(join(root, "packages/store/migrations"), join(out, "migrations"), { recursive: true, filter });
 // Vite's build is left to `npm run build`, so that tests which need no dashboard do not wait for one.
 const dashboard = join(root, "apps/dashboard/dist");
 if (existsSync(join(dashboard, "index.html"))) cpSync(dashboard, join(out, "dashboard"), { recursive: true });

@@ -1,0 +1,64 @@
+import { execFile } from "node:child_process";
+import { chmodSync, cpSync, existsSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { promisify } from "node:util";
+import { cleanEnvironment } from "../support/cli.ts";
+
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+
+/** As in a user's shell: with nothing that `npm test` or a git hook adds. */
+export function userEnvironment(env = {}) {
+  const added =
+    /^(npm_(package|lifecycle|command|config_(local_|global_)?prefix)|GIT_(DIR|INDEX|WORK)|NODE_PATH|VITEST)/;
+  const kept = Object.entries(cleanEnvironment()).filter(([name]) => !added.test(name));
+  const PATH = process.env.PATH.split(":").filter((folder) => !folder.endsWith("node_modules/.bin"));
+  return { ...Object.fromEntries(kept), PATH: PATH.join(":"), ...env };
+}
+
+/** Gives the command's stdout. */
+export async function run(command, args, { cwd, env } = {}) {
+  try {
+    return (await promisify(execFile)(command, args, { cwd, env: userEnvironment(env), maxBuffer: 2 ** 26 })).stdout;
+  } catch (error) {
+    throw new Error(`${error.message}\n${error.stdout}`);
+  }
+}
+
+export async function packTarball(folder) {
+  const printed = await run("npm", ["pack", "--silent", "--pack-destination", folder], { cwd: ROOT });
+  return join(folder, printed.trim());
+}
+
+/** A repository of the tracked files as they are in the work tree, and its URL for npm. */
+export async function makeRepository(folder) {
+  const cwd = join(folder, "repository");
+  const tracked = (await run("git", ["ls-files", "-z"], { cwd: ROOT })).split("\0");
+  for (const path of tracked.filter((it) => it && existsSync(join(ROOT, it))))
+    cpSync(join(ROOT, path), join(cwd, path));
+  const settings = ["-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"];
+  for (const args of [["init"], ["add", "--force", "."], [...settings, "commit", "--no-verify", "-m", "All"]]) {
+    await run("git", args, { cwd });
+  }
+  return `git+${pathToFileURL(cwd)}`;
+}
+
+/** A temp folder with a prefix in it. `install` takes a function that makes there what npm is to install. */
+export function createSite() {
+  const folder = mkdtempSync(join(tmpdir(), "forc-index-install-"));
+  // Under root, Postgres runs as another user, who has to get through this folder.
+  chmodSync(folder, 0o711);
+  const prefix = join(folder, "prefix");
+  mkdirSync(join(prefix, "lib"), { recursive: true });
+  return {
+    folder,
+    command: join(prefix, "bin/forc-index"),
+    packageFolder: join(prefix, "lib/node_modules/forc-index"),
+    async install(makeSource) {
+      const options = ["--prefix", prefix, "--prefer-offline", "--no-audit", "--no-fund"];
+      await run("npm", ["install", "--global", ...options, await makeSource(folder)], { cwd: folder });
+    },
+    remove: () => rmSync(folder, { recursive: true, force: true }),
+  };
+}
