@@ -79,11 +79,19 @@ async function signalNpmAlone(signal, user = {}) {
 // npm signals only its shell, and dash would sit on a SIGINT but for the `exec` in the script.
 test("Ctrl-C to npm alone leaves nothing behind", () => signalNpmAlone("SIGINT"));
 
-const nobodyCanRun =
-  process.getuid() === 0 &&
-  spawnSync("sh", ["-c", 'test -r "$PWD/package.json" && command -v npm'], NOBODY).status === 0;
+const nobodyCanRun = process.getuid() === 0 && spawnSync("sh", ["-c", "command -v npm"], NOBODY).status === 0;
 
-describeUnless(!nobodyCanRun && "the tests do not run as root, or no other user can read the checkout and npm")(
+describeUnless(!nobodyCanRun && "the tests do not run as root, or no other user can run npm")(
   "as a user other than root",
-  () => test("it serves the example until SIGTERM", () => signalNpmAlone("SIGTERM", NOBODY)),
+  () =>
+    test("it serves the example until SIGTERM", async () => {
+      // The checkout may lie in a folder that only root can enter.
+      const cwd = mkdtempSync(join(tmpdir(), "forc-index-checkout-"));
+      onTestFinished(() => rmSync(cwd, { recursive: true }));
+      const copy = (flags) =>
+        spawnSync("cp", [flags, ...readdirSync(".").filter((name) => name !== ".git"), cwd]).status;
+      if (copy("-al") !== 0) copy("-a");
+      chmodSync(cwd, 0o755);
+      await signalNpmAlone("SIGTERM", { ...NOBODY, cwd });
+    }),
 );

@@ -18,6 +18,8 @@ export interface EmbeddedPostgres {
 }
 
 export interface EmbeddedOptions {
+  /** The folder with `initdb` and `postgres`. Default: those that come with forc-index. */
+  readonly bin?: string;
   /** Default: a free one. */
   readonly port?: number;
   readonly settings?: Readonly<Record<string, string>>;
@@ -101,7 +103,7 @@ export async function startEmbeddedPostgres(
   const folder = resolve(dataFolder);
   const cluster = join(folder, "postgres");
   await prepareFolder(folder);
-  const bin = await installBinaries(folder);
+  const bin = options.bin ?? (await installBinaries(folder));
   if (!existsSync(cluster)) await initialise(bin, folder, cluster);
   const password = await readFile(join(folder, "password"), "utf8");
 
