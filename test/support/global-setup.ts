@@ -18,15 +18,16 @@ async function bundleCommand() {
 }
 
 /** One Postgres for the whole run: TEST_DATABASE_URL's, else an embedded one. */
-async function startPostgres() {
+async function startPostgres(durable) {
   if (process.env.TEST_DATABASE_URL) return { url: process.env.TEST_DATABASE_URL, stop() {} };
   const folder = await mkdtemp(join(tmpdir(), "forc-index-tests-"));
-  const { url, stop } = await startEmbeddedPostgres(folder, { settings: { fsync: "off", max_connections: "400" } });
+  const settings = { fsync: durable ? "on" : "off", max_connections: "400" };
+  const { url, stop } = await startEmbeddedPostgres(folder, { settings });
   return { url, stop: () => stop().then(() => rm(folder, { recursive: true })) };
 }
 
 export default async function setUp(project) {
-  const [postgres, bundled] = await Promise.all([startPostgres(), bundleCommand()]);
+  const [postgres, bundled] = await Promise.all([startPostgres(project.name === "bench"), bundleCommand()]);
   project.provide("postgresUrl", postgres.url);
   project.provide("bundled", bundled);
   return () => Promise.all([postgres.stop(), rm(bundled.folder, { recursive: true, force: true })]);

@@ -1,0 +1,8 @@
+// `npm run bench`. BENCH_EVENTS sets the size, and `-- -t NAME` picks benchmarks. docs/performance.md has the method.
+import "./backfill.ts";
+import "./reindex.ts";
+import "./handlers.ts";
+import "./queries.ts";
+import "./latency.ts";
+import "./fairness.ts";
+import "./real-node.ts";

@@ -1,0 +1,66 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { createClient } from "graphql-sse";
+import { expect, onTestFinished, test } from "vitest";
+import { ledger, payment, range } from "../indexing/ledger.ts";
+import { startNode } from "../indexing/start-service.ts";
+import { makeBlock, makeId } from "../replay/index.ts";
+import { eventually, makeBundle } from "../support/service-client.ts";
+import { figure, median, percentile, report } from "./measure.ts";
+import { startService } from "./stage.ts";
+
+const [INDEXERS, NAMESPACES, BLOCKS] = [200, 50, 20];
+
+test("latency: from a block on the node to a row in a subscriber's hands", async () => {
+  const node = await startNode([makeBlock(0)]);
+  const service = await startService(node.url);
+  onTestFinished(() => service.stop());
+  const contracts = range(1, INDEXERS).map((number) => makeId(`contract ${number}`));
+  const appended = [];
+  let arrivals = [];
+  for (const [place, id] of contracts.entries()) {
+    const name = { namespace: `team${place % NAMESPACES}`, identifier: `app${place}` };
+    await service.upload(makeBundle(ledger({ ids: [id] }), name));
+    const client = createClient({ url: `${service.url}/api/${name.namespace}/${name.identifier}` });
+    onTestFinished(() => client.dispose());
+    const next = ({ data }) => {
+      const height = Number(data.Paid.node.amount);
+      arrivals.push({ row: `${place} ${height}`, ms: performance.now() - appended[height] });
+    };
+    client.subscribe(
+      { query: "subscription { Paid(fromBlock: 1) { node { amount } } }" },
+      { next, error: console.error, complete() {} },
+    );
+  }
+  for (const id of range(1, INDEXERS)) await service.untilCaughtUp(id);
+
+  let height = 0;
+  async function run(blocks, active) {
+    arrivals = [];
+    const expected = [];
+    for (let left = blocks; left > 0; left--) {
+      height++;
+      const places = range(1, active).map((offset) => (height * active + offset) % INDEXERS);
+      expected.push(...places.map((place) => `${place} ${height}`));
+      node.append([
+        makeBlock(
+          height,
+          places.map((place) => payment(height, contracts[place])),
+        ),
+      ]);
+      appended[height] = performance.now();
+      // Not quite a second, so that blocks fall on every phase of the polling.
+      await sleep(993);
+    }
+    await eventually(() => expect(arrivals.map(({ row }) => row).sort()).toEqual(expected.sort()));
+    return arrivals.map(({ ms }) => ms);
+  }
+
+  await run(3, INDEXERS);
+  for (const active of [INDEXERS / 10, INDEXERS]) {
+    const times = await run(BLOCKS, active);
+    report(
+      `Block to subscriber, ${active} of ${INDEXERS} indexers in each block`,
+      `p95 ${figure(percentile(times, 0.95))} ms, median ${figure(median(times))} ms`,
+    );
+  }
+});

@@ -1,0 +1,46 @@
+import { expect, test } from "vitest";
+import { asking, latencies, requestsPerSecond } from "./load.ts";
+import { figure, report } from "./measure.ts";
+import { backfilled, EVENTS, runProgram } from "./stage.ts";
+import { TRADERS } from "./workload.ts";
+
+const NODES = "nodes { asset_in amount_in amount_out trader { variant bits } _block_height _timestamp _tx_id }";
+/** The 20 busiest traders, who have a full page at either size. */
+const trader = (use) => ({ trader: TRADERS[use % 20] });
+
+const ourQuery = ({ url }, paging) =>
+  asking(
+    `${url}/api/acme/swaps`,
+    `query ($trader: Bytes32!) { Swap(where: { trader: { bits: { eq: $trader } } }, ${paging}) { ${NODES} } }`,
+    trader,
+  );
+
+test("queries: a filtered page against plain yoga", async () => {
+  const stage = await backfilled(EVENTS);
+  const plain = await runProgram("plain-graphql", { databaseUrl: stage.databaseUrl, table: `${stage.schema}.Swap` });
+  const asks = [
+    ourQuery(stage, "first: 20"),
+    asking(plain.url, `query ($trader: String!) { Swap(trader: $trader, first: 20) { ${NODES} } }`, trader),
+  ];
+  const [ourReply, theirReply] = await Promise.all(asks.map(async (ask) => JSON.parse(await ask())));
+  expect(ourReply.data.Swap.nodes).toHaveLength(20);
+  expect(ourReply).toEqual(theirReply);
+
+  const [ours, theirs] = await requestsPerSecond(asks);
+
+  plain.stop();
+  report(
+    "A filtered 20-row query against plain yoga",
+    `${figure(ours / theirs)}× (${figure(ours)} and ${figure(theirs)} requests/s)`,
+  );
+});
+
+test.for(["first: 20", "last: 20"])("queries: %s at ten times the rows", async (paging) => {
+  const asks = [ourQuery(await backfilled(EVENTS / 10), paging), ourQuery(await backfilled(EVENTS), paging)];
+  for (const ask of asks) expect(JSON.parse(await ask()).data.Swap.nodes).toHaveLength(20);
+  const [small, large] = await latencies(asks);
+  report(
+    `Latency of ${paging} at 10 times the rows`,
+    `${figure(large / small)}× (${figure(small)} ms, ${figure(large)} ms)`,
+  );
+});

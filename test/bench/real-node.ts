@@ -1,0 +1,116 @@
+import { once } from "node:events";
+import { cpSync, mkdtempSync, rmSync } from "node:fs";
+import { createServer, request } from "node:http";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { buffer } from "node:stream/consumers";
+import { finished } from "node:stream/promises";
+import { createNodeSource } from "@forc-index/chain";
+import { expect, onTestFinished, test } from "vitest";
+import { range } from "../indexing/ledger.ts";
+import { makeBundle } from "../support/service-client.ts";
+import { buildPackage, deployWithFuels, describeToolchain, startFuelNode } from "../support/toolchain.ts";
+import { figure, report, timed } from "./measure.ts";
+import { countSwaps, EVENTS, runBaseline, startService } from "./stage.ts";
+import { TRADERS } from "./workload.ts";
+
+const SWAPS_PER_BLOCK = 40;
+const BLOCKS = Math.ceil(EVENTS / 25 / SWAPS_PER_BLOCK);
+
+/** Each block is one multicall. Only the coin differs between them, since the SDK takes long to build one. */
+async function makeSwaps(node) {
+  const folder = mkdtempSync(join(tmpdir(), "forc-index-bench-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  cpSync(new URL("contract", import.meta.url), folder, { recursive: true });
+  const build = await buildPackage(folder);
+  const [pool, oracle] = [await deployWithFuels(node, build), await deployWithFuels(node, build)];
+  const [wallet] = node.wallets;
+  const assetId = await node.provider.getBaseAssetId();
+  await (await wallet.transferToContract(pool.id, BLOCKS * SWAPS_PER_BLOCK, assetId)).waitForResult();
+
+  const amounts = range(1, SWAPS_PER_BLOCK).map((number) => number * 1_000_003);
+  const calls = amounts.map((amount, place) =>
+    pool.contract.functions.swap({ bits: oracle.id }, amount, { Address: { bits: TRADERS[place] } }),
+  );
+  const transaction = await pool.contract
+    .multiCall(calls)
+    .addContracts([oracle.contract])
+    .txParams({ gasLimit: 20_000_000, maxFee: 1_000_000 })
+    .getTransactionRequest();
+  transaction.addResources(await wallet.getResourcesToSpend([{ amount: 2_000_000, assetId }]));
+  const coin = transaction.inputs.at(-1);
+  const changeIndex = transaction.outputs.length - 1;
+  for (let block = 0; block < BLOCKS; block++) {
+    await transaction.updateWitnessByOwner(wallet.address, await wallet.signTransaction(transaction));
+    const encodedTransaction = `0x${Buffer.from(transaction.toTransactionBytes()).toString("hex")}`;
+    const reply = await post(
+      node.url.replace("graphql", "graphql-sub"),
+      JSON.stringify({
+        query: `subscription { submitAndAwait(tx: "${encodedTransaction}") { __typename ... on SuccessStatus { transactionId totalFee } } }`,
+      }),
+    );
+    const { transactionId, totalFee } = JSON.parse(/^data:(.*)$/m.exec(String(await buffer(reply)))[1]).data
+      .submitAndAwait;
+    coin.id = transactionId + changeIndex.toString(16).padStart(4, "0");
+    coin.amount = coin.amount.sub(totalFee);
+  }
+  const total = String(BLOCKS * amounts.reduce((sum, amount) => sum + amount));
+  const height = (await node.provider.getBlockNumber()).toNumber();
+  return { abi: build.abi, contracts: [pool.id], height, expected: { count: BLOCKS * SWAPS_PER_BLOCK, total } };
+}
+
+function post(url, body) {
+  return new Promise((resolve, reject) => {
+    request(url, { method: "POST", headers: { "content-type": "application/json" } }, resolve)
+      .on("error", reject)
+      .end(body);
+  });
+}
+
+/** The bodies of the requests that our client makes for a range, noted by a relay. */
+async function recordRequests(nodeUrl, height) {
+  const bodies = [];
+  const relay = createServer(async (incoming, outgoing) => {
+    bodies.push(await buffer(incoming));
+    (await post(nodeUrl, bodies.at(-1))).pipe(outgoing);
+  });
+  await once(relay.listen(0, "127.0.0.1"), "listening");
+  const source = createNodeSource({ urls: [`http://127.0.0.1:${relay.address().port}`] });
+  const { signal } = new AbortController();
+  for await (const _ of source.blocks({ from: 0, to: height }, { anchor: await source.head([], signal), signal }));
+  relay.close();
+  return bodies;
+}
+
+async function timeDiscarding(nodeUrl, bodies) {
+  const queue = bodies.values();
+  const sender = async () => {
+    for (const body of queue) await finished((await post(nodeUrl, body)).resume());
+  };
+  return (await timed(() => Promise.all(Array.from({ length: 8 }, sender)))).seconds;
+}
+
+describeToolchain("real node", () => {
+  test("real node: first backfill", async () => {
+    const node = await startFuelNode({ wallets: 1 });
+    onTestFinished(() => node.stop());
+    const chain = await makeSwaps(node);
+    const discarding = await timeDiscarding(node.url, await recordRequests(node.url, chain.height));
+    const service = await startService(node.url);
+    onTestFinished(() => service.stop());
+
+    const ours = await service.timeDeploy(makeBundle({ abi: chain.abi, ids: chain.contracts }));
+    expect(await countSwaps(service, `${ours.schema}.Swap`)).toEqual(chain.expected);
+    const theirs = await runBaseline(service, `${ours.schema}.Swap`, chain);
+
+    const { count } = chain.expected;
+    report(
+      `Real node, ${figure(count)} events, against the baseline`,
+      `${figure(theirs.seconds / ours.seconds)}× (${figure(count / ours.seconds)} and ${figure(count / theirs.seconds)} events/s)`,
+    );
+    report(
+      "Real node, against our requests with the replies discarded",
+      `${figure((100 * discarding) / ours.seconds)}% (${figure(discarding)} s, ${figure(ours.seconds)} s)`,
+    );
+  });
+});

@@ -1,0 +1,117 @@
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import { openPool } from "@forc-index/store";
+import { afterAll, expect } from "vitest";
+import { startCli } from "../support/cli.ts";
+import { createEmptyDatabase } from "../support/database.ts";
+import { ADMIN_TOKEN, connectToService, makeBundle } from "../support/service-client.ts";
+import { cpuSeconds, peakMegabytes, timed } from "./measure.ts";
+import { EVENTS_PER_BLOCK, expectedSwaps, POOLS, workloadAbi } from "./workload.ts";
+
+export const EVENTS = Number(process.env.BENCH_EVENTS ?? 1_000_000);
+
+const cleanUps = [];
+afterAll(async () => {
+  for (const cleanUp of cleanUps.toReversed()) await cleanUp();
+});
+
+/** Runs one of programs/ in a process of its own, and waits for its answer. */
+export async function runProgram(name, request) {
+  const child = fork(new URL(`programs/${name}.ts`, import.meta.url), { execArgv: ["--import", "tsx"] });
+  cleanUps.push(() => child.kill());
+  child.send(request);
+  const [answer] = await Promise.race([once(child, "message"), once(child, "exit")]);
+  if (typeof answer !== "object") throw new Error(`${name} ended without an answer.`);
+  return { ...answer, pid: child.pid, stop: () => child.kill() };
+}
+
+/** The published command, on a database of its own. */
+export async function startService(nodeUrl) {
+  const database = await createEmptyDatabase();
+  const env = {
+    DATABASE_URL: database.url,
+    FORC_INDEX_ADMIN_TOKEN: ADMIN_TOKEN,
+    FORC_INDEX_QUERY_REQUESTS_PER_CLIENT: "1000000",
+    FORC_INDEX_QUERY_REQUESTS_PER_NAMESPACE: "1000000",
+  };
+  const { url, child, stop } = await startCli(["--fuel-node", nodeUrl], { env });
+  const sql = openPool(database.url, { connections: 2 });
+  cleanUps.push(() => Promise.all([stop(), sql.end()]).then(database.drop));
+  const client = connectToService(url);
+
+  async function untilCaughtUp(id) {
+    // Straight from the registry, which disturbs the service least.
+    for (;;) {
+      const [row] = await sql`select built_revision, state, problem from forc_index.deployments where id = ${id}`;
+      if (row.state === "failed") throw new Error(row.problem);
+      if (row.built_revision !== null) return;
+      await sleep(20);
+    }
+  }
+
+  return {
+    ...client,
+    sql,
+    stop,
+    untilCaughtUp,
+    nodeUrl,
+    databaseUrl: database.url,
+    pid: child.pid,
+    /** From the upload until every row and index is there: `{ seconds, id, schema }`. */
+    async timeDeploy(bundle) {
+      await sql`checkpoint`;
+      const { seconds, result: id } = await timed(async () => {
+        const { deployment } = await client.upload(bundle);
+        await untilCaughtUp(deployment);
+        return deployment;
+      });
+      return { seconds, id, schema: `forc_index_${id}` };
+    },
+  };
+}
+
+export async function countSwaps({ sql }, table) {
+  const [totals] = await sql`select count(*)::int, sum(amount_in)::text as total from ${sql(table)}`;
+  return totals;
+}
+
+export const workloadBundle = (identifier, ids = POOLS, rest = {}) =>
+  makeBundle({ abi: workloadAbi, ids }, { identifier, ...rest });
+
+/** Fills a table with the same columns and indexes as `like`, the baseline's way: `{ seconds, jsonBytes }`. */
+export async function runBaseline(service, like, { abi, contracts, height, expected }) {
+  const { sql, nodeUrl, databaseUrl } = service;
+  await sql`create table baseline (like ${sql(like)} including all)`;
+  await sql`checkpoint`;
+  const run = await runProgram("baseline-indexer", { nodeUrl, databaseUrl, abi, contracts, height });
+  run.stop();
+  expect(await countSwaps(service, "baseline")).toEqual(expected);
+  // Two indexers that share no code agree on every value.
+  expect(await sql`table baseline except all table ${sql(like)} limit 1`).toEqual([]);
+  await sql`drop table baseline`;
+  return run;
+}
+
+export function memoized(make) {
+  const made = new Map();
+  return (key) => made.get(key) ?? made.set(key, make(key)).get(key);
+}
+
+/** A service that has backfilled acme/swaps from a workload of this many events, with what that took. */
+export const backfilled = memoized(async (events) => {
+  const height = Math.round(events / EVENTS_PER_BLOCK);
+  const expected = expectedSwaps(height);
+  const node = await runProgram("workload-node", { height });
+  const service = await startService(node.url);
+  const before = [node.pid, service.pid].map(cpuSeconds);
+  const first = await service.timeDeploy(workloadBundle("swaps"));
+  const [nodeCpu, serviceCpu] = [node.pid, service.pid].map((pid, place) => cpuSeconds(pid) - before[place]);
+  expect(await countSwaps(service, `${first.schema}.Swap`)).toEqual(expected);
+  return { ...service, ...first, height, expected, nodeCpu, serviceCpu, megabytes: peakMegabytes(service.pid) };
+});
+
+export const baseline = memoized(async (events) => {
+  const stage = await backfilled(events);
+  return runBaseline(stage, `${stage.schema}.Swap`, { ...stage, abi: workloadAbi, contracts: POOLS });
+});
