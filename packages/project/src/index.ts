@@ -1,3 +1,4 @@
+export { buildInputs } from "./build/build-inputs.ts";
 export { type Build, buildProject } from "./build/build-project.ts";
 export { writeOutput, writeSchema } from "./build/write-outputs.ts";
 export { BUNDLE_VERSION, type Bundle, type BundledContract, type BundledHandlers } from "./bundle.ts";

@@ -27,6 +27,19 @@ const indexerArgument: ArgumentDefinition = {
   summary: "The indexer (default: the one in Forc.toml)",
 };
 
+const nodeOption: OptionDefinition = {
+  name: "fuel-node",
+  value: "URL",
+  summary: "The Fuel node (default: http://127.0.0.1:4000)",
+};
+
+const dataDirOption: OptionDefinition = {
+  name: "data-dir",
+  value: "FOLDER",
+  completes: "folder",
+  summary: "Where embedded Postgres keeps its data",
+};
+
 /** Every command. Parsing, help and shell completions all come from this table. */
 export const commands: readonly CommandDefinition[] = [
   {
@@ -68,10 +81,28 @@ export const commands: readonly CommandDefinition[] = [
       { name: "hyperfuel", value: "[NAME=]URL", repeatable: true, summary: "A HyperFuel server to fetch history from" },
       { name: "port", value: "PORT", summary: "The port to listen on (default: 29987; for a worker, a free one)" },
       { name: "host", value: "HOST", summary: "The address to listen on (default: 127.0.0.1)" },
-      { name: "data-dir", value: "FOLDER", completes: "folder", summary: "Where embedded Postgres keeps its data" },
+      dataDirOption,
       { name: "role", value: "ROLE", choices: ["all", "api", "worker"], summary: "What this process does" },
     ],
     load: () => import("./commands/start.ts"),
+  },
+  {
+    name: "dev",
+    summary: "Run the service, deploy, and deploy again on every change",
+    options: [
+      nodeOption,
+      { name: "port", value: "PORT", summary: "The port to listen on (default: 29987)" },
+      dataDirOption,
+      pathOption,
+    ],
+    load: () => import("./commands/dev.ts"),
+  },
+  {
+    name: "decode",
+    summary: "Show the rows that a transaction, or the logs of `forc test --raw-logs`, would give",
+    arguments: [{ name: "source", summary: "A transaction id, or a file of forc's output (default: stdin)" }],
+    options: [nodeOption, pathOption, jsonOption],
+    load: () => import("./commands/decode.ts"),
   },
   {
     name: "status",

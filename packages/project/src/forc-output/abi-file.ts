@@ -56,7 +56,7 @@ export function readBuiltAbi(swayPackage: SwayPackage, deployedByForc: boolean, 
 
 const REBUILD = "Build the contract again, or restore the file.";
 
-function builtAbiPaths({ folder, name }: SwayPackage): [release: string, debug: string] {
+export function builtAbiPaths({ folder, name }: SwayPackage): [release: string, debug: string] {
   const pathFor = (profile: string): string => join(folder, "out", profile, `${name}-abi.json`);
   return [pathFor("release"), pathFor("debug")];
 }

@@ -1,52 +1,6 @@
-import { parseNodeUrl } from "@forc-index/chain";
-import { describeError } from "@forc-index/errors";
-import { saveToken } from "../credentials.ts";
-import { printStatus, printWarning } from "../output.ts";
-import { readSettings, type Settings, type StartFlags } from "../platform/settings.ts";
-import { startPlatform } from "../platform/start-platform.ts";
-
-const MIN_ADMIN_TOKEN_LENGTH = 20;
-
-/** What is fine on one machine, and not for a service that others can reach. */
-function findRisks({ host, hosting, adminToken }: Settings): string[] {
-  if (/^(localhost|127\.|::1$)/.test(host) && !hosting.publicUrl && hosting.signUp === "closed") return [];
-  const risks: string[] = [];
-  if (!hosting.publicUrl) {
-    risks.push("FORC_INDEX_PUBLIC_URL is not set, so another service could pass its users' sign-ins on to this one.");
-  }
-  if (adminToken && adminToken.length < MIN_ADMIN_TOKEN_LENGTH) {
-    risks.push(`FORC_INDEX_ADMIN_TOKEN has under ${MIN_ADMIN_TOKEN_LENGTH} characters, so it could be guessed.`);
-  }
-  return risks;
-}
+import { readSettings, type StartFlags } from "../platform/settings.ts";
+import { serve } from "../serve.ts";
 
 export async function run(flags: StartFlags): Promise<void> {
-  const settings = readSettings(flags, process.env);
-  // The handlers stay, since npm passes on a Ctrl-C that the terminal has sent us too.
-  const interrupted = new Promise<undefined>((resolve) => {
-    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => resolve(undefined));
-  });
-  const { api, url, broken, stop } = await startPlatform(settings);
-
-  printStatus(
-    "Storing",
-    settings.databaseUrl ? `in Postgres at ${new URL(settings.databaseUrl).host}` : `in ${settings.dataFolder}`,
-  );
-  if (!api) printStatus("Reporting", `on ${url}/health, /ready and /metrics`);
-  for (const { name, urls } of settings.role === "api" ? [] : settings.networks) {
-    printStatus("Following", `${name} at ${urls.map((url) => parseNodeUrl(url).url.origin).join(", ")}`);
-  }
-  if (api) {
-    for (const warning of findRisks(settings)) printWarning(warning);
-    try {
-      saveToken(api.url, api.token);
-    } catch (error) {
-      printWarning(describeError(error));
-    }
-    printStatus("Listening", `on ${api.url}`);
-  }
-
-  const cause = await Promise.race([interrupted, broken]);
-  await stop();
-  if (cause) throw cause;
+  await serve(readSettings(flags, process.env));
 }

@@ -8,7 +8,7 @@ export interface NetworkSettings {
   readonly hyperFuelUrl?: string;
 }
 
-const DEFAULT_NODE = "http://127.0.0.1:4000";
+export const DEFAULT_NODE = "http://127.0.0.1:4000";
 
 export function isLoopback(url: string): boolean {
   return /^(localhost|127(\.\d+){3}|0\.0\.0\.0|\[::1\])$/.test(parseNodeUrl(url).url.hostname);
