@@ -53,7 +53,6 @@ describeToolchain("`forc index`, with the real forc and fuel-core", () => {
     // Under root, Postgres runs as another user, who has to get through this folder.
     chmodSync(home, 0o711);
     mkdirSync(join(home, "bin"));
-    chmodSync(cliPath(), 0o755);
     symlinkSync(cliPath(), join(home, "bin/forc-index"));
     env = cleanEnvironment({ PATH: join(home, "bin") + delimiter + process.env.PATH });
     example = copyExample("exchange");

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildPackage, forc, isOnPath, readBuild } from "./forc.ts";
 
@@ -14,11 +14,12 @@ export async function deployWithFuels(node, { abi, bytecode, storageSlots }, opt
 /** The real `forc deploy`: `{ contract, id, height }`. With a proxy, `id` and `contract` are the proxy's. */
 export async function deployWithForc(node, folder) {
   const { Contract } = await import("fuels");
-  await forc(["deploy", "--node-url", node.url, node.wallets[0].privateKey], folder);
   const records = join(folder, "out/deployments");
-  const record = readdirSync(records)
-    .map((name) => JSON.parse(readFileSync(join(records, name), "utf8")))
-    .reduce((last, next) => (next.deployed_block_height > last.deployed_block_height ? next : last));
+  const earlier = existsSync(records) ? readdirSync(records) : [];
+  await forc(["deploy", "--node-url", node.url, node.wallets[0].privateKey], folder);
+  // Not the highest: after a node's reset, an older record may be higher.
+  const name = readdirSync(records).find((each) => !earlier.includes(each));
+  const record = JSON.parse(readFileSync(join(records, name), "utf8"));
   const proxy = /^address = "(.*)"/m.exec(readFileSync(join(folder, "Forc.toml"), "utf8"))?.[1];
   const id = proxy ?? record.contract_id;
   return {
