@@ -1,0 +1,38 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+
+const NOT_OURS = /^(\..*|node_modules|dist|out)$/;
+const FENCED = /^ *```(\w*).*\n([\s\S]*?)^ *```$/gm;
+
+export const read = (path) => readFileSync(join(ROOT, path), "utf8");
+
+/** The repository's files beneath a folder, relative to its root. */
+export function listFiles(folder = "") {
+  return readdirSync(join(ROOT, folder), { withFileTypes: true })
+    .filter(({ name }) => !NOT_OURS.test(name))
+    .flatMap((entry) => (entry.isDirectory() ? listFiles(join(folder, entry.name)) : [join(folder, entry.name)]));
+}
+
+export const codeBlocks = (text) => [...text.matchAll(FENCED)].map(([, language, code]) => ({ language, code }));
+
+/** The targets of inline links, images, link definitions and HTML attributes. */
+export function linksIn(text) {
+  const prose = text.replace(FENCED, "").replace(/`[^`\n]*`/g, "");
+  const forms = /\]\(<?([^)\s>]+)|^\[[^\]]+\]: +(\S+)|\b(?:href|src)="([^"]+)"/gm;
+  return [...prose.matchAll(forms)].map((match) => match[1] ?? match[2] ?? match[3]);
+}
+
+/** The anchors that GitHub gives to the headings. */
+export function anchorsIn(text) {
+  const counts = new Map();
+  return [...text.replace(FENCED, "").matchAll(/^#+ +(.*)/gm)].map(([, heading]) => {
+    const words = heading.replace(/\]\([^)]*\)/g, "").toLowerCase();
+    const slug = words.replace(/[^\p{L}\p{N} _-]/gu, "").replaceAll(" ", "-");
+    const earlier = counts.get(slug) ?? 0;
+    counts.set(slug, earlier + 1);
+    return earlier === 0 ? slug : `${slug}-${earlier}`;
+  });
+}
