@@ -32,7 +32,17 @@ if (inClone && env._PACOTE_NO_PREPARE_) process.exit();
 if (!existsSync("node_modules/turbo")) {
   // `npm ci --omit=dev` asked for no build tools.
   if (env.npm_command === "ci" && !inClone) process.exit();
-  npm("ci", "--prefix", ".", "--include=dev", "--ignore-scripts", "--prefer-offline", "--no-audit", "--no-fund");
+  const options = [
+    "--include=dev",
+    "--ignore-scripts",
+    "--prefer-offline",
+    "--no-audit",
+    "--no-fund",
+    "--loglevel=error",
+  ];
+  // A clone runs no tests, and their dependencies are the largest.
+  const withoutTests = ["--include-workspace-root", "--workspace=apps", "--workspace=packages", "--workspace=plugins"];
+  npm("ci", "--prefix", ".", ...options, ...(inClone ? withoutTests : []));
 }
 // turbo restores a cached build without removing the files of another.
 rmSync("dist", { recursive: true, force: true });
