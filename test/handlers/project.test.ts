@@ -3,7 +3,7 @@ import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { buildProject, findProjects } from "@forc-index/project";
 import { expect, test } from "vitest";
-import { id, indexedManifest, makeFolder, mistakeOf, packageManifest } from "../cli/sway-project.ts";
+import { id, indexedManifest, makeFolder, mistakeOf, packageManifest, savedAs } from "../cli/sway-project.ts";
 import { ledgerAbi } from "../indexing/ledger.ts";
 import { buildAbi } from "../support/abi-builder.ts";
 import { runCli } from "../support/cli.ts";
@@ -153,6 +153,9 @@ test("mistakes name their file and line, and state in a module gets a warning", 
     return build(folder);
   };
   expect(mistakeOf(() => build(folder))).toMatch(/Forc\.toml:\d+.*handlers\.ts, which is not a file/);
+  for (const save of [savedAs["UTF-16 with a mark and CRLF"], savedAs["big-endian UTF-16"]]) {
+    expect(mistakeOf(buildWith(save(HANDLERS)))).toMatch(/handlers\.ts:1:1: this file is in UTF-16/);
+  }
   expect(mistakeOf(buildWith("\nconst = 1;"))).toMatch(/index\/handlers\.ts:2:7: Expected identifier/);
   expect(mistakeOf(buildWith('import "node:fs";'))).toMatch(
     /handlers\.ts:1:8: Could not resolve "node:fs".*nothing of Node's/,

@@ -29,7 +29,9 @@ export interface Script extends BundledHandlers {
   readonly warnings: readonly string[];
 }
 
-function describe(folder: string, { location, text }: Message): string {
+function describe(folder: string, { location, text: given }: Message): string {
+  const isUtf16 = location?.line === 1 && location.lineText.includes("\0");
+  const text = isUtf16 ? "this file is in UTF-16. Save it as UTF-8." : given;
   return location ? `${showPath(join(folder, location.file))}:${location.line}:${location.column + 1}: ${text}` : text;
 }
 
