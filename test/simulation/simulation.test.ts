@@ -52,6 +52,7 @@ function superviseWorker(nodeUrl, env) {
   })();
   return {
     started: () => worker.output.stderr.includes("Following"),
+    log: () => worker.output.stderr,
     kill: () => worker.child.kill("SIGKILL"),
     stop() {
       wanted = false;
@@ -118,7 +119,10 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
         }, 200_000);
         node.setHeight(height);
       }
-      expect(await finish(platform)).toEqual(clean);
+      const outcome = await finish(platform).catch((error) => {
+        throw new Error(`${error.message}\nThe worker's log:\n${worker.log()}`);
+      });
+      expect(outcome).toEqual(clean);
       await worker.stop();
     });
   },

@@ -1,9 +1,17 @@
-import { vi } from "vitest";
+import { setTimeout as sleep } from "node:timers/promises";
 
 export const ADMIN_TOKEN = "token-of-the-operator";
 
-/** Polls until `check` stops throwing, and returns its result. */
-export const eventually = (check, timeout = 60_000) => vi.waitFor(check, { timeout, interval: 25 });
+/** Polls until `check` stops throwing, and returns its result. It slows down, to leave the machine to the work. */
+export async function eventually(check, timeout = 90_000) {
+  for (const started = Date.now(); ; await sleep(Math.min(250, 10 + (Date.now() - started) / 8))) {
+    try {
+      return await check();
+    } catch (error) {
+      if (Date.now() - started > timeout) throw error;
+    }
+  }
+}
 
 /** A bundle for acme/<identifier>. Each contract needs `abi` and `ids`. */
 export function makeBundle(contracts, { namespace = "acme", identifier = "app", ...rest } = {}) {

@@ -23,6 +23,9 @@ export interface JobQueue {
   close(): Promise<void>;
 }
 
+/** BullMQ would otherwise rest for 15 s after a lost connection. */
+const RECONNECT_MS = 500;
+
 interface JobData {
   readonly subject: string;
 }
@@ -30,7 +33,13 @@ interface JobData {
 export async function openJobQueue(options: JobQueueOptions): Promise<JobQueue> {
   const { name, databaseUrl, redisUrl, concurrency, lockMs, run, onError } = options;
   const processor = ({ data }: { data: JobData }): Promise<void> => run(data.subject).catch(onError);
-  const working = { concurrency, lockDuration: lockMs, stalledInterval: lockMs / 2, maxStalledCount: 1_000_000 };
+  const working = {
+    concurrency,
+    lockDuration: lockMs,
+    stalledInterval: lockMs / 2,
+    maxStalledCount: 1_000_000,
+    runRetryDelay: RECONNECT_MS,
+  };
   const redis = redisUrl ? new Redis(redisUrl, { maxRetriesPerRequest: null }).on("error", onError) : undefined;
 
   function connect() {
