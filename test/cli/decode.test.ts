@@ -63,6 +63,10 @@ describe("the output of forc test", () => {
     expect(rowsByTest(decode("", ["logs.txt", "--json"], { "logs.txt": saved }))).toEqual(ROWS);
   });
 
+  test("spaces at the ends of lines hide no revert", () => {
+    expect(rowsByTest(decode(till("raw-logs.txt").replaceAll("\n", " \t\r")))).toEqual(ROWS);
+  });
+
   test("it is shown a field to a line", () => {
     expect(decode(till("raw-logs.txt"), []).stdout).toMatch(
       /^test sells_two\n {2}Sale of 0x\w{64}\n {4}item +1\n {4}price +250\n {4}buyer\.variant +Address\n/,

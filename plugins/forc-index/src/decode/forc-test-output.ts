@@ -25,7 +25,9 @@ const LIST_START = /^\s*(?:raw logs:\s*)?(\[\s*(?:\{\s*"Log(?:Data)?".*)?)$/i;
 
 /** The tests in the output of `forc test --raw-logs`. `source` names it in errors. */
 export function readForcTestOutput(output: string, source: string): SwayTest[] {
-  const lines = stripVTControlCharacters(output.replace(SPELT_COLOUR, "")).split(/\r*\n/);
+  const lines = stripVTControlCharacters(output.replace(SPELT_COLOUR, ""))
+    .split(/\r*\n|\r/)
+    .map((line) => line.trimEnd());
   const tests: SwayTest[] = [];
   let current: SwayTest | undefined;
   const begin = (name: string | null): SwayTest => {
