@@ -98,6 +98,11 @@ test("entities and handlers are in the digest, and @indexed is not", () => {
   expect(new Set(changes.map(digestOf)).size).toBe(changes.length);
 });
 
+test("with handlers, which pick contracts by name, the names are in the digest", () => {
+  const named = (name) => bundleDigest({ ...withContracts({ name }), handlers: { code: "a()", sourceMap: "{}" } });
+  expect(named("pool")).not.toBe(named("vault"));
+});
+
 describe("planIndexer", () => {
   test("a factory's template does not decide where indexing starts", () => {
     expect(planIndexer(withContracts({ startBlock: 7 }, { name: "child", ids: [] })).startBlock).toBe(7);
