@@ -112,12 +112,17 @@ function transactionOf({ id, failed, pool, trader, oracle, assets, amounts, pric
 }
 
 export function workloadBlock(height) {
+  let transactions;
   const feeMint = { id: makeId(`mint ${height}`), status: { __typename: "SuccessStatus", receipts: [] } };
   return {
     id: makeId(`block ${height}`),
     height: String(height),
     header: { time: String(TAI64_AT_GENESIS + BigInt(height)) },
-    transactions: [...tradesOf(height).map(transactionOf), feeMint],
+    // A poll of the tip wants only the id.
+    get transactions() {
+      transactions ??= [...tradesOf(height).map(transactionOf), feeMint];
+      return transactions;
+    },
   };
 }
 

@@ -28,7 +28,7 @@ export async function listen(
   app: Hono,
   { host, port, beforeDrain, afterDrain }: ListenOptions,
 ): Promise<RunningServer> {
-  const answer = getRequestListener(app.fetch, { overrideGlobalObjects: false });
+  const answer = getRequestListener(app.fetch);
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (request, response) => {
     // A client that is never idle would otherwise keep its connection until it is cut off in mid-request.
     if (!server.listening) response.setHeader("connection", "close");

@@ -17,7 +17,7 @@ import { createHandlerRunner, type HandlerSettings } from "./handlers/handler-ru
 import { compileIndexer, type Indexer } from "./indexer.ts";
 import { prepareRows, runSlices } from "./slices.ts";
 
-const SLICE_BYTES = 2 << 20;
+const SLICE_BYTES = 1 << 20;
 const CACHED_INDEXERS = 1000;
 
 export interface EngineOptions {

@@ -9,7 +9,7 @@ import { transactionRows } from "./rows/transaction-rows.ts";
 /** `place` holds the row's underscore fields and `fields` its own. */
 export type RowSink = (table: Table, place: ValueRecord, fields: ValueRecord) => void;
 
-/** A plan, ready to turn transactions into rows. It does no I/O and keeps no state. */
+/** A plan, ready to turn transactions into rows. It does no I/O. */
 export interface Indexer {
   readonly plan: IndexerPlan;
   readonly model: Model;
@@ -39,6 +39,7 @@ function createIndexer(plan: IndexerPlan, readers: readonly ContractReader[], ch
   const { model } = plan;
   const coverage = createCoverage([...readers, ...children.flatMap((child) => readersOfChild(readers, child))]);
   const tables = new Map(model.tables.map((table) => [table.name, table]));
+  let latest = { time: Number.NaN, timestamp: "" };
   return {
     plan,
     model,
@@ -47,12 +48,12 @@ function createIndexer(plan: IndexerPlan, readers: readonly ContractReader[], ch
     withChildren: (all) => createIndexer(plan, readers, all),
     index(transaction: PlacedTransaction, sink: RowSink, scope: Scope = coverage.scopeOf(transaction)): void {
       const { blockHeight, blockTime, id, index } = transaction;
-      const timestamp = new Date(blockTime * 1000).toISOString();
+      if (blockTime !== latest.time) latest = { time: blockTime, timestamp: new Date(blockTime * 1000).toISOString() };
       for (const row of transactionRows(transaction, scope)) {
         const place = {
           _id: eventId(blockHeight, index, row.receiptIndex, row.ordinal ?? 0),
           _block_height: blockHeight,
-          _timestamp: timestamp,
+          _timestamp: latest.timestamp,
           _tx_id: id,
           _tx_index: index,
           _receipt_index: row.receiptIndex,

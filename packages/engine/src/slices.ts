@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import type { BlockRange } from "@forc-index/chain";
 import type { Table } from "@forc-index/schema";
 import {
@@ -36,13 +37,26 @@ export function createWriters(): { readonly sink: RowSink; readonly writers: () 
   return { sink, writers: () => [...writers.values()] };
 }
 
+const BURST_MS = 2;
+
+/** Gives way often, since the slice before needs this thread for each step of its commit, and so does the tip. */
+export async function forEachInBursts<Item>(items: Iterable<Item>, visit: (item: Item) => void): Promise<void> {
+  let burstEnd = performance.now() + BURST_MS;
+  for (const item of items) {
+    visit(item);
+    if (performance.now() < burstEnd) continue;
+    await setImmediate();
+    burstEnd = performance.now() + BURST_MS;
+  }
+}
+
 /** For an indexer without handlers. */
 export function prepareRows({ sql, chain, indexer, range, sliceBytes }: SliceRun): PrepareSlice {
   return async (from) => {
     const blocks = await limitRange(sql, chain, indexer.contracts, { from, to: range.to }, sliceBytes);
     const { sink, writers } = createWriters();
-    for (const transaction of await readTransactions(sql, chain, indexer.contracts, blocks))
-      indexer.index(transaction, sink);
+    const transactions = await readTransactions(sql, chain, indexer.contracts, blocks);
+    await forEachInBursts(transactions, (transaction) => indexer.index(transaction, sink));
     return { ...blocks, writers: writers() };
   };
 }

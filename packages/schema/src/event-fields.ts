@@ -38,11 +38,16 @@ export const eventFields: readonly Field[] = [
   },
 ];
 
+const BYTE_DIGITS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
+
+function digits(twoBytes: number): string {
+  return `${BYTE_DIGITS[twoBytes >> 8]}${BYTE_DIGITS[twoBytes & 0xff]}`;
+}
+
 /**
  * A row's `_id`: 4 bytes of height and 2 each of transaction, receipt and ordinal. The ordinal tells apart the rows
  * that one receipt gives to one table, such as two arguments of the same type.
  */
 export function eventId(height: number, transaction: number, receipt: number, ordinal: number): string {
-  const digits = (value: number, count: number): string => value.toString(16).padStart(count, "0");
-  return `0x${digits(height, 8)}${digits(transaction, 4)}${digits(receipt, 4)}${digits(ordinal, 4)}`;
+  return `0x${digits(height >>> 16)}${digits(height & 0xffff)}${digits(transaction)}${digits(receipt)}${digits(ordinal)}`;
 }

@@ -3,7 +3,7 @@ import type { BlockRange, ContractCaller } from "@forc-index/chain";
 import { describeError, UserError } from "@forc-index/errors";
 import type { Slice } from "@forc-index/store";
 import { SandboxFault } from "../sandbox/sandbox-fault.ts";
-import { createWriters, type PrepareSlice, type SliceRun } from "../slices.ts";
+import { createWriters, forEachInBursts, type PrepareSlice, type SliceRun } from "../slices.ts";
 import { createBlockFeed, type DecodedBatch } from "./block-feed.ts";
 import { BatchFault } from "./handler-fault.ts";
 import { preprocess } from "./preprocess.ts";
@@ -72,9 +72,9 @@ export function prepareWithHandlers(run: SliceRun, session: Session, caller: Con
     while (outcome.to < from) [batch, outcome] = await attempt(from, previous);
     const { to, versions, lines } = outcome;
     const { sink, writers } = createWriters();
-    for (const { height, rows } of batch.blocks) {
+    await forEachInBursts(batch.blocks, ({ height, rows }) => {
       if (height <= to) for (const [table, place, fields] of rows) sink(table, place, fields);
-    }
+    });
     const children = session.unsaved.filter(({ startBlock }) => startBlock <= to);
     session.unsaved = session.unsaved.filter(({ startBlock }) => startBlock > to);
     const { wantsBlocks, wantsEverything } = session.matcher;

@@ -5,7 +5,7 @@ import { readChunk } from "./chunk.ts";
 const [TX, CONTRACT] = ["aa", "bb"].map((byte) => byte.repeat(32));
 
 // Written out from docs/internals/archive.md. What users have stored must always open, so never edit it.
-test("format 1 opens", async () => {
+test("format 1 opens", () => {
   const body = Buffer.from(
     [
       `ac02 14 03 ${TX} 01 02`, // block 300, time 10, transaction 3, succeeded, 2 receipts
@@ -18,7 +18,7 @@ test("format 1 opens", async () => {
   );
   const contractId = `0x${CONTRACT}`;
 
-  expect(await readChunk(Buffer.concat([Buffer.of(1), deflateSync(body)]), body.length)).toEqual([
+  expect(readChunk(Buffer.concat([Buffer.of(1), deflateSync(body)]), body.length)).toEqual([
     {
       blockHeight: 300,
       blockTime: 10,
@@ -33,6 +33,6 @@ test("format 1 opens", async () => {
   ]);
 });
 
-test("a later format is refused", async () => {
-  await expect(readChunk(Buffer.of(2, 0), 1)).rejects.toThrow("newer forc-index");
+test("a later format is refused", () => {
+  expect(() => readChunk(Buffer.of(2, 0), 1)).toThrow("newer forc-index");
 });

@@ -1,8 +1,10 @@
 import { promisify } from "node:util";
-import { deflate, inflate } from "node:zlib";
+import { deflate, inflateSync } from "node:zlib";
 import type { Receipt, Transaction } from "@forc-index/chain";
 import { ByteReader, ByteWriter } from "./byte-stream.ts";
 import { readReceipt, writeReceipt } from "./receipt-codec.ts";
+
+const deflateInPool = promisify(deflate);
 
 /** The first byte of every chunk and of every segment's headers. */
 export const ARCHIVE_VERSION = 1;
@@ -51,19 +53,19 @@ export class ChunkWriter {
 
   /** zlib's framing ends in a checksum, so damage is an error and never a wrong row. */
   async compress(): Promise<Buffer> {
-    const compressed = await promisify(deflate)(this.#out.written(), { level: 2, chunkSize: zlibChunkSize(this.size) });
+    const compressed = await deflateInPool(this.#out.written(), { level: 1, chunkSize: zlibChunkSize(this.size) });
     return Buffer.concat([Buffer.of(ARCHIVE_VERSION), compressed]);
   }
 }
 
-/** Large enough for one trip to the thread pool. */
+/** Large enough for zlib to finish in one step. */
 function zlibChunkSize(size: number): number {
   return size + 64;
 }
 
-export async function readChunk(stored: Buffer, size: number): Promise<PlacedTransaction[]> {
+export function readChunk(stored: Buffer, size: number): PlacedTransaction[] {
   checkArchiveVersion(stored);
-  const input = new ByteReader(await promisify(inflate)(stored.subarray(1), { chunkSize: zlibChunkSize(size) }));
+  const input = new ByteReader(inflateSync(stored.subarray(1), { chunkSize: zlibChunkSize(size) }));
   const transactions: PlacedTransaction[] = [];
   for (let blockHeight = 0, blockTime = 0; !input.done; ) {
     blockHeight += input.number();

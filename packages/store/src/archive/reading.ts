@@ -74,8 +74,7 @@ export async function readTransactions(
     order by segment_end`;
   const views: PlacedTransaction[] = [];
   for (const { data, size } of rows) {
-    for (const view of await readChunk(data, size))
-      if (view.blockHeight >= from && view.blockHeight <= to) views.push(view);
+    for (const view of readChunk(data, size)) if (view.blockHeight >= from && view.blockHeight <= to) views.push(view);
   }
   const transactions: PlacedTransaction[] = [];
   for (const view of views.sort(inChainOrder)) {

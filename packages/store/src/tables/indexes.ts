@@ -58,9 +58,11 @@ async function findServedOnDemand(sql: Queryable, deploymentId: number, model: M
     );
 }
 
-function storedNames(deploymentId: number, table: Table): string[] {
+/** An event table's other columns can wait for autovacuum. */
+function analysisTargets(deploymentId: number, table: Table): string[] {
   const own = tableName(deploymentId, table);
-  if (!isEntityTable(table) || table.immutable) return [own];
+  if (!isEntityTable(table)) return [`${own} (${[...new Set(["_id", ...table.indexes])].map(quoteName).join(", ")})`];
+  if (table.immutable) return [own];
   return [own, historyName({ deploymentId, table }), idsName({ deploymentId, table })];
 }
 
@@ -75,10 +77,11 @@ async function reconcile(sql: Queryable, deploymentId: number, model: Model, inU
     if (!(valid && missing.delete(name))) await sql.unsafe(`drop index ${manner} ${schema}.${quoteName(name)}`);
   }
   for (const name of await findServedOnDemand(sql, deploymentId, model)) missing.delete(name);
-  for (const [name, definition] of missing) await sql.unsafe(`create index ${manner} ${quoteName(name)} ${definition}`);
+  const builds = [...missing].map(([name, definition]) => `create index ${manner} ${quoteName(name)} ${definition}`);
   // Until its first statistics exist, the planner would pass the new indexes over.
-  if (!inUse)
-    await sql.unsafe(`analyze ${model.tables.flatMap((table) => storedNames(deploymentId, table)).join(", ")}`);
+  const analysis = `analyze ${model.tables.flatMap((table) => analysisTargets(deploymentId, table)).join(", ")}`;
+  // Most tables are small, and for them a commit after each index would be most of the work.
+  for (const script of inUse ? builds : [[...builds, analysis].join(";")]) await sql.unsafe(script);
 }
 
 /**

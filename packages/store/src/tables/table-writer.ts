@@ -26,9 +26,11 @@ export interface TableWriter {
 type CellEncoder = (value: Value) => string;
 
 const COPY_ESCAPES: Readonly<Record<string, string>> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
-const PIECE_LENGTH = 64 * 1024;
+const PIECE_BYTES = 256 * 1024;
+const NEWLINE = 10;
 
 function textCell(text: string): string {
+  if (!/[\\\t\n\r]/.test(text)) return `\t${text}`;
   return `\t${text.replace(/[\\\t\n\r]/g, (character) => COPY_ESCAPES[character] as string)}`;
 }
 
@@ -77,7 +79,14 @@ function compileFields(fields: readonly Field[]): CellEncoder {
   };
 }
 
-const encodePlace = compileFields(eventFields);
+/** The cells of `eventFields`. They are most of a row, so they are spelt out. */
+function encodePlace(place: ValueRecord): string {
+  const [id, transaction, contract] = [place._id as string, place._tx_id as string, place._contract_id as string];
+  const block = `${place._block_height}\t${place._timestamp}`;
+  const within = `${place._tx_index}\t${place._receipt_index}`;
+  return `\\\\${id.slice(1)}\t${block}\t\\\\${transaction.slice(1)}\t${within}\t\\\\${contract.slice(1)}\t${place._source}`;
+}
+
 const encoders = new WeakMap<Table, CellEncoder>();
 
 /** Gives the cells of a table's own fields, which for an event table come after the underscore ones. */
@@ -89,20 +98,24 @@ export function encoderOf(table: Table): CellEncoder {
 }
 
 export function createCopyBuffer(): CopyBuffer {
-  const pieces: Buffer[] = [];
-  let text = "";
+  const full: Buffer[] = [];
+  let piece = Buffer.allocUnsafe(0);
+  let used = 0;
   const buffer = {
     count: 0,
+    // Written out at once, the many small strings that make up a line die young, which costs the collector nothing.
     add(line: string): void {
-      text += `${line}\n`;
+      const most = line.length * 3 + 1;
+      if (used + most > piece.length) {
+        if (used > 0) full.push(piece.subarray(0, used));
+        piece = Buffer.allocUnsafe(Math.max(most, Math.min(PIECE_BYTES, 4 * piece.length)));
+        used = 0;
+      }
+      used += piece.write(line, used);
+      piece[used++] = NEWLINE;
       buffer.count++;
-      if (text.length >= PIECE_LENGTH) buffer.pieces();
     },
-    pieces(): readonly Buffer[] {
-      if (text) pieces.push(Buffer.from(text));
-      text = "";
-      return pieces;
-    },
+    pieces: (): readonly Buffer[] => [...full, piece.subarray(0, used)],
   };
   return buffer;
 }
@@ -115,7 +128,7 @@ export function createTableWriter(table: Table): TableWriter {
     get count(): number {
       return buffer.count;
     },
-    add: (place, fields) => buffer.add(encodePlace(place).slice(1) + encodeFields(fields)),
+    add: (place, fields) => buffer.add(encodePlace(place) + encodeFields(fields)),
     pieces: buffer.pieces,
   };
 }

@@ -4,6 +4,9 @@ import type { WorkerReport } from "@forc-index/api";
 import { describeError, UserError } from "@forc-index/errors";
 import type { Settings } from "./settings.ts";
 
+/** Room for a slice's objects to die before the collector has to copy them. */
+const YOUNG_HEAP_MB = 96;
+
 /** After this long, whatever the worker is doing is cut off. Postgres then rolls it back. */
 const WORKER_STOP_MS = 10_000;
 
@@ -15,7 +18,10 @@ export interface WorkerThread {
 
 /** Each message from the thread is its metrics, and the first says that it has started. */
 export async function startWorkerThread(settings: Settings): Promise<WorkerThread> {
-  const thread = new Worker(new URL("./worker-thread.js", import.meta.url), { workerData: settings });
+  const thread = new Worker(new URL("./worker-thread.js", import.meta.url), {
+    workerData: settings,
+    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
+  });
   const ended = once(thread, "exit").then(
     () => new Error("The worker thread ended."),
     (error: Error) => error,
