@@ -23,6 +23,8 @@ const app = await build({
   outdir: join(out, "app"),
   bundle: true,
   splitting: true,
+  // Otherwise graphql checks each of its objects for a second copy of itself.
+  define: { "process.env.NODE_ENV": '"production"' },
   format: "esm",
   platform: "node",
   target: "node20",

@@ -8,14 +8,14 @@ import { finished } from "node:stream/promises";
 import { createNodeSource } from "@forc-index/chain";
 import { expect, onTestFinished, test } from "vitest";
 import { range } from "../indexing/ledger.ts";
-import { makeBundle } from "../support/service-client.ts";
+import { eventually, makeBundle } from "../support/service-client.ts";
 import { buildPackage, deployWithFuels, describeToolchain, startFuelNode } from "../support/toolchain.ts";
 import { figure, report, timed } from "./measure.ts";
 import { countSwaps, EVENTS, runBaseline, startService } from "./stage.ts";
 import { TRADERS } from "./workload.ts";
 
 const SWAPS_PER_BLOCK = 40;
-const BLOCKS = Math.ceil(EVENTS / 25 / SWAPS_PER_BLOCK);
+const BLOCKS = Math.ceil(EVENTS / 20 / SWAPS_PER_BLOCK);
 
 /** Each block is one multicall. Only the coin differs between them, since the SDK takes long to build one. */
 async function makeSwaps(node) {
@@ -43,14 +43,14 @@ async function makeSwaps(node) {
   for (let block = 0; block < BLOCKS; block++) {
     await transaction.updateWitnessByOwner(wallet.address, await wallet.signTransaction(transaction));
     const encodedTransaction = `0x${Buffer.from(transaction.toTransactionBytes()).toString("hex")}`;
-    const reply = await post(
-      node.url.replace("graphql", "graphql-sub"),
-      JSON.stringify({
-        query: `subscription { submitAndAwait(tx: "${encodedTransaction}") { __typename ... on SuccessStatus { transactionId totalFee } } }`,
-      }),
-    );
-    const { transactionId, totalFee } = JSON.parse(/^data:(.*)$/m.exec(String(await buffer(reply)))[1]).data
-      .submitAndAwait;
+    const query = `subscription { submitAndAwait(tx: "${encodedTransaction}") { ... on SuccessStatus { transactionId totalFee } } }`;
+    // The node's pool may not have seen the previous transaction's change yet.
+    const { transactionId, totalFee } = await eventually(async () => {
+      const reply = await post(node.url.replace("graphql", "graphql-sub"), JSON.stringify({ query }));
+      const { data, errors } = JSON.parse(/^data:(.*)$/m.exec(String(await buffer(reply)))[1]);
+      expect(errors).toBeUndefined();
+      return data.submitAndAwait;
+    }, 5000);
     coin.id = transactionId + changeIndex.toString(16).padStart(4, "0");
     coin.amount = coin.amount.sub(totalFee);
   }

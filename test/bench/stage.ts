@@ -18,7 +18,10 @@ afterAll(async () => {
 
 /** Runs one of programs/ in a process of its own, and waits for its answer. */
 export async function runProgram(name, request) {
-  const child = fork(new URL(`programs/${name}.ts`, import.meta.url), { execArgv: ["--import", "tsx"] });
+  const child = fork(new URL(`programs/${name}.ts`, import.meta.url), {
+    execArgv: ["--import", "tsx"],
+    env: { ...process.env, NODE_ENV: "production" },
+  });
   cleanUps.push(() => child.kill());
   child.send(request);
   const [answer] = await Promise.race([once(child, "message"), once(child, "exit")]);
@@ -35,7 +38,8 @@ export async function startService(nodeUrl) {
     FORC_INDEX_QUERY_REQUESTS_PER_CLIENT: "1000000",
     FORC_INDEX_QUERY_REQUESTS_PER_NAMESPACE: "1000000",
   };
-  const { url, child, stop } = await startCli(["--fuel-node", nodeUrl], { env });
+  const nodeFlags = process.env.BENCH_PROFILE ? ["--cpu-prof", `--cpu-prof-dir=${process.env.BENCH_PROFILE}`] : [];
+  const { url, child, stop } = await startCli(["--fuel-node", nodeUrl], { env, nodeFlags });
   const sql = openPool(database.url, { connections: 2 });
   cleanUps.push(() => Promise.all([stop(), sql.end()]).then(database.drop));
   const client = connectToService(url);

@@ -19,8 +19,8 @@ export function cleanEnvironment(env = {}) {
 }
 
 /** Starts the command. `output` grows as it prints, and `ended` gives `{ status, stdout, stderr }`. */
-export function spawnCli(args, { cwd, env } = {}) {
-  const child = spawn(process.execPath, [cliPath(), ...args], {
+export function spawnCli(args, { cwd, env, nodeFlags = [] } = {}) {
+  const child = spawn(process.execPath, [...nodeFlags, cliPath(), ...args], {
     cwd,
     env: cleanEnvironment(env),
     stdio: ["ignore", "pipe", "pipe"],

@@ -51,7 +51,15 @@ export async function openJobQueue(options: JobQueueOptions): Promise<JobQueue> 
         new Worker(name, processor, { ...shared, ...working }, createRedisBackend),
       ] as const;
     }
-    const connection = { connectionString: databaseUrl, schema: "forc_index_queue", migrate: true, max: 2 };
+    // A job that a crash loses is added again, so none is worth waiting for the disk.
+    const settings = "-c synchronous_commit=off";
+    const connection = {
+      connectionString: databaseUrl,
+      options: settings,
+      schema: "forc_index_queue",
+      migrate: true,
+      max: 2,
+    };
     return [
       new Queue(name, { connection }, createPostgresBackend),
       new Worker(name, processor, { connection, ...working }, createPostgresBackend),

@@ -46,7 +46,7 @@ export async function subscribe(
   // Before the reply starts, so that a client which sees it start will get every later row.
   let position = plan.start ?? (await readNewest());
   let chain = await readChain(plan.deploymentId);
-  let watch = watchDeployment(listener, namespace, plan.deploymentId, signal);
+  let watch = watchDeployment(listener, namespace, plan.deploymentId, signal, "rows");
 
   async function followSwitch(): Promise<void> {
     const endpoint = await catalog.find(call);
@@ -64,7 +64,7 @@ export async function subscribe(
     }
     [endpointKey, plan, chain] = [endpoint.key, next, nextChain ?? chain];
     watch.close();
-    watch = watchDeployment(listener, namespace, plan.deploymentId, signal);
+    watch = watchDeployment(listener, namespace, plan.deploymentId, signal, "rows");
     // It may have been switched again while nothing was watching.
     await followSwitch();
   }

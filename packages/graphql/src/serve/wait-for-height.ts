@@ -12,7 +12,7 @@ export async function waitForHeight(
   { deploymentId, height, deadline }: { deploymentId: number; height: number; deadline: number },
 ): Promise<void> {
   const signal = call.stayOpen();
-  const watch = watchDeployment(listener, call.namespace, deploymentId, signal);
+  const watch = watchDeployment(listener, call.namespace, deploymentId, signal, "any progress");
   try {
     for (;;) {
       const { indexedHeight, status } = await reader.progress(call.namespace, deploymentId);

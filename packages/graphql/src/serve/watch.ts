@@ -12,6 +12,7 @@ export function watchDeployment(
   namespace: string,
   deploymentId: number,
   signal: AbortSignal,
+  interest: "rows" | "any progress",
 ): Watch {
   let hasChanged = false;
   let wake = (): void => {};
@@ -19,7 +20,10 @@ export function watchDeployment(
     hasChanged = true;
     wake();
   };
-  const stopProgress = listener.onProgress(deploymentId, notice);
+  const stopProgress = listener.onProgress(
+    deploymentId,
+    (mayHaveRows) => (mayHaveRows || interest !== "rows") && notice(),
+  );
   const stopRegistry = listener.onRegistryChange((changed) => (changed ?? namespace) === namespace && notice());
   const close = (): void => {
     stopProgress();

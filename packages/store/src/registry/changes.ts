@@ -1,14 +1,15 @@
 import { EventEmitter } from "node:events";
 import type { Sql } from "../database.ts";
 
-/** Its payload is the id of a deployment whose cursor moved. */
+/** Its payload is the id of a deployment whose cursor or state changed, with `WITH_ROWS` after it if a slice did that. */
 export const PROGRESS_CHANNEL = "forc_index_progress";
+export const WITH_ROWS = "+";
 /** Its payload is a namespace in which something was deployed, switched, stopped or removed. */
 export const REGISTRY_CHANNEL = "forc_index_registry";
 
 /** Each method returns the function that ends its subscription. Both also fire after a lost connection. */
 export interface ChangeListener {
-  onProgress(deploymentId: number, listener: () => void): () => void;
+  onProgress(deploymentId: number, listener: (mayHaveRows: boolean) => void): () => void;
   /** `namespace` is undefined when anything may have changed. */
   onRegistryChange(listener: (namespace: string | undefined) => void): () => void;
 }
@@ -19,9 +20,9 @@ export async function createChangeListener(sql: Sql): Promise<ChangeListener> {
   const registry = new EventEmitter().setMaxListeners(0);
   await sql.listen(
     PROGRESS_CHANNEL,
-    (id) => progress.emit(id),
+    (payload) => progress.emit(payload.replace(WITH_ROWS, ""), payload.endsWith(WITH_ROWS)),
     () => {
-      for (const id of progress.eventNames()) progress.emit(id);
+      for (const id of progress.eventNames()) progress.emit(id, true);
     },
   );
   await sql.listen(
@@ -30,7 +31,7 @@ export async function createChangeListener(sql: Sql): Promise<ChangeListener> {
     () => registry.emit("change", undefined),
   );
   return {
-    onProgress(deploymentId: number, listener: () => void): () => void {
+    onProgress(deploymentId: number, listener: (mayHaveRows: boolean) => void): () => void {
       progress.on(String(deploymentId), listener);
       return () => progress.off(String(deploymentId), listener);
     },

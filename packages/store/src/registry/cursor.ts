@@ -4,7 +4,7 @@ import { type Handled, writeHandled } from "../handlers/handled.ts";
 import { escapeText } from "../tables/stored-text.ts";
 import { copyRows, type TableWriter } from "../tables/table-writer.ts";
 import type { IndexerName } from "../tables/views.ts";
-import { PROGRESS_CHANNEL } from "./changes.ts";
+import { PROGRESS_CHANNEL, WITH_ROWS } from "./changes.ts";
 import { appendLogLines, type LogLine } from "./log-lines.ts";
 import { LIVE_LAG } from "./progress.ts";
 
@@ -108,7 +108,7 @@ export async function commitSlice(sql: Sql, deploymentId: number, slice: Slice):
       update forc_index.deployments
       set next_block = ${to + 1}, problem = null, turn_at = now(), row_counts = ${countsAfter(transaction, counts)}
       where id = ${deploymentId} and next_block = ${from} and state = 'running' and role in ('live', 'pending')
-      returning pg_notify(${PROGRESS_CHANNEL}, id::text)`;
+      returning pg_notify(${PROGRESS_CHANNEL}, id::text || ${WITH_ROWS})`;
     if (moved.length === 0) return false;
     for (const writer of writers) await copyRows(transaction, deploymentId, writer);
     const entityCounts = handled && (await writeHandled(transaction, deploymentId, handled));
