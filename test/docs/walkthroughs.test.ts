@@ -1,9 +1,8 @@
-import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildClientSchema, getIntrospectionQuery, parse, validate } from "graphql";
 import { expect, test } from "vitest";
-import { describeUnless } from "../support/skip.ts";
-import { codeBlocks, ROOT, read } from "./markdown.ts";
+import { codeBlocks, read } from "./markdown.ts";
 import { createReader } from "./reader.ts";
 
 /** A line that starts with `forc index`, and those that a backslash or an open quote joins to it. */
@@ -44,10 +43,8 @@ test("the quickstart's commands and queries work", async () => {
   expect(await follow("docs/quickstart.md")).toMatch(/^heartbeat +\d+ /m);
 });
 
-describeUnless(!existsSync(join(ROOT, "README.md")) && "there is no README.md")("the README", () => {
-  test("has commands and queries that work", async () => {
-    expect(await follow("README.md")).not.toBe("");
-  });
+test("the README's commands and queries work", async () => {
+  expect(await follow("README.md")).not.toBe("");
 });
 
 test("the manifest in the guide to proxies gives one table for both layouts", async () => {
