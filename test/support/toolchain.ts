@@ -14,7 +14,5 @@ export const describeFuelCore = (name, body) => describeUnless(absent("fuel-core
 /** Why Sway cannot be compiled and run here, if it cannot. */
 export const missingToolchain = () => absent("forc") || absent("fuel-core") || probeStd();
 
-/** A suite that compiles Sway and runs it on the real node. `alsoNeeds` names further tools. */
-export function describeToolchain(name, body, { alsoNeeds = [] } = {}) {
-  describeUnless(alsoNeeds.map(absent).find(Boolean) || missingToolchain())(name, body);
-}
+/** A suite that compiles Sway and runs it on the real node. */
+export const describeToolchain = (name, body) => describeUnless(missingToolchain())(name, body);

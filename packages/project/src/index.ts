@@ -4,6 +4,7 @@ export { writeOutput, writeSchema } from "./build/write-outputs.ts";
 export { BUNDLE_VERSION, type Bundle, type BundledContract, type BundledHandlers } from "./bundle.ts";
 export { readTextFile, showPath } from "./files/text-file.ts";
 export { MissingAbiError } from "./forc-output/abi-file.ts";
+export { isLoopbackOrigin } from "./forc-output/deployment-records.ts";
 export { bundleScript } from "./handlers/bundle-script.ts";
 export { functionsOf, handlerLayout } from "./handlers/layout.ts";
 export { printHandlerTypes } from "./handlers/print-types.ts";

@@ -6,7 +6,6 @@ export * from "./archive/reading.ts";
 export { appendSegment, SEGMENT_BYTES, Segment } from "./archive/segment.ts";
 export { type Database, openDatabase, openPool, type Queryable, type Registry, type Sql } from "./database.ts";
 export { type EmbeddedPostgres, startEmbeddedPostgres } from "./embedded/embedded-postgres.ts";
-export { findBarrier } from "./embedded/installation.ts";
 export * from "./entities/index.ts";
 export * from "./handlers/children.ts";
 export * from "./handlers/contract-reads.ts";
@@ -26,7 +25,6 @@ export {
   type DeploymentStatus,
   FOLLOWER_SILENCE_SECONDS,
   type Progress,
-  progressExpression,
   readProgress,
 } from "./registry/progress.ts";
 export * from "./registry/service-health.ts";

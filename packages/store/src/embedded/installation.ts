@@ -9,7 +9,7 @@ export const postgresUser: { readonly uid: number; readonly gid: number } | unde
   process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : undefined;
 
 /** The nearest folder above `folder` that `postgresUser` cannot pass through, if any. */
-export async function findBarrier(folder: string): Promise<string | undefined> {
+async function findBarrier(folder: string): Promise<string | undefined> {
   if (!postgresUser) return undefined;
   for (let path = folder; path !== dirname(path); ) {
     path = dirname(path);

@@ -16,7 +16,7 @@ export const LIVE_LAG = 10;
 /** A follower reports every second or so, even while its node does not answer. */
 export const FOLLOWER_SILENCE_SECONDS = 30;
 
-/** One expression, so that a query can read it in the same statement, and so the same snapshot, as its rows. */
+/** One expression, so that one statement can read it for many deployments. */
 export function progressExpression(deploymentId: string): string {
   return `(
     select json_build_object(

@@ -1,5 +1,6 @@
 import { parseNodeUrl } from "@forc-index/chain";
 import { UserError } from "@forc-index/errors";
+import { isLoopbackOrigin } from "@forc-index/project";
 
 export interface NetworkSettings {
   readonly name: string;
@@ -11,7 +12,7 @@ export interface NetworkSettings {
 export const DEFAULT_NODE = "http://127.0.0.1:4000";
 
 export function isLoopback(url: string): boolean {
-  return /^(localhost|127(\.\d+){3}|0\.0\.0\.0|\[::1\])$/.test(parseNodeUrl(url).url.hostname);
+  return isLoopbackOrigin(parseNodeUrl(url).url.origin);
 }
 
 function splitName(flag: string): { name: string | undefined; url: string } {
