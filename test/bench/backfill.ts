@@ -1,5 +1,5 @@
 import { test } from "vitest";
-import { figure, report } from "./measure.ts";
+import { describeCpu, figure, report } from "./measure.ts";
 import { backfilled, baseline, EVENTS } from "./stage.ts";
 
 test("growth: ten times the events", async () => {
@@ -27,10 +27,8 @@ test("first backfill, and the archive's size", async () => {
     `${figure(theirs.seconds / ours.seconds)}× (${figure(EVENTS / ours.seconds)} and ${figure(EVENTS / theirs.seconds)} events/s)`,
   );
   report("  It wrote", `${JSON.stringify(rows)}, ${figure(tables / 1e6)} MB with indexes`);
-  report(
-    "  Its CPU",
-    `${figure(ours.nodeCpu)} s in the node, ${figure(ours.serviceCpu)} s in the service, in ${figure(ours.seconds)} s`,
-  );
+  report("  It took", describeCpu(ours));
+  report("  The baseline took", describeCpu(theirs));
   report(
     "Archive against the JSON",
     `${figure((100 * archive) / theirs.jsonBytes)}% (${figure(archive / 1e6)} MB, ${figure(theirs.jsonBytes / 1e6)} MB)`,

@@ -1,8 +1,9 @@
 import { expect, test } from "vitest";
 import { withHandlers } from "../handlers/with-handlers.ts";
 import { asking, latencies } from "./load.ts";
-import { figure, report } from "./measure.ts";
-import { backfilled, baseline, EVENTS, memoized, workloadBundle } from "./stage.ts";
+import { describeCpu, figure, report } from "./measure.ts";
+import { memoized } from "./memoized.ts";
+import { backfilled, baseline, EVENTS, workloadBundle } from "./stage.ts";
 import { POOLS } from "./workload.ts";
 
 const ENTITIES = ["Pool", "Trader"]
@@ -17,13 +18,13 @@ const HANDLERS = `on.Swap(({ event, meta }) => {
 
 const handled = memoized(async (events) => {
   const stage = await backfilled(events);
-  const { seconds } = await stage.timeDeploy(withHandlers(workloadBundle("handled"), ENTITIES, HANDLERS));
+  const { seconds, cpu } = await stage.timeDeploy(withHandlers(workloadBundle("handled"), ENTITIES, HANDLERS));
   for (const table of ["Pool", "Trader"]) {
     const totals =
       await stage.sql`select sum(swaps)::int as count, sum(volume)::text as total from "acme.handled".${stage.sql(table)}`;
     expect(totals).toEqual([stage.expected]);
   }
-  return { ...stage, seconds };
+  return { ...stage, seconds, cpu };
 });
 
 test("handlers: two entities read and written for each event", async () => {
@@ -32,6 +33,7 @@ test("handlers: two entities read and written for each event", async () => {
     "Handlers against the baseline",
     `${figure(theirs.seconds / ours.seconds)}× (${figure(EVENTS / ours.seconds)} and ${figure(EVENTS / theirs.seconds)} events/s)`,
   );
+  report("  They took", describeCpu(ours));
 });
 
 test("handlers: an entity as of a past block, at ten times the rows", async () => {

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 
 export async function timed(work) {
   const started = performance.now();
@@ -30,7 +30,25 @@ function readProc(pid, file) {
 
 export const peakMegabytes = (pid) => Number(/VmHWM:\s+(\d+)/.exec(readProc(pid, "status"))?.[1]) / 1024;
 
+/** From the process's state on. */
+const statusOf = (pid) => readProc(pid, "stat").split(") ")[1]?.split(" ").map(Number) ?? [];
+
+export const parentOf = (pid) => statusOf(pid)[1];
+
+/** With that of its children that have ended. */
 export function cpuSeconds(pid) {
-  const fields = readProc(pid, "stat").split(") ")[1]?.split(" ") ?? [];
-  return (Number(fields[11]) + Number(fields[12])) / 100;
+  const [user, system, childrenUser, childrenSystem] = statusOf(pid).slice(11);
+  return (user + system + childrenUser + childrenSystem) / 100;
+}
+
+export function treeCpuSeconds(pid) {
+  const all = existsSync("/proc") ? readdirSync("/proc") : [];
+  const children = all.filter((other) => /^\d+$/.test(other) && parentOf(other) === pid);
+  return children.reduce((sum, child) => sum + (cpuSeconds(child) || 0), cpuSeconds(pid));
+}
+
+/** For a result of `withCpu`. */
+export function describeCpu({ seconds, cpu }) {
+  const parts = Object.entries(cpu).filter(([, used]) => used >= 0);
+  return `${figure(seconds)} s; CPU: ${parts.map(([part, used]) => `${part} ${figure(used)} s`).join(", ")}`;
 }

@@ -1,16 +1,14 @@
-import { once } from "node:events";
 import { cpSync, mkdtempSync, rmSync } from "node:fs";
-import { createServer, request } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { finished } from "node:stream/promises";
-import { createNodeSource } from "@forc-index/chain";
 import { expect, onTestFinished, test } from "vitest";
 import { range } from "../indexing/ledger.ts";
 import { eventually, makeBundle } from "../support/service-client.ts";
 import { buildPackage, deployWithFuels, describeToolchain, startFuelNode } from "../support/toolchain.ts";
 import { figure, report, timed } from "./measure.ts";
+import { post, recordRequests } from "./our-requests.ts";
 import { countSwaps, EVENTS, runBaseline, startService } from "./stage.ts";
 import { TRADERS } from "./workload.ts";
 
@@ -57,29 +55,6 @@ async function makeSwaps(node) {
   const total = String(BLOCKS * amounts.reduce((sum, amount) => sum + amount));
   const height = (await node.provider.getBlockNumber()).toNumber();
   return { abi: build.abi, contracts: [pool.id], height, expected: { count: BLOCKS * SWAPS_PER_BLOCK, total } };
-}
-
-function post(url, body) {
-  return new Promise((resolve, reject) => {
-    request(url, { method: "POST", headers: { "content-type": "application/json" } }, resolve)
-      .on("error", reject)
-      .end(body);
-  });
-}
-
-/** The bodies of the requests that our client makes for a range, noted by a relay. */
-async function recordRequests(nodeUrl, height) {
-  const bodies = [];
-  const relay = createServer(async (incoming, outgoing) => {
-    bodies.push(await buffer(incoming));
-    (await post(nodeUrl, bodies.at(-1))).pipe(outgoing);
-  });
-  await once(relay.listen(0, "127.0.0.1"), "listening");
-  const source = createNodeSource({ urls: [`http://127.0.0.1:${relay.address().port}`] });
-  const { signal } = new AbortController();
-  for await (const _ of source.blocks({ from: 0, to: height }, { anchor: await source.head([], signal), signal }));
-  relay.close();
-  return bodies;
 }
 
 async function timeDiscarding(nodeUrl, bodies) {

@@ -6,7 +6,10 @@ import { afterAll, expect } from "vitest";
 import { startCli } from "../support/cli.ts";
 import { createEmptyDatabase } from "../support/database.ts";
 import { ADMIN_TOKEN, connectToService, makeBundle } from "../support/service-client.ts";
-import { cpuSeconds, peakMegabytes, timed } from "./measure.ts";
+import { BASELINE_QUERY } from "./baseline-query.ts";
+import { cpuSeconds, parentOf, peakMegabytes, timed, treeCpuSeconds } from "./measure.ts";
+import { memoized } from "./memoized.ts";
+import { settledPageQuery } from "./our-requests.ts";
 import { EVENTS_PER_BLOCK, expectedSwaps, POOLS, workloadAbi } from "./workload.ts";
 
 export const EVENTS = Number(process.env.BENCH_EVENTS ?? 1_000_000);
@@ -23,14 +26,17 @@ export async function runProgram(name, request) {
     env: { ...process.env, NODE_ENV: "production" },
   });
   cleanUps.push(() => child.kill());
-  child.send(request);
-  const [answer] = await Promise.race([once(child, "message"), once(child, "exit")]);
-  if (typeof answer !== "object") throw new Error(`${name} ended without an answer.`);
-  return { ...answer, pid: child.pid, stop: () => child.kill() };
+  async function ask(message) {
+    child.send(message);
+    const [answer] = await Promise.race([once(child, "message"), once(child, "exit")]);
+    if (typeof answer !== "object" || answer === null) throw new Error(`${name} ended without an answer.`);
+    return answer;
+  }
+  return { ...(await ask(request)), ask, pid: child.pid, stop: () => child.kill() };
 }
 
 /** The published command, on a database of its own. */
-export async function startService(nodeUrl) {
+export async function startService(nodeUrl, nodePid) {
   const database = await createEmptyDatabase();
   const env = {
     DATABASE_URL: database.url,
@@ -43,6 +49,22 @@ export async function startService(nodeUrl) {
   const sql = openPool(database.url, { connections: 2 });
   cleanUps.push(() => Promise.all([stop(), sql.end()]).then(database.drop));
   const client = connectToService(url);
+  const [{ backend }] = await sql`select pg_backend_pid() as backend`;
+  const postmaster = parentOf(backend);
+  const readCpu = () => ({
+    node: cpuSeconds(nodePid),
+    service: cpuSeconds(child.pid),
+    postgres: treeCpuSeconds(postmaster),
+  });
+
+  /** Runs something, and adds the CPU seconds that each part spent meanwhile to its result. */
+  async function withCpu(work) {
+    await sql`checkpoint`;
+    const before = readCpu();
+    const result = await work();
+    const cpu = Object.fromEntries(Object.entries(readCpu()).map(([part, seconds]) => [part, seconds - before[part]]));
+    return { ...result, cpu };
+  }
 
   async function untilCaughtUp(id) {
     // Straight from the registry, which disturbs the service least.
@@ -59,19 +81,20 @@ export async function startService(nodeUrl) {
     sql,
     stop,
     untilCaughtUp,
+    withCpu,
     nodeUrl,
     databaseUrl: database.url,
     pid: child.pid,
-    /** From the upload until every row and index is there: `{ seconds, id, schema }`. */
-    async timeDeploy(bundle) {
-      await sql`checkpoint`;
-      const { seconds, result: id } = await timed(async () => {
-        const { deployment } = await client.upload(bundle);
-        await untilCaughtUp(deployment);
-        return deployment;
-      });
-      return { seconds, id, schema: `forc_index_${id}` };
-    },
+    /** From the upload until every row and index is there: `{ seconds, cpu, id, schema }`. */
+    timeDeploy: (bundle) =>
+      withCpu(async () => {
+        const { seconds, result: id } = await timed(async () => {
+          const { deployment } = await client.upload(bundle);
+          await untilCaughtUp(deployment);
+          return deployment;
+        });
+        return { seconds, id, schema: `forc_index_${id}` };
+      }),
   };
 }
 
@@ -83,12 +106,13 @@ export async function countSwaps({ sql }, table) {
 export const workloadBundle = (identifier, ids = POOLS, rest = {}) =>
   makeBundle({ abi: workloadAbi, ids }, { identifier, ...rest });
 
-/** Fills a table with the same columns and indexes as `like`, the baseline's way: `{ seconds, jsonBytes }`. */
+/** Fills a table with the same columns and indexes as `like`, the baseline's way: `{ seconds, cpu, jsonBytes }`. */
 export async function runBaseline(service, like, { abi, contracts, height, expected }) {
   const { sql, nodeUrl, databaseUrl } = service;
   await sql`create table baseline (like ${sql(like)} including all)`;
-  await sql`checkpoint`;
-  const run = await runProgram("baseline-indexer", { nodeUrl, databaseUrl, abi, contracts, height });
+  const request = { nodeUrl, databaseUrl, abi, contracts, height };
+  const run = await service.withCpu(() => runProgram("baseline-indexer", request));
+  run.cpu.service = cpuSeconds(run.pid);
   run.stop();
   expect(await countSwaps(service, "baseline")).toEqual(expected);
   // Two indexers that share no code agree on every value.
@@ -97,25 +121,20 @@ export async function runBaseline(service, like, { abi, contracts, height, expec
   return run;
 }
 
-export function memoized(make) {
-  const made = new Map();
-  return (key) => made.get(key) ?? made.set(key, make(key)).get(key);
-}
-
 /** A service that has backfilled acme/swaps from a workload of this many events, with what that took. */
 export const backfilled = memoized(async (events) => {
   const height = Math.round(events / EVENTS_PER_BLOCK);
   const expected = expectedSwaps(height);
   const node = await runProgram("workload-node", { height });
-  const service = await startService(node.url);
-  const before = [node.pid, service.pid].map(cpuSeconds);
+  await node.ask({ query: await settledPageQuery(node.url) });
+  const service = await startService(node.url, node.pid);
   const first = await service.timeDeploy(workloadBundle("swaps"));
-  const [nodeCpu, serviceCpu] = [node.pid, service.pid].map((pid, place) => cpuSeconds(pid) - before[place]);
   expect(await countSwaps(service, `${first.schema}.Swap`)).toEqual(expected);
-  return { ...service, ...first, height, expected, nodeCpu, serviceCpu, megabytes: peakMegabytes(service.pid) };
+  return { ...service, ...first, height, expected, node, megabytes: peakMegabytes(service.pid) };
 });
 
 export const baseline = memoized(async (events) => {
   const stage = await backfilled(events);
+  await stage.node.ask({ query: BASELINE_QUERY });
   return runBaseline(stage, `${stage.schema}.Swap`, { ...stage, abi: workloadAbi, contracts: POOLS });
 });

@@ -1,13 +1,8 @@
 // What a competent user would write: every receipt field, 10 blocks a page and 5 pages at a time, decodeLog, batched inserts.
 import { Interface } from "@fuel-ts/abi-coder";
 import postgres from "postgres";
+import { BASELINE_QUERY } from "../baseline-query.ts";
 
-const RECEIPTS = `receipts { receiptType id pc is to toAddress amount assetId gas param1 param2 val ptr digest reason
-  ra rb rc rd len result gasUsed data sender recipient nonce contractId subId }`;
-const PAGE = `query ($first: Int, $after: String) { blocks(first: $first, after: $after) { nodes {
-  id height header { time }
-  transactions { id status { __typename ... on SuccessStatus { ${RECEIPTS} } ... on FailureStatus { ${RECEIPTS} } } }
-} } }`;
 const [PAGE_BLOCKS, PAGES_AT_ONCE, BATCH_ROWS] = [10, 5, 1000];
 
 const bytes = (hex) => Buffer.from(hex.slice(2), "hex");
@@ -51,7 +46,7 @@ process.once("message", async ({ nodeUrl, databaseUrl, abi, contracts, height })
     const variables = { first: Math.min(PAGE_BLOCKS, height - after), after: String(after) };
     const headers = { "content-type": "application/json" };
     const text = await (
-      await fetch(nodeUrl, { method: "POST", headers, body: JSON.stringify({ query: PAGE, variables }) })
+      await fetch(nodeUrl, { method: "POST", headers, body: JSON.stringify({ query: BASELINE_QUERY, variables }) })
     ).text();
     jsonBytes += text.length;
     return JSON.parse(text).data.blocks.nodes;

@@ -1,0 +1,4 @@
+export function memoized(make) {
+  const made = new Map();
+  return (key) => made.get(key) ?? made.set(key, make(key)).get(key);
+}
