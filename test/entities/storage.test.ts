@@ -1,13 +1,5 @@
 import { createHash } from "node:crypto";
-import {
-  buildIndexes,
-  copyRows,
-  digestRows,
-  EntityViolation,
-  findEntities,
-  scanEntityIds,
-  tableName,
-} from "@forc-index/store";
+import { buildIndexes, digestRows, EntityViolation, findEntities, scanEntityIds, tableName } from "@forc-index/store";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import { hash, place, writerOf } from "../graphql/service.ts";
@@ -66,7 +58,7 @@ test("the digest takes in events up to its block, whatever the server's settings
   const model = modelOf("");
   const { deploymentId } = await createStore(sql, model);
   const mint = (height) => ({ ...place(height), sub_id: hash(2), asset_id: hash(3), amount: "7" });
-  await copyRows(sql, deploymentId, writerOf(tableIn(model, "_Mint"), [mint(4), mint(5)]));
+  await writerOf(tableIn(model, "_Mint"), [mint(4), mint(5)]).write(sql, deploymentId);
   const [tx, contract, sub, asset] = [4000, 1, 2, 3].map((value) => hash(value).slice(2));
   const cells = ["_Mint", "00000004000000000000", "4", "1700000004000", tx, "0", "0", contract, "LOG", sub, asset, "7"];
   const digest = await sql.begin(async (transaction) => {

@@ -1,4 +1,4 @@
-import { copyRows, tableName } from "@forc-index/store";
+import { tableName } from "@forc-index/store";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import {
@@ -21,7 +21,7 @@ const server = await platform.startServer();
 afterAll(() => platform.close());
 
 const SCALE = Number(process.env.FORC_INDEX_TEST_SCALE ?? 1);
-const add = (rows) => copyRows(platform.sql, deployment.id, writerOf(thing, rows));
+const add = (rows) => writerOf(thing, rows).write(platform.sql, deployment.id);
 const ids = (rows) => rows.map((row) => row._id);
 const matching = (rows, where) => rows.filter((row) => passes(rowShape, row, where));
 const ask = async (query, variables) => (await server.query("acme/things", query, variables)).Thing;

@@ -38,16 +38,20 @@ export const eventFields: readonly Field[] = [
   },
 ];
 
-const BYTE_DIGITS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
-
-function digits(twoBytes: number): string {
-  return `${BYTE_DIGITS[twoBytes >> 8]}${BYTE_DIGITS[twoBytes & 0xff]}`;
-}
+const digit = (value: number, shift: number): number => "0123456789abcdef".charCodeAt((value >>> shift) & 15);
 
 /**
  * A row's `_id`: 4 bytes of height and 2 each of transaction, receipt and ordinal. The ordinal tells apart the rows
  * that one receipt gives to one table, such as two arguments of the same type.
  */
 export function eventId(height: number, transaction: number, receipt: number, ordinal: number): string {
-  return `0x${digits(height >>> 16)}${digits(height & 0xffff)}${digits(transaction)}${digits(receipt)}${digits(ordinal)}`;
+  // biome-ignore format: a line for each part. Joined from pieces, the string would have to be flattened again to be read.
+  return String.fromCharCode(
+    48, 120,
+    digit(height, 28), digit(height, 24), digit(height, 20), digit(height, 16),
+    digit(height, 12), digit(height, 8), digit(height, 4), digit(height, 0),
+    digit(transaction, 12), digit(transaction, 8), digit(transaction, 4), digit(transaction, 0),
+    digit(receipt, 12), digit(receipt, 8), digit(receipt, 4), digit(receipt, 0),
+    digit(ordinal, 12), digit(ordinal, 8), digit(ordinal, 4), digit(ordinal, 0),
+  );
 }

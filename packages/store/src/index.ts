@@ -32,6 +32,6 @@ export { buildIndexes, indexKind } from "./tables/indexes.ts";
 export { quoteName, tableName } from "./tables/sql-names.ts";
 export * from "./tables/stored-text.ts";
 export { createTables } from "./tables/table-definitions.ts";
-export { copyRows, createTableWriter, type TableWriter } from "./tables/table-writer.ts";
+export { createTableWriter, type TableWriter } from "./tables/table-writer.ts";
 export type { IndexerName } from "./tables/views.ts";
 export * from "./usage/index.ts";

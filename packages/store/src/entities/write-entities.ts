@@ -1,8 +1,10 @@
 import type { EntityTable } from "@forc-index/schema";
 import type { Queryable } from "../database.ts";
+import { CopyBuffer } from "../tables/copy-buffer.ts";
+import { encoderOf } from "../tables/row-encoder.ts";
 import { tableName } from "../tables/sql-names.ts";
+import { refreshStatistics } from "../tables/statistics.ts";
 import { escapeText } from "../tables/stored-text.ts";
-import { type CopyBuffer, copyInto, createCopyBuffer, encoderOf } from "../tables/table-writer.ts";
 import type { EntitySource, EntityVersion } from "./entity.ts";
 import { columnList, historyName, idsName } from "./entity-layout.ts";
 import { type EntityViolation, judgeVersions } from "./entity-rules.ts";
@@ -21,7 +23,7 @@ interface Layout {
 
 function layOut(table: EntityTable, versions: readonly EntityVersion[]): Layout {
   const encode = encoderOf(table);
-  const [current, history] = [createCopyBuffer(), createCopyBuffer()];
+  const [current, history] = [new CopyBuffer(), new CopyBuffer()];
   const first: EntityVersion[] = [];
   const since = new Map<string, number>();
   const latest = new Map<string, EntityVersion>();
@@ -30,12 +32,21 @@ function layOut(table: EntityTable, versions: readonly EntityVersion[]): Layout 
     const before = latest.get(id);
     if (!before) first.push(version);
     else if (before.value && before.block < block) {
-      history.add(`${before.block}\t${block}\t${value ? "f" : "t"}${encode(before.value)}`);
+      history.startRow(3 + table.columns.length);
+      history.integer(before.block);
+      history.integer(block);
+      history.boolean(value === null);
+      encode(history, before.value);
     }
     if (value && !since.has(id)) since.set(id, block);
     latest.set(id, version);
   }
-  for (const { block, value } of latest.values()) if (value) current.add(`${block}${encode(value)}`);
+  for (const { block, value } of latest.values()) {
+    if (!value) continue;
+    current.startRow(1 + table.columns.length);
+    current.integer(block);
+    encode(current, value);
+  }
   return { current, history, first, since };
 }
 
@@ -66,29 +77,17 @@ async function retire(sql: Queryable, source: EntitySource, { first, since }: La
   return row?.moved ?? 0;
 }
 
-/** A backfill outgrows its statistics long before autovacuum looks, and searches would then pass their indexes over. */
-async function refreshStatistics(sql: Queryable, table: string): Promise<void> {
-  const [row] = await sql`
-    select pg_relation_size(oid) / current_setting('block_size')::bigint > 2 * relpages + 8 as doubled
-    from pg_class where oid = to_regclass(${table})`;
-  if (row?.doubled) await sql.unsafe(`analyze (skip_locked) ${table}`);
-}
-
 async function writeTable(sql: Queryable, source: EntitySource, versions: readonly EntityVersion[]): Promise<number> {
   const { deploymentId, table } = source;
   const [name, columns] = [tableName(deploymentId, table), columnList(table)];
   const layout = layOut(table, versions);
   const moved = table.immutable ? 0 : await retire(sql, source, layout);
-  if (layout.history.count > 0) {
-    await copyInto(
-      sql,
-      `${historyName(source)} (_block_height, _until, _deleted, ${columns})`,
-      layout.history.pieces(),
-    );
-  }
-  if (layout.current.count > 0) await copyInto(sql, `${name} (_block_height, ${columns})`, layout.current.pieces());
+  const { history, current } = layout;
+  if (history.count > 0)
+    await history.copyInto(sql, `${historyName(source)} (_block_height, _until, _deleted, ${columns})`);
+  if (current.count > 0) await current.copyInto(sql, `${name} (_block_height, ${columns})`);
   if (versions.length >= VERSIONS_WORTH_STATISTICS) await refreshStatistics(sql, name);
-  return layout.current.count - moved;
+  return current.count - moved;
 }
 
 /**

@@ -15,7 +15,7 @@ function parameterType(shape: Shape): string {
   return shape.kind === "scalar" ? scalars[shape.scalar].sqlType : "boolean";
 }
 
-function toParameter(family: ScalarFamily, value: Value): unknown {
+export function toParameter(family: ScalarFamily, value: Value): unknown {
   if (family === "hex") return Buffer.from(String(value).slice(2), "hex");
   if (family === "text") return escapeText(String(value));
   if (family === "json") return escapeJson(value);

@@ -2,7 +2,7 @@ import type { BlockRange } from "@forc-index/chain";
 import type { Queryable, Sql } from "../database.ts";
 import { type Handled, writeHandled } from "../handlers/handled.ts";
 import { escapeText } from "../tables/stored-text.ts";
-import { copyRows, type TableWriter } from "../tables/table-writer.ts";
+import { type TableWriter, writeRows } from "../tables/table-writer.ts";
 import type { IndexerName } from "../tables/views.ts";
 import { PROGRESS_CHANNEL, WITH_ROWS } from "./changes.ts";
 import { appendLogLines, type LogLine } from "./log-lines.ts";
@@ -110,7 +110,10 @@ export async function commitSlice(sql: Sql, deploymentId: number, slice: Slice):
       where id = ${deploymentId} and next_block = ${from} and state = 'running' and role in ('live', 'pending')
       returning pg_notify(${PROGRESS_CHANNEL}, id::text || ${WITH_ROWS})`;
     if (moved.length === 0) return false;
-    for (const writer of writers) await copyRows(transaction, deploymentId, writer);
+    await writeRows(
+      transaction,
+      writers.map((writer) => [deploymentId, writer]),
+    );
     const entityCounts = handled && (await writeHandled(transaction, deploymentId, handled));
     if (entityCounts && [...entityCounts.values()].some((added) => added !== 0)) {
       await transaction`

@@ -1,144 +1,92 @@
-import { Readable } from "node:stream";
-import { pipeline } from "node:stream/promises";
-import type { Value, ValueRecord } from "@forc-index/abi";
-import { eventFields, type Field, isEntityTable, type Shape, scalars, type Table } from "@forc-index/schema";
+import type { ValueRecord } from "@forc-index/abi";
+import { eventFields, type Table } from "@forc-index/schema";
 import type { Queryable } from "../database.ts";
+import { familyOf, toParameter } from "../query/column-value.ts";
+import { runStatement } from "../query/statement.ts";
+import { CopyBuffer } from "./copy-buffer.ts";
+import { compileColumnValue, encodePlace, encoderOf } from "./row-encoder.ts";
 import { quoteName, tableName } from "./sql-names.ts";
-import { escapeJson, escapeText } from "./stored-text.ts";
 
-/** Gathers lines in COPY's text format. */
-export interface CopyBuffer {
-  readonly count: number;
-  add(line: string): void;
-  pieces(): readonly Buffer[];
-}
+/** A COPY takes two round trips of its own, which is more than this many inserts that need none. */
+const INSERTED_ROWS = 4;
+
+type PlacedRow = readonly [place: ValueRecord, fields: ValueRecord];
 
 /** Gathers one event table's rows. */
 export interface TableWriter {
   readonly table: Table;
   readonly count: number;
+  /** Whether `write` needs its connection to itself. If not, any number can be sent before the first is answered. */
+  readonly copies: boolean;
   /** `place` holds the underscore fields and `fields` the table's own, both as a GraphQL reply would. */
   add(place: ValueRecord, fields: ValueRecord): void;
-  pieces(): readonly Buffer[];
+  write(sql: Queryable, deploymentId: number): Promise<unknown>;
 }
 
-/** A value's cells, each with a tab before it. */
-type CellEncoder = (value: Value) => string;
-
-const COPY_ESCAPES: Readonly<Record<string, string>> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
-const PIECE_BYTES = 256 * 1024;
-const NEWLINE = 10;
-
-function textCell(text: string): string {
-  if (!/[\\\t\n\r]/.test(text)) return `\t${text}`;
-  return `\t${text.replace(/[\\\t\n\r]/g, (character) => COPY_ESCAPES[character] as string)}`;
+interface Insert {
+  readonly columns: string;
+  readonly placeholders: string;
+  parametersOf(row: PlacedRow): unknown[];
 }
 
-const plainCell: CellEncoder = (value) => `\t${value}`;
-const jsonCell: CellEncoder = (value) => textCell(escapeJson(value));
+const inserts = new WeakMap<Table, Insert>();
 
-function compileShape(shape: Shape): CellEncoder {
-  if (shape.kind === "object") return compileFields(shape.fields);
-  if (shape.kind === "list") return jsonCell;
-  if (shape.kind === "enum") return plainCell;
-  switch (scalars[shape.scalar].family) {
-    case "hex":
-      return (value) => `\t\\\\x${(value as string).slice(2)}`;
-    case "text":
-      return (value) => textCell(escapeText(value as string));
-    case "json":
-      return jsonCell;
-    default:
-      return plainCell;
-  }
-}
-
-function countColumns({ shape, nullable }: Field): number {
-  return shape.kind === "object" ? shape.fields.reduce((sum, field) => sum + countColumns(field), nullable ? 1 : 0) : 1;
-}
-
-function compileField(field: Field): (record: ValueRecord) => string {
-  const { name } = field;
-  const encode = compileShape(field.shape);
-  const absent = "\t\\N".repeat(countColumns(field));
-  const present = field.nullable && field.shape.kind === "object" ? "\tt" : "";
-  // A variant called `constructor` would otherwise seem to be there in every value.
-  const inherited = name in Object.prototype;
-  return (record) => {
-    const value = inherited && !Object.hasOwn(record, name) ? null : record[name];
-    return value === null || value === undefined ? absent : present + encode(value);
+function compileInsert({ columns }: Table): Insert {
+  const cells = columns.map((column) => ({ read: compileColumnValue(column), family: familyOf(column.shape) }));
+  return {
+    columns: columns.map(({ name }) => quoteName(name)).join(", "),
+    // The driver would write a jsonb parameter out as JSON once more.
+    placeholders: cells.map(({ family }, place) => `$${place + 1}${family === "json" ? "::text::jsonb" : ""}`).join(),
+    parametersOf: ([place, fields]) =>
+      cells.map(({ read, family }, column) => {
+        const value = read(column < eventFields.length ? place : fields);
+        return value === null ? null : toParameter(family, value);
+      }),
   };
-}
-
-function compileFields(fields: readonly Field[]): CellEncoder {
-  const encoders = fields.map(compileField);
-  return (record) => {
-    let cells = "";
-    for (const encode of encoders) cells += encode(record as ValueRecord);
-    return cells;
-  };
-}
-
-/** The cells of `eventFields`. They are most of a row, so they are spelt out. */
-function encodePlace(place: ValueRecord): string {
-  const [id, transaction, contract] = [place._id as string, place._tx_id as string, place._contract_id as string];
-  const block = `${place._block_height}\t${place._timestamp}`;
-  const within = `${place._tx_index}\t${place._receipt_index}`;
-  return `\\\\${id.slice(1)}\t${block}\t\\\\${transaction.slice(1)}\t${within}\t\\\\${contract.slice(1)}\t${place._source}`;
-}
-
-const encoders = new WeakMap<Table, CellEncoder>();
-
-/** Gives the cells of a table's own fields, which for an event table come after the underscore ones. */
-export function encoderOf(table: Table): CellEncoder {
-  const encode =
-    encoders.get(table) ?? compileFields(table.fields.slice(isEntityTable(table) ? 0 : eventFields.length));
-  encoders.set(table, encode);
-  return encode;
-}
-
-export function createCopyBuffer(): CopyBuffer {
-  const full: Buffer[] = [];
-  let piece = Buffer.allocUnsafe(0);
-  let used = 0;
-  const buffer = {
-    count: 0,
-    // Written out at once, the many small strings that make up a line die young, which costs the collector nothing.
-    add(line: string): void {
-      const most = line.length * 3 + 1;
-      if (used + most > piece.length) {
-        if (used > 0) full.push(piece.subarray(0, used));
-        piece = Buffer.allocUnsafe(Math.max(most, Math.min(PIECE_BYTES, 4 * piece.length)));
-        used = 0;
-      }
-      used += piece.write(line, used);
-      piece[used++] = NEWLINE;
-      buffer.count++;
-    },
-    pieces: (): readonly Buffer[] => [...full, piece.subarray(0, used)],
-  };
-  return buffer;
 }
 
 export function createTableWriter(table: Table): TableWriter {
   const encodeFields = encoderOf(table);
-  const buffer = createCopyBuffer();
+  const few: PlacedRow[] = [];
+  let buffer: CopyBuffer | undefined;
+
+  function encode(out: CopyBuffer, place: ValueRecord, fields: ValueRecord): void {
+    out.startRow(table.columns.length);
+    encodePlace(out, place);
+    encodeFields(out, fields);
+  }
+
   return {
     table,
     get count(): number {
-      return buffer.count;
+      return buffer?.count ?? few.length;
     },
-    add: (place, fields) => buffer.add(encodePlace(place) + encodeFields(fields)),
-    pieces: buffer.pieces,
+    get copies(): boolean {
+      return buffer !== undefined;
+    },
+    add(place, fields): void {
+      if (buffer) encode(buffer, place, fields);
+      else if (few.push([place, fields]) > INSERTED_ROWS) {
+        buffer = new CopyBuffer();
+        for (const row of few) encode(buffer, ...row);
+      }
+    },
+    write(sql, deploymentId): Promise<unknown> {
+      const insert = inserts.get(table) ?? compileInsert(table);
+      inserts.set(table, insert);
+      const target = `${tableName(deploymentId, table)} (${insert.columns})`;
+      if (buffer) return buffer.copyInto(sql, target);
+      const text = `insert into ${target} values (${insert.placeholders})`;
+      return Promise.all(few.map((row) => runStatement(sql, { text, values: insert.parametersOf(row) })));
+    },
   };
 }
 
-/** `target` is a table's name with its list of columns. */
-export async function copyInto(sql: Queryable, target: string, pieces: readonly Buffer[]): Promise<void> {
-  await pipeline(Readable.from(pieces), await sql.unsafe(`copy ${target} from stdin`).writable());
-}
-
-export async function copyRows(sql: Queryable, deploymentId: number, writer: TableWriter): Promise<void> {
-  const columns = writer.table.columns.map((column) => quoteName(column.name)).join(", ");
-  await copyInto(sql, `${tableName(deploymentId, writer.table)} (${columns})`, writer.pieces());
+/** Within a transaction. All the inserts share one round trip. */
+export async function writeRows(
+  sql: Queryable,
+  writers: readonly (readonly [deploymentId: number, writer: TableWriter])[],
+): Promise<void> {
+  await Promise.all(writers.map(([deploymentId, writer]) => writer.copies || writer.write(sql, deploymentId)));
+  for (const [deploymentId, writer] of writers) if (writer.copies) await writer.write(sql, deploymentId);
 }
