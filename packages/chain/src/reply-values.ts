@@ -21,11 +21,19 @@ export function asList(value: unknown, what: string): readonly unknown[] {
   return value;
 }
 
+/** Ids recur, and comparing one is far quicker than checking it. Sharing its string also speeds up each later lookup. */
+const knownHashes = new Array<string>(4096).fill(`0x${"0".repeat(64)}`);
+
 export function asHash(value: unknown, what: string): string {
-  if (typeof value !== "string") throw malformed(what);
-  if (HASH.test(value)) return value;
-  if (HASH.test(value.toLowerCase())) return value.toLowerCase();
-  throw malformed(what);
+  if (typeof value !== "string" || value.length !== 66) throw malformed(what);
+  let slot = 0;
+  for (let place = 2; place < 66; place += 21) slot = (slot * 23 + value.charCodeAt(place)) % knownHashes.length;
+  const known = knownHashes[slot];
+  if (known === value) return known;
+  const hash = value.toLowerCase();
+  if (!HASH.test(hash)) throw malformed(what);
+  knownHashes[slot] = hash;
+  return hash;
 }
 
 export function asWord(value: unknown, what: string): string {

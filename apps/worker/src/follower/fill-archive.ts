@@ -56,22 +56,35 @@ export function fillArchive({ sql, chain, source, head, signal, onBlocks, onErro
   }
 
   async function fetchRange(lane: keyof typeof lanes, range: BlockRange): Promise<void> {
+    let trouble: string | null = null;
     const onTrouble = (cause: string | null): void => {
-      problems[lane] = cause;
+      problems[lane] = trouble = cause;
+    };
+    const append = async (full: Segment): Promise<void> => {
+      await appendSegment(sql, chain, full);
+      problems[lane] = trouble;
+      onBlocks();
     };
     let segment = new Segment();
     let opened = Date.now();
-    for await (const blocks of source.blocks(range, { anchor: head(), signal, onTrouble })) {
-      for (const block of blocks) {
-        segment.add(block);
-        const overdue = block === blocks.at(-1) && Date.now() - opened > SEGMENT_MS;
-        if (block.height < range.to && segment.size < SEGMENT_BYTES && !overdue) continue;
-        await appendSegment(sql, chain, segment);
-        onTrouble(null);
-        onBlocks();
-        segment = new Segment();
-        opened = Date.now();
+    // Postgres takes one segment while the next fills.
+    let appending = Promise.resolve();
+    try {
+      for await (const blocks of source.blocks(range, { anchor: head(), signal, onTrouble })) {
+        for (const block of blocks) {
+          segment.add(block);
+          const overdue = block === blocks.at(-1) && Date.now() - opened > SEGMENT_MS;
+          if (block.height < range.to && segment.size < SEGMENT_BYTES && !overdue) continue;
+          await appending;
+          appending = append(segment);
+          // Its failure is thrown where it is awaited.
+          appending.catch(() => {});
+          segment = new Segment();
+          opened = Date.now();
+        }
       }
+    } finally {
+      await appending;
     }
   }
 

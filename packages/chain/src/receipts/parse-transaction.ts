@@ -42,8 +42,7 @@ export function parseNodeTransaction(json: unknown, index: number, maxInputs = D
 
 function parseReceipt(json: JsonObject, index: number, running: string | null, succeeded: boolean): Receipt {
   const type = json.receiptType;
-  // Nearly always the running contract, whose id is already checked and can be shared.
-  const contractId = json.id == null ? null : json.id === running ? running : asHash(json.id, "a receipt's id");
+  const contractId = json.id == null ? null : asHash(json.id, "a receipt's id");
   switch (type) {
     case "LOG_DATA":
       return {

@@ -33,5 +33,6 @@ export async function adoptChildren(
   if (added.length === 0) return null;
   session.indexer = session.indexer.withChildren([...session.children.values()]);
   const ids = added.map(({ id }) => id);
-  return (await readTransactions(sql, chain, ids, range))[0]?.blockHeight ?? null;
+  const [first] = await readTransactions(sql, chain, ids, range);
+  return first?.blockHeight ?? null;
 }

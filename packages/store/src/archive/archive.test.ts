@@ -79,7 +79,7 @@ test("any range comes back whole, and a contract's part of it has all that conce
       const expected = placed(blocks.slice(range.from, range.to + 1));
 
       expect(await readHeldRanges(database.sql, chain)).toEqual([{ from: 0, to: blocks.length - 1 }]);
-      expect(await readTransactions(database.sql, chain, "*", range)).toEqual(expected);
+      expect([...(await readTransactions(database.sql, chain, "*", range))]).toEqual(expected);
       const [mine] = CONTRACTS;
       const concerning = (transactions) =>
         transactions.flatMap(({ id, receipts }) =>
@@ -87,7 +87,9 @@ test("any range comes back whole, and a contract's part of it has all that conce
             .filter((one) => one.contractId === mine || (one.type !== "TRANSFER_OUT" && one.to === mine))
             .map((one) => [id, one]),
         );
-      expect(concerning(await readTransactions(database.sql, chain, [mine], range))).toEqual(concerning(expected));
+      expect(concerning([...(await readTransactions(database.sql, chain, [mine], range))])).toEqual(
+        concerning(expected),
+      );
     }),
     { numRuns: 60 },
   );
@@ -117,7 +119,7 @@ test("merging the tip's small segments, twice at once, changes nothing that is r
   await Promise.all([compactArchive(database.sql), compactArchive(database.sql)]);
 
   expect(await database.sql`select from forc_index.archive_segments where chain = ${chain}`).toHaveLength(1);
-  expect(await readTransactions(database.sql, chain, "*", all)).toEqual(placed(blocks));
+  expect([...(await readTransactions(database.sql, chain, "*", all))]).toEqual(placed(blocks));
   expect(await readBlockHeaders(database.sql, chain, { from: 3, to: 70 })).toEqual(
     blocks.slice(3, 71).map(({ transactions, ...header }) => header),
   );
@@ -129,5 +131,6 @@ test("a damaged chunk is an error, never other receipts", async () => {
   await append(chain, blocks);
   await database.sql`update forc_index.archive_chunks set data = set_byte(data, 40, get_byte(data, 40) # 1) where chain = ${chain}`;
 
-  await expect(readTransactions(database.sql, chain, "*", { from: 0, to: 9 })).rejects.toThrow();
+  const damaged = await readTransactions(database.sql, chain, "*", { from: 0, to: 9 });
+  expect(() => [...damaged]).toThrow();
 });

@@ -1,3 +1,8 @@
+import { writeHex } from "../hex.ts";
+
+/** Any 64-bit word in decimal. Up to this length a loop is quicker than a call out of JavaScript. */
+const SHORT_TEXT = 20;
+
 /** Writes the fields of a chunk. An id or a name is spelt out once, and after that is a small number. */
 export class ByteWriter {
   #buffer: Buffer = Buffer.allocUnsafe(256);
@@ -27,18 +32,33 @@ export class ByteWriter {
   }
 
   text(value: string): void {
+    if (value.length <= SHORT_TEXT && this.#ascii(value)) return;
     const size = Buffer.byteLength(value);
     this.number(size);
     this.#reserve(size);
     this.length += this.#buffer.write(value, this.length);
   }
 
+  /** Writes nothing unless all of a short text is ASCII. */
+  #ascii(value: string): boolean {
+    this.#reserve(1 + value.length);
+    const buffer = this.#buffer;
+    let at = this.length;
+    buffer[at++] = value.length;
+    for (let place = 0; place < value.length; place++) {
+      const code = value.charCodeAt(place);
+      if (code >= 128) return false;
+      buffer[at++] = code;
+    }
+    this.length = at;
+    return true;
+  }
+
   /** 32 bytes of `0x` hex. */
   hash(value: string): void {
+    if (value.length !== 66) throw new Error(`Not a 32-byte id: ${value.slice(0, 80)}`);
     this.#reserve(32);
-    if (value.length !== 66 || this.#buffer.write(value.slice(2), this.length, "hex") !== 32) {
-      throw new Error(`Not a 32-byte id: ${value.slice(0, 80)}`);
-    }
+    writeHex(value, this.#buffer, this.length);
     this.length += 32;
   }
 
@@ -90,7 +110,10 @@ export class ByteReader {
   }
 
   text(): string {
-    return this.#buffer.toString("utf8", this.#take(this.number()), this.#offset);
+    const start = this.#take(this.number());
+    // Most words are 0.
+    if (this.#offset === start + 1) return String.fromCharCode(this.#buffer[start] as number);
+    return this.#buffer.toString("utf8", start, this.#offset);
   }
 
   hash(): string {

@@ -18,7 +18,7 @@ test("format 1 opens", () => {
   );
   const contractId = `0x${CONTRACT}`;
 
-  expect(readChunk(Buffer.concat([Buffer.of(1), deflateSync(body)]), body.length)).toEqual([
+  expect([...readChunk(Buffer.concat([Buffer.of(1), deflateSync(body)]), body.length)]).toEqual([
     {
       blockHeight: 300,
       blockTime: 10,
@@ -34,5 +34,5 @@ test("format 1 opens", () => {
 });
 
 test("a later format is refused", () => {
-  expect(() => readChunk(Buffer.of(2, 0), 1)).toThrow("newer forc-index");
+  expect(() => [...readChunk(Buffer.of(2, 0), 1)]).toThrow("newer forc-index");
 });

@@ -1,10 +1,7 @@
-import { promisify } from "node:util";
-import { deflate, inflateSync } from "node:zlib";
+import { deflateSync, inflateSync } from "node:zlib";
 import type { Receipt, Transaction } from "@forc-index/chain";
 import { ByteReader, ByteWriter } from "./byte-stream.ts";
 import { readReceipt, writeReceipt } from "./receipt-codec.ts";
-
-const deflateInPool = promisify(deflate);
 
 /** The first byte of every chunk and of every segment's headers. */
 export const ARCHIVE_VERSION = 1;
@@ -51,9 +48,12 @@ export class ChunkWriter {
     this.#time = time;
   }
 
-  /** zlib's framing ends in a checksum, so damage is an error and never a wrong row. */
-  async compress(): Promise<Buffer> {
-    const compressed = await deflateInPool(this.#out.written(), { level: 1, chunkSize: zlibChunkSize(this.size) });
+  /**
+   * zlib's framing ends in a checksum, so damage is an error and never a wrong row. Most chunks are so small that
+   * handing them to the thread pool would take longer than this does.
+   */
+  compress(): Buffer {
+    const compressed = deflateSync(this.#out.written(), { level: 1, chunkSize: zlibChunkSize(this.size) });
     return Buffer.concat([Buffer.of(ARCHIVE_VERSION), compressed]);
   }
 }
@@ -63,10 +63,9 @@ function zlibChunkSize(size: number): number {
   return size + 64;
 }
 
-export function readChunk(stored: Buffer, size: number): PlacedTransaction[] {
+export function* readChunk(stored: Buffer, size: number): Generator<PlacedTransaction, undefined> {
   checkArchiveVersion(stored);
   const input = new ByteReader(inflateSync(stored.subarray(1), { chunkSize: zlibChunkSize(size) }));
-  const transactions: PlacedTransaction[] = [];
   for (let blockHeight = 0, blockTime = 0; !input.done; ) {
     blockHeight += input.number();
     const elapsed = input.number();
@@ -76,7 +75,6 @@ export function readChunk(stored: Buffer, size: number): PlacedTransaction[] {
     const succeeded = input.number() === 1;
     const receipts: Receipt[] = [];
     for (let left = input.number(); left > 0; left--) receipts.push(readReceipt(input));
-    transactions.push({ id, index, succeeded, receipts, blockHeight, blockTime });
+    yield { id, index, succeeded, receipts, blockHeight, blockTime };
   }
-  return transactions;
 }

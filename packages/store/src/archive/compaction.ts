@@ -33,7 +33,7 @@ async function merge(sql: Sql, run: StoredSegment): Promise<void> {
   for (const placed of await readTransactions(sql, chain, "*", run)) byBlock.get(placed.blockHeight)?.push(placed);
   const segment = new Segment();
   for (const header of headers) segment.add({ ...header, transactions: byBlock.get(header.height) ?? [] });
-  const packed = await segment.pack();
+  const packed = segment.pack(chain);
 
   await sql.begin(async (transaction) => {
     await lockArchive(transaction, chain);

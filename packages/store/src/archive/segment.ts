@@ -1,12 +1,15 @@
 import type { Block, BlockRange } from "@forc-index/chain";
 import type { Queryable, Sql } from "../database.ts";
-import { hexToBytes } from "../hex.ts";
+import { CopyBuffer } from "../tables/copy-buffer.ts";
+import { refreshStatistics } from "../tables/statistics.ts";
 import { type BlockHeader, encodeHeaders, HEADER_SIZE } from "./block-headers.ts";
 import { ChunkWriter } from "./chunk.ts";
 import { fileReceipts } from "./filing.ts";
 
 /** A segment is closed at the first block that takes it past this many bytes, before compression. */
 export const SEGMENT_BYTES = 1 << 20;
+
+const CHUNKS = "forc_index.archive_chunks";
 
 /** Consecutive blocks on their way into the archive. */
 export class Segment {
@@ -21,8 +24,11 @@ export class Segment {
     this.size += HEADER_SIZE;
     for (const transaction of transactions) {
       for (const [contractId, receipts] of fileReceipts(transaction)) {
-        const chunk = this.#chunks.get(contractId) ?? new ChunkWriter(height);
-        this.#chunks.set(contractId, chunk);
+        let chunk = this.#chunks.get(contractId);
+        if (!chunk) {
+          chunk = new ChunkWriter(height);
+          this.#chunks.set(contractId, chunk);
+        }
         this.size -= chunk.size;
         chunk.add(height, time, transaction, receipts);
         this.size += chunk.size;
@@ -30,33 +36,27 @@ export class Segment {
     }
   }
 
-  async pack(): Promise<PackedSegment> {
+  pack(chain: number): PackedSegment {
     const [first, last] = [this.#headers[0], this.#headers.at(-1)];
     if (!first || !last) throw new Error("A segment needs a block.");
-    const chunks: PackedChunk[] = [];
-    // A few at a time, since each holds a quarter of a megabyte of zlib's state.
-    const writers = this.#chunks.entries();
-    const compressSome = async (): Promise<void> => {
-      for (const [contractId, chunk] of writers) {
-        chunks.push({ contractId, firstBlock: chunk.firstBlock, size: chunk.size, data: await chunk.compress() });
-      }
-    };
-    await Promise.all(Array.from({ length: 16 }, compressSome));
+    const chunks = new CopyBuffer();
+    for (const [contractId, chunk] of this.#chunks) {
+      chunks.startRow(6);
+      chunks.integer(chain);
+      chunks.integer(last.height);
+      chunks.hex(contractId);
+      chunks.integer(chunk.firstBlock);
+      chunks.integer(chunk.size);
+      chunks.bytes(chunk.compress());
+    }
     return { from: first.height, to: last.height, size: this.size, headers: encodeHeaders(this.#headers), chunks };
   }
-}
-
-interface PackedChunk {
-  readonly contractId: string;
-  readonly firstBlock: number;
-  readonly size: number;
-  readonly data: Buffer;
 }
 
 export interface PackedSegment extends BlockRange {
   readonly size: number;
   readonly headers: Buffer;
-  readonly chunks: readonly PackedChunk[];
+  readonly chunks: CopyBuffer;
 }
 
 /** Writers of one chain's archive take turns, for the length of their transaction. */
@@ -67,18 +67,15 @@ export async function lockArchive(transaction: Queryable, chain: number): Promis
 export async function insertSegment(transaction: Queryable, chain: number, segment: PackedSegment): Promise<void> {
   const { from, to, size, headers, chunks } = segment;
   await transaction`
-    with segment as (
-      insert into forc_index.archive_segments (chain, from_block, to_block, size, headers)
-      values (${chain}, ${from}, ${to}, ${size}, ${headers}))
-    insert into forc_index.archive_chunks (chain, segment_end, contract_id, first_block, size, data)
-    select ${chain}, ${to}, * from unnest(
-      ${chunks.map((chunk) => hexToBytes(chunk.contractId))}::bytea[], ${chunks.map((chunk) => chunk.firstBlock)}::int[],
-      ${chunks.map((chunk) => chunk.size)}::int[], ${chunks.map((chunk) => chunk.data)}::bytea[])`;
+    insert into forc_index.archive_segments (chain, from_block, to_block, size, headers)
+    values (${chain}, ${from}, ${to}, ${size}, ${headers})`;
+  if (chunks.count === 0) return;
+  await chunks.copyInto(transaction, `${CHUNKS} (chain, segment_end, contract_id, first_block, size, data)`);
 }
 
 /** Adds blocks to the archive, all or none. It refuses any that it holds already, so none is ever there twice. */
 export async function appendSegment(sql: Sql, chain: number, segment: Segment): Promise<void> {
-  const packed = await segment.pack();
+  const packed = segment.pack(chain);
   const { from, to } = packed;
   await sql.begin(async (transaction) => {
     await lockArchive(transaction, chain);
@@ -93,5 +90,6 @@ export async function appendSegment(sql: Sql, chain: number, segment: Segment): 
       insert into forc_index.archive_ranges (chain, from_block, to_block)
       values (${chain}, ${Math.min(...merged.map((range) => range.from))}, ${Math.max(...merged.map((range) => range.to))})`;
     await insertSegment(transaction, chain, packed);
+    if (to > from) await refreshStatistics(transaction, CHUNKS);
   });
 }
