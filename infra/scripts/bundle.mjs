@@ -16,6 +16,7 @@ const app = await build({
   metafile: true,
   entryPoints: {
     "forc-index": "plugins/forc-index/src/main.ts",
+    "follower-thread": "plugins/forc-index/src/platform/follower-thread.ts",
     "planner-thread": "plugins/forc-index/src/platform/planner-thread.ts",
     "worker-thread": "plugins/forc-index/src/platform/worker-thread.ts",
   },

@@ -1,25 +1,29 @@
 import { startApi } from "@forc-index/api";
 import { createContractCaller, createNodeSource } from "@forc-index/chain";
 import { startWorker } from "@forc-index/worker";
+import { startFollower } from "@forc-index/worker/follower";
 import { pino } from "pino";
 import { createTestDatabase } from "./database.ts";
 import { ADMIN_TOKEN, connectToService } from "./service-client.ts";
 
 const logger = pino({ level: process.env.TEST_LOG_LEVEL ?? "silent" });
 
-/** A worker in this process. `nodes` is a URL, or `{ network: URL or URLs }`. */
-export function startTestWorker(databaseUrl, nodes, { source, ...tuning } = {}) {
-  const networks = Object.entries(typeof nodes === "string" ? { local: nodes } : nodes).map(([name, given]) => {
+/** A worker and its follower in this thread. `nodes` is a URL, or `{ network: URL or URLs }`. */
+export async function startTestWorker(databaseUrl, nodes, { source, ...tuning } = {}) {
+  const named = Object.entries(typeof nodes === "string" ? { local: nodes } : nodes);
+  const callers = new Map(named.map(([name, given]) => [name, createContractCaller({ urls: [given].flat() })]));
+  const networks = named.map(([name, given]) => {
     const urls = [given].flat();
     return {
       name,
       origins: urls.map((url) => new URL(url).origin),
       source: createNodeSource({ urls, minBackoffMs: 5, maxBackoffMs: 100, ...source }),
-      caller: createContractCaller({ urls }),
       pollMs: 25,
     };
   });
-  return startWorker({ databaseUrl, networks, logger, ...tuning });
+  const worker = await startWorker({ databaseUrl, callers, logger, ...tuning });
+  const follower = await startFollower({ databaseUrl, networks, worker, logger });
+  return { ...worker, stop: () => Promise.all([follower.stop(), worker.stop()]) };
 }
 
 /**

@@ -1,2 +1,1 @@
-export type { FollowedNetwork } from "./follower/follow-network.ts";
-export { type RunningWorker, startWorker, type WorkerOptions, type WorkerTuning } from "./start-worker.ts";
+export { startWorker, type WorkerTuning } from "./start-worker.ts";

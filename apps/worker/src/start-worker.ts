@@ -1,15 +1,7 @@
-import { setMaxListeners } from "node:events";
 import { createEngine, type HandlerSettings } from "@forc-index/engine";
-import {
-  createChangeListener,
-  type DefaultQuotas,
-  defaultQuotas,
-  openDatabase,
-  registerNetworks,
-  standForPost,
-} from "@forc-index/store";
+import { type DefaultQuotas, defaultQuotas, openDatabase, standForPost } from "@forc-index/store";
 import type { Logger } from "pino";
-import { type FollowedNetwork, followNetwork } from "./follower/follow-network.ts";
+import type { FollowerNews } from "./follower/start-follower.ts";
 import { openIndexingJobs } from "./jobs/indexing-jobs.ts";
 import type { QueueBackend } from "./jobs/job-queue.ts";
 import { reachRedis } from "./jobs/reach-redis.ts";
@@ -17,7 +9,7 @@ import { keepUp } from "./upkeep.ts";
 import { createWorkerMetrics } from "./worker-metrics.ts";
 
 export interface WorkerTuning extends Omit<HandlerSettings, "callers"> {
-  /** The size of the pool that following and indexing share. */
+  /** The size of the pool for indexing and upkeep. */
   readonly connections?: number;
   /** How many backfills this process runs at once. */
   readonly backfills?: number;
@@ -28,14 +20,12 @@ export interface WorkerTuning extends Omit<HandlerSettings, "callers"> {
   readonly archiveBlocks?: number;
 }
 
-export interface WorkerOptions extends QueueBackend, WorkerTuning {
-  /** It may be empty: the process then indexes what others archive. */
-  readonly networks: readonly FollowedNetwork[];
+export interface WorkerOptions extends QueueBackend, WorkerTuning, Pick<HandlerSettings, "callers"> {
   readonly quotas?: DefaultQuotas;
   readonly logger: Logger;
 }
 
-export interface RunningWorker {
+export interface RunningWorker extends FollowerNews {
   /** In Prometheus's text format. */
   metrics(): Promise<string>;
   /** Lets the slices under way finish. */
@@ -44,12 +34,11 @@ export interface RunningWorker {
 
 const TIP_CONCURRENCY = 4;
 
-/** The database must have been migrated. */
+/** Runs jobs and stands for upkeep. The database must have been migrated. */
 export async function startWorker(options: WorkerOptions): Promise<RunningWorker> {
   const {
     databaseUrl: url,
     redisUrl,
-    networks,
     logger,
     connections = 10,
     backfills = 2,
@@ -62,7 +51,6 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const database = openDatabase(url, connections);
   const { sql } = database;
   const stopping = new AbortController();
-  setMaxListeners(0, stopping.signal);
   const metrics = createWorkerMetrics();
   const warn =
     (part: string, message: string) =>
@@ -71,12 +59,10 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       logger.warn({ err, deployment }, message);
     };
 
-  await registerNetworks(sql, networks);
-  const listener = await createChangeListener(sql);
   const engine = createEngine({
     database,
     sliceBytes,
-    handlers: { ...options, callers: new Map(networks.map(({ name, caller }) => [name, caller])) },
+    handlers: options,
     onError: warn("indexing", "indexing failed, and will be retried"),
   });
   const jobs = await openIndexingJobs({
@@ -85,33 +71,25 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     queue: { databaseUrl: url, redisUrl, lockMs: jobLockMs, onError: warn("queue", "the job queue had an error") },
     concurrency: { tip: TIP_CONCURRENCY, backfill: backfills },
     turns: metrics.turns,
+    onError: warn("scheduling", "scheduling failed, and will be retried"),
   });
 
-  const stand = (post: string, work: (signal: AbortSignal) => Promise<void>): Promise<void> =>
-    standForPost({
-      url,
-      post,
-      work,
-      signal: stopping.signal,
-      onError: warn("leadership", `could not stand for ${post}`),
-    });
-  const upkeepFailed = warn("upkeep", "upkeep failed, and will be retried");
-  const posts = [
-    stand("upkeep", (signal) =>
-      keepUp({ sql, quotas, archiveBlocks, pulse: jobs.pulse, onError: upkeepFailed }, signal),
-    ),
-    ...networks.map((network) =>
-      stand(`network ${network.name}`, (signal) =>
-        followNetwork({ sql, listener, network, logger, signal, schedule: jobs.schedule }),
-      ),
-    ),
-  ];
+  const onError = warn("upkeep", "upkeep failed, and will be retried");
+  const upkeep = standForPost({
+    url,
+    post: "upkeep",
+    signal: stopping.signal,
+    work: (signal) => keepUp({ sql, quotas, archiveBlocks, pulse: jobs.pulse, onError }, signal),
+    onError: warn("leadership", "could not stand for upkeep"),
+  });
 
   return {
+    schedule: jobs.schedule,
+    countError: (part) => metrics.errors.inc({ part }),
     metrics: metrics.read,
     async stop(): Promise<void> {
       stopping.abort();
-      await Promise.all(posts);
+      await upkeep;
       await jobs.close();
       await engine.close();
       await database.close();

@@ -15,6 +15,7 @@ import { LRUCache } from "lru-cache";
 import { HandlerFailure } from "./handlers/handler-fault.ts";
 import { createHandlerRunner, type HandlerSettings } from "./handlers/handler-runner.ts";
 import { compileIndexer, type Indexer } from "./indexer.ts";
+import { type SharedTurn, takeSharedTurn } from "./shared-turn.ts";
 import { prepareRows, runSlices } from "./slices.ts";
 
 const SLICE_BYTES = 1 << 20;
@@ -25,12 +26,14 @@ export interface EngineOptions {
   readonly sliceBytes?: number;
   readonly handlers?: HandlerSettings;
   /** Hears of each error that is not the deployment's own fault. The deployment tries again later. */
-  readonly onError: (error: unknown, deploymentId: number) => void;
+  readonly onError: (error: unknown, deploymentId?: number) => void;
 }
 
 export interface Engine {
   /** Does what is due for one deployment, starting nothing new after `deadline`. Any number may run at once. */
   takeTurn(due: DueDeployment, deadline: number): Promise<void>;
+  /** Writes the small slices among these together, and hands over the rest. */
+  takeSharedTurn(due: readonly DueDeployment[], handOver: SharedTurn["handOver"]): Promise<void>;
   /** Ends the sandbox's threads. */
   close(): Promise<void>;
 }
@@ -93,6 +96,7 @@ export function createEngine({ database, sliceBytes = SLICE_BYTES, handlers = {}
         }
       }
     },
+    takeSharedTurn: (due, handOver) => takeSharedTurn({ sql, loadIndexer, handOver, onError }, due),
     close: runner.close,
   };
 }

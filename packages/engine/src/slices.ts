@@ -5,6 +5,7 @@ import {
   commitSlice,
   createTableWriter,
   limitRange,
+  type PlacedTransaction,
   readTransactions,
   type Slice,
   type Sql,
@@ -50,14 +51,18 @@ export async function forEachInBursts<Item>(items: Iterable<Item>, visit: (item:
   }
 }
 
+export async function indexRows(indexer: Indexer, transactions: Iterable<PlacedTransaction>): Promise<TableWriter[]> {
+  const { sink, writers } = createWriters();
+  await forEachInBursts(transactions, (transaction) => indexer.index(transaction, sink));
+  return writers();
+}
+
 /** For an indexer without handlers. */
 export function prepareRows({ sql, chain, indexer, range, sliceBytes }: SliceRun): PrepareSlice {
   return async (from) => {
     const blocks = await limitRange(sql, chain, indexer.contracts, { from, to: range.to }, sliceBytes);
-    const { sink, writers } = createWriters();
     const transactions = await readTransactions(sql, chain, indexer.contracts, blocks);
-    await forEachInBursts(transactions, (transaction) => indexer.index(transaction, sink));
-    return { ...blocks, writers: writers() };
+    return { ...blocks, writers: await indexRows(indexer, transactions) };
   };
 }
 

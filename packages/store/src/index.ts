@@ -2,8 +2,15 @@ export * from "./accounts/index.ts";
 export type { BlockHeader } from "./archive/block-headers.ts";
 export type { PlacedTransaction } from "./archive/chunk.ts";
 export { compactArchive } from "./archive/compaction.ts";
-export * from "./archive/reading.ts";
+export {
+  type ContractSelection,
+  limitRange,
+  readBlockHeaders,
+  readHeldRanges,
+  readTransactions,
+} from "./archive/reading.ts";
 export { appendSegment, SEGMENT_BYTES, Segment } from "./archive/segment.ts";
+export * from "./archive/small-chunks.ts";
 export { type Database, openDatabase, openPool, type Queryable, type Registry, type Sql } from "./database.ts";
 export { type EmbeddedPostgres, startEmbeddedPostgres } from "./embedded/embedded-postgres.ts";
 export * from "./entities/index.ts";
@@ -14,6 +21,7 @@ export { migrateDatabase } from "./migrate.ts";
 export * from "./query/index.ts";
 export { pruneArchive } from "./registry/archive-retention.ts";
 export { type ChangeListener, createChangeListener, PROGRESS_CHANNEL, REGISTRY_CHANNEL } from "./registry/changes.ts";
+export * from "./registry/commit.ts";
 export * from "./registry/cursor.ts";
 export * from "./registry/deploy.ts";
 export { standForPost } from "./registry/leadership.ts";

@@ -1,5 +1,5 @@
 import { setMaxListeners } from "node:events";
-import type { BlockSource, ContractCaller } from "@forc-index/chain";
+import type { BlockSource } from "@forc-index/chain";
 import { describeError } from "@forc-index/errors";
 import {
   type Chain,
@@ -21,8 +21,6 @@ const PATIENCE_MS = 2000;
 
 export interface FollowedNetwork extends NetworkEntry {
   readonly source: BlockSource;
-  /** For preprocessors. */
-  readonly caller: ContractCaller;
   /** How often the tip is asked for. */
   readonly pollMs: number;
 }
@@ -33,8 +31,7 @@ export interface FollowOptions {
   readonly network: FollowedNetwork;
   readonly logger: Logger;
   readonly signal: AbortSignal;
-  /** Gives a chain's deployments their turns. It is called after each change, and now and then without one. */
-  readonly schedule: (chain: number) => Promise<void>;
+  readonly schedule: (chain: number) => void;
 }
 
 /** Watches a network's tip, keeps its archive filled and its deployments moving, until the signal is aborted. */
@@ -47,7 +44,7 @@ export async function followNetwork({
   schedule,
 }: FollowOptions): Promise<void> {
   const { name, source, pollMs } = network;
-  const [polls, turns, reports] = [createAlarm(signal), createAlarm(signal), createAlarm(signal)];
+  const [polls, reports] = [createAlarm(signal), createAlarm(signal)];
   const logError = (error: unknown): void =>
     logger.warn({ network: name, err: error }, "following failed, and will be retried");
   let following: { chain: Chain; filler: ArchiveFiller; stop: AbortController } | undefined;
@@ -70,7 +67,7 @@ export async function followNetwork({
       source,
       chain: chain.id,
       signal: stop.signal,
-      onBlocks: turns.ring,
+      onBlocks: () => schedule(chain.id),
       onError: logError,
       head: () => (following?.chain ?? chain).head,
     });
@@ -96,7 +93,8 @@ export async function followNetwork({
         await recordHead(sql, name, seen, performance.now() - started);
         following.chain = seen;
         filler.wake();
-        turns.ring();
+        // Nothing of a new block is held yet, and the filler says when it is.
+        if (head.height === chain.head.height) schedule(chain.id);
       }
       lastGoodPoll = Date.now();
       trouble = null;
@@ -116,10 +114,7 @@ export async function followNetwork({
   await Promise.all([
     repeat(signal, noteTrouble, poll).then(leaveChain),
     repeat(signal, logError, async () => {
-      if (following) await schedule(following.chain.id);
-      await turns.sleep(REPORT_MS);
-    }),
-    repeat(signal, logError, async () => {
+      if (following) schedule(following.chain.id);
       const tip = Date.now() - lastGoodPoll > PATIENCE_MS ? trouble : null;
       await reportNetwork(sql, name, { tip, fetch: following?.filler.problem() ?? null });
       await reports.sleep(REPORT_MS);

@@ -24,10 +24,12 @@ export interface IndexingOptions {
   /** How many namespaces this process works for at once, in each lane. */
   readonly concurrency: Readonly<Record<Lane, number>>;
   readonly turns: WorkerMetrics["turns"];
+  readonly onError: (error: unknown) => void;
 }
 
 export interface IndexingJobs {
-  schedule(chain: number): Promise<void>;
+  /** Gives a chain's deployments their turns. Calls that come while it is at that make it look once more. */
+  schedule(chain: number): void;
   /** Sends a probe through each lane. That they arrive is how every process knows that jobs are being run. */
   pulse(): Promise<void>;
   close(): Promise<void>;
@@ -38,7 +40,7 @@ export interface IndexingJobs {
  * however many indexers each has. The tip has its own line and workers, and never waits for a backfill.
  */
 export async function openIndexingJobs(options: IndexingOptions): Promise<IndexingJobs> {
-  const { sql, engine, queue, concurrency, turns } = options;
+  const { sql, engine, queue, concurrency, turns, onError } = options;
   const queues = new Map<Lane, JobQueue>();
 
   async function enqueue(due: readonly DueDeployment[]): Promise<void> {
@@ -58,6 +60,23 @@ export async function openIndexingJobs(options: IndexingOptions): Promise<Indexi
     if (lane === "backfill" || Date.now() >= deadline) await enqueue(await findDueDeployments(sql, { namespace }));
   }
 
+  async function giveTurns(chain: number): Promise<void> {
+    await advanceQuietDeployments(sql, chain);
+    const queued: Promise<void>[] = [];
+    await engine.takeSharedTurn(await findDueDeployments(sql, { chain }), (due) => {
+      queued.push(enqueue(due).catch(onError));
+    });
+    await Promise.all(queued);
+  }
+
+  const wanted = new Set<number>();
+  const scheduling = new Map<number, Promise<void>>();
+  let closed = false;
+  async function keepScheduling(chain: number): Promise<void> {
+    while (!closed && wanted.delete(chain)) await giveTurns(chain).catch(onError);
+    scheduling.delete(chain);
+  }
+
   for (const lane of ["tip", "backfill"] as const) {
     turns.zero({ lane });
     const run = (subject: string): Promise<void> =>
@@ -65,14 +84,16 @@ export async function openIndexingJobs(options: IndexingOptions): Promise<Indexi
     queues.set(lane, await openJobQueue({ ...queue, name: lane, concurrency: concurrency[lane], run }));
   }
   return {
-    async schedule(chain: number): Promise<void> {
-      await advanceQuietDeployments(sql, chain);
-      await enqueue(await findDueDeployments(sql, { chain }));
+    schedule(chain: number): void {
+      wanted.add(chain);
+      if (!closed && !scheduling.has(chain)) scheduling.set(chain, keepScheduling(chain));
     },
     async pulse(): Promise<void> {
       await Promise.all([...queues.values()].map((each) => each.add(PULSE)));
     },
     async close(): Promise<void> {
+      closed = true;
+      await Promise.all(scheduling.values());
       await Promise.all([...queues.values()].map((each) => each.close()));
     },
   };

@@ -1,5 +1,5 @@
 import { describeError } from "@forc-index/errors";
-import { type Cells, selectChain } from "@forc-index/store";
+import { type Cells, selectChain, startOfBlock } from "@forc-index/store";
 import { GraphQLError } from "graphql";
 import { startPlanning } from "../plan/planning.ts";
 import { BEGINNING, planSubscription, type SubscriptionPlan } from "../plan/subscription-plan.ts";
@@ -19,7 +19,7 @@ function isPassing(error: unknown): boolean {
 }
 
 /**
- * Gives the `data` of each event. A notification only says "look again": rows are always read from the table, after
+ * Gives the `data` of each event. A notification only says how far to look: rows are always read from the table, after
  * the last position. They are committed in chain order, so none can turn up behind it.
  */
 export async function subscribe(
@@ -72,7 +72,7 @@ export async function subscribe(
   /** Gives the events that are there, up to a batch, and then whether there may be more. */
   async function* readBatch(): AsyncGenerator<unknown, boolean> {
     await followSwitch();
-    const newest = await readNewest();
+    const newest = watch.nextBlock === undefined ? await readNewest() : startOfBlock(watch.nextBlock);
     if (newest <= position) return false;
     const rows = await reader.rows(namespace, plan.between(position, newest, BATCH_SIZE));
     for (let given = 0; given < rows.length; ) {

@@ -4,6 +4,8 @@ import type { ChangeListener } from "@forc-index/store";
 export interface Watch {
   /** Resolves once something has happened since the last call, the signal has aborted, or the time has passed. */
   changed(timeoutMs?: number): Promise<void>;
+  /** The cursor that came with the latest rows. Undefined before any, and once some may have come unheard. */
+  readonly nextBlock: number | undefined;
   close(): void;
 }
 
@@ -20,10 +22,11 @@ export function watchDeployment(
     hasChanged = true;
     wake();
   };
-  const stopProgress = listener.onProgress(
-    deploymentId,
-    (mayHaveRows) => (mayHaveRows || interest !== "rows") && notice(),
-  );
+  let nextBlock: number | undefined;
+  const stopProgress = listener.onProgress(deploymentId, (advance) => {
+    if (advance.mayHaveRows) nextBlock = advance.nextBlock;
+    if (advance.mayHaveRows || interest !== "rows") notice();
+  });
   const stopRegistry = listener.onRegistryChange((changed) => (changed ?? namespace) === namespace && notice());
   const close = (): void => {
     stopProgress();
@@ -44,6 +47,9 @@ export function watchDeployment(
         clearTimeout(timer);
       }
       hasChanged = false;
+    },
+    get nextBlock(): number | undefined {
+      return nextBlock;
     },
     close,
   };

@@ -62,7 +62,7 @@ export async function limitRange(
 }
 
 /** The end of the segment that holds a block. Segments are merged from time to time, so ask within the statement. */
-function segmentEndOf(sql: Queryable, chain: number, height: number) {
+export function segmentEndOf(sql: Queryable, chain: number, height: number) {
   return sql`(select min(to_block) from forc_index.archive_segments where chain = ${chain} and to_block >= ${height})`;
 }
 

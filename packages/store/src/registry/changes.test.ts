@@ -9,10 +9,10 @@ test("a listener is told whether the cursor moved with rows or over a quiet bloc
   const { node, platform } = await startService(makeChain([[]]));
   const { deployment } = await platform.deploy(makeBundle(ledger()));
   const heard = [];
-  (await createChangeListener(platform.sql)).onProgress(Number(deployment), (mayHaveRows) => heard.push(mayHaveRows));
+  (await createChangeListener(platform.sql)).onProgress(Number(deployment), (advance) => heard.push(advance));
 
   node.append([makeBlock(2)]);
-  await eventually(() => expect(heard).toEqual([false]));
+  await eventually(() => expect(heard).toEqual([{ mayHaveRows: false }]));
   node.append([makeBlock(3, [payment(3)])]);
-  await eventually(() => expect(heard).toEqual([false, true]));
+  await eventually(() => expect(heard).toEqual([{ mayHaveRows: false }, { mayHaveRows: true, nextBlock: 4 }]));
 });

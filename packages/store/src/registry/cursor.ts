@@ -1,10 +1,7 @@
-import type { BlockRange } from "@forc-index/chain";
 import type { Queryable, Sql } from "../database.ts";
-import { type Handled, writeHandled } from "../handlers/handled.ts";
 import { escapeText } from "../tables/stored-text.ts";
-import { type TableWriter, writeRows } from "../tables/table-writer.ts";
 import type { IndexerName } from "../tables/views.ts";
-import { PROGRESS_CHANNEL, WITH_ROWS } from "./changes.ts";
+import { PROGRESS_CHANNEL } from "./changes.ts";
 import { appendLogLines, type LogLine } from "./log-lines.ts";
 import { LIVE_LAG } from "./progress.ts";
 
@@ -24,6 +21,8 @@ export interface DueDeployment extends IndexerName {
   /** Whether it is near enough the head to get its indexes and, if it is pending, to take over. */
   readonly arrived: boolean;
   readonly lane: Lane;
+  /** Whether its last turn ended in an error. */
+  readonly stalled: boolean;
 }
 
 export type Lane = "tip" | "backfill";
@@ -36,7 +35,7 @@ const RETRY_SECONDS = 1;
 function running(sql: Queryable) {
   return sql`
     select d.id, d.namespace, d.identifier, d.role, d.chain, d.revision, d.built_revision, d.next_block, d.end_block,
-      d.target_height, d.turn_at, d.reads_every_block, d.network, d.handler_writes, (
+      d.target_height, d.turn_at, d.reads_every_block, d.network, d.handler_writes, d.problem, (
         select least(to_block, d.end_block) from forc_index.archive_ranges
         where chain = d.chain and d.next_block between from_block and least(to_block, d.end_block)) as held_to
     from forc_index.deployments d
@@ -69,7 +68,7 @@ export async function findDueDeployments(
 ): Promise<DueDeployment[]> {
   return await sql<DueDeployment[]>`
     select r.id, namespace, identifier, role, chain, revision, built_revision as "builtRevision", next_block as "nextBlock",
-      r.network, handler_writes as "handlerWrites", held_to as "heldTo", arrived,
+      r.network, handler_writes as "handlerWrites", held_to as "heldTo", arrived, problem is not null as stalled,
       case when built_revision = revision and coalesce(held_to - next_block, 0) < ${TIP_BLOCKS} and role = 'live'
         then 'tip' else 'backfill' end as lane
     from (${running(sql)}) r join forc_index.chains c on c.id = r.chain
@@ -79,48 +78,6 @@ export async function findDueDeployments(
       and turn_at <= now()
       and (held_to is not null or arrived and (role = 'pending' or built_revision is distinct from revision))
     order by turn_at, r.id`;
-}
-
-/** What a range of blocks gives one deployment. */
-export interface Slice extends BlockRange {
-  readonly writers: readonly TableWriter[];
-  readonly handled?: Handled;
-}
-
-/** The row counts with these added. */
-function countsAfter(sql: Queryable, added: ReadonlyMap<string, number>) {
-  return sql`row_counts || coalesce((
-    select jsonb_object_agg(name, added + coalesce((row_counts ->> name)::bigint, 0))
-    from unnest(${[...added.keys()]}::text[], ${[...added.values()]}::bigint[]) written (name, added)), '{}')`;
-}
-
-/**
- * Writes rows and cursor together. The cursor must stand where the slice starts, so a slice that two workers made is
- * written once.
- *
- * @returns false, with nothing written, if the cursor is elsewhere or the deployment no longer runs.
- */
-export async function commitSlice(sql: Sql, deploymentId: number, slice: Slice): Promise<boolean> {
-  const { from, to, writers, handled } = slice;
-  const counts = new Map(writers.map((writer) => [writer.table.name, writer.count]));
-  return await sql.begin(async (transaction) => {
-    const moved = await transaction`
-      update forc_index.deployments
-      set next_block = ${to + 1}, problem = null, turn_at = now(), row_counts = ${countsAfter(transaction, counts)}
-      where id = ${deploymentId} and next_block = ${from} and state = 'running' and role in ('live', 'pending')
-      returning pg_notify(${PROGRESS_CHANNEL}, id::text || ${WITH_ROWS})`;
-    if (moved.length === 0) return false;
-    await writeRows(
-      transaction,
-      writers.map((writer) => [deploymentId, writer]),
-    );
-    const entityCounts = handled && (await writeHandled(transaction, deploymentId, handled));
-    if (entityCounts && [...entityCounts.values()].some((added) => added !== 0)) {
-      await transaction`
-        update forc_index.deployments set row_counts = ${countsAfter(transaction, entityCounts)} where id = ${deploymentId}`;
-    }
-    return true;
-  });
 }
 
 /** Sends a deployment to the back of its namespace's line for a while. With a cause, it shows as STALLED. */

@@ -1,7 +1,7 @@
 import type { Queryable } from "../database.ts";
 
-/** Each costs a look at every file of every table. Those measured the longest ago come first. */
-const MEASURED_PER_ROUND = 200;
+/** Each costs a look at every file of every table. Backfills come first, and then those measured the longest ago. */
+const MEASURED_PER_ROUND = 20;
 
 /** Measures the deployments that have changed, and the others once an hour, since vacuuming changes sizes too. */
 export async function measureStorage(sql: Queryable): Promise<void> {
@@ -11,7 +11,7 @@ export async function measureStorage(sql: Queryable): Promise<void> {
       left join forc_index.deployment_usage u on u.deployment = d.id
       cross join lateral (select md5(concat_ws(' ', row_counts, built_revision, handler_ms)) as state) current
       where role <> 'retired' and (measured_state is distinct from current.state or measured_at < now() - interval '1 hour')
-      order by measured_at nulls first limit ${MEASURED_PER_ROUND})
+      order by built_revision is not null, measured_at nulls first limit ${MEASURED_PER_ROUND})
     insert into forc_index.deployment_usage (deployment, measured_state, measured_at, storage_bytes)
     select due.id, due.state, now(), coalesce(sum(pg_total_relation_size(c.oid)), 0) from due
     left join pg_namespace n on n.nspname = 'forc_index_' || due.id

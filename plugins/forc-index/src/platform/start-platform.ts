@@ -5,7 +5,7 @@ import { migrateDatabase, startEmbeddedPostgres } from "@forc-index/store";
 import { createLogger } from "./logger.ts";
 import type { Settings } from "./settings.ts";
 import { startPlanner } from "./start-planner.ts";
-import { startWorkerThread } from "./start-worker-thread.ts";
+import { startWorkerThreads } from "./start-threads.ts";
 
 export interface Platform {
   /** Where this machine reaches the API, and a token that is valid there until it stops. A worker alone has none. */
@@ -59,7 +59,7 @@ export async function startPlatform(settings: Settings): Promise<Platform> {
       databaseUrl = postgres.url;
     }
     await prepareDatabase(databaseUrl);
-    const worker = role === "api" ? undefined : await startWorkerThread({ ...settings, databaseUrl });
+    const worker = role === "api" ? undefined : await startWorkerThreads({ ...settings, databaseUrl });
     if (worker) parts.push(worker);
 
     const serving = { databaseUrl, host, port, workerReport: worker?.report };
