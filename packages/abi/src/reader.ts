@@ -1,3 +1,4 @@
+import { toHex } from "./hex.ts";
 import { MAX_EMPTY_VALUES } from "./limits.ts";
 
 /** Bytes that are not a value of the type. It has no stack trace, since trying types until one fits throws many. */
@@ -102,7 +103,7 @@ export class Reader {
   }
 
   hex(size: number): string {
-    return `0x${this.bytes.toString("hex", this.take(size), this.offset)}`;
+    return toHex(this.bytes, this.take(size), this.offset);
   }
 
   /** Unlike TextDecoder's default, this keeps a byte-order mark. */

@@ -1,8 +1,8 @@
+import { sharedId, writeHex } from "@forc-index/abi/hex";
 import { SourceFailure } from "./source-failure.ts";
 
 export type JsonObject = Readonly<Record<string, unknown>>;
 
-const HASH = /^0x[0-9a-f]{64}$/;
 const WORD = /^(?:0|[1-9]\d{0,19})$/;
 const MAX_WORD = "18446744073709551615";
 const TAI64_EPOCH = 2n ** 62n + 10n;
@@ -21,18 +21,9 @@ export function asList(value: unknown, what: string): readonly unknown[] {
   return value;
 }
 
-/** Ids recur, and comparing one is far quicker than checking it. Sharing its string also speeds up each later lookup. */
-const knownHashes = new Array<string>(4096).fill(`0x${"0".repeat(64)}`);
-
 export function asHash(value: unknown, what: string): string {
-  if (typeof value !== "string" || value.length !== 66) throw malformed(what);
-  let slot = 0;
-  for (let place = 2; place < 66; place += 21) slot = (slot * 23 + value.charCodeAt(place)) % knownHashes.length;
-  const known = knownHashes[slot];
-  if (known === value) return known;
-  const hash = value.toLowerCase();
-  if (!HASH.test(hash)) throw malformed(what);
-  knownHashes[slot] = hash;
+  const hash = typeof value === "string" && (sharedId(value) ?? sharedId(value.toLowerCase()));
+  if (!hash) throw malformed(what);
   return hash;
 }
 
@@ -48,12 +39,23 @@ export function asCount(value: unknown, what: string): number {
   return count;
 }
 
+/** A Buffer of its own for each of a page's thousands of values would take longer than decoding them. */
+const SLAB_BYTES = 64 * 1024;
+let slab = Buffer.alloc(0);
+let slabMemory = slab.buffer;
+let slabUsed = 0;
+
 export function asBytes(value: unknown, what: string): Uint8Array {
-  if (typeof value !== "string" || !value.startsWith("0x")) throw malformed(what);
-  const bytes = Buffer.from(value.slice(2), "hex");
-  // Buffer.from stops at the first bad digit without a word.
-  if (bytes.length * 2 !== value.length - 2) throw malformed(what);
-  return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (typeof value !== "string" || value.length < 2) throw malformed(what);
+  const size = (value.length >> 1) - 1;
+  if (slabUsed + size > slab.length) {
+    slab = Buffer.allocUnsafeSlow(Math.max(size, SLAB_BYTES));
+    slabMemory = slab.buffer;
+    slabUsed = 0;
+  }
+  if (!writeHex(value, slab, slabUsed)) throw malformed(what);
+  slabUsed += size;
+  return new Uint8Array(slabMemory, slabUsed - size, size);
 }
 
 /** A TAI64 label, in Unix seconds. */

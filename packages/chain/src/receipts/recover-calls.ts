@@ -1,3 +1,4 @@
+import { toHex } from "@forc-index/abi/hex";
 import { asBytes, type JsonObject } from "../reply-values.ts";
 
 /** A CALL receipt to fill in, with the memory addresses that it gave the contract. */
@@ -44,11 +45,10 @@ export function recoverCalls(sites: readonly CallSite[], transaction: JsonObject
     return site.call.functionName !== null;
   });
 
-  const starts = [...new Set(named.map((site) => site.nameAddress))].sort((a, b) => a - b);
-  const nextStart = new Map(starts.map((start, place) => [start, starts[place + 1]]));
+  const nextStart = named.length > 1 ? findNextStarts(named) : undefined;
   let allowance = MAX_ARGUMENT_BYTES_PER_TRANSACTION;
   for (const { call, nameAddress, argumentAddress } of named) {
-    const next = nextStart.get(nameAddress);
+    const next = nextStart?.get(nameAddress);
     const from = argumentAddress - base;
     const to = next === undefined ? size : next - base - CALL_BYTES - COINS_BYTES;
     // Calls that overlap are not an SDK's, and nothing says where their arguments end.
@@ -59,6 +59,12 @@ export function recoverCalls(sites: readonly CallSite[], transaction: JsonObject
   }
 }
 
+/** For each name's address, that of the name after it. */
+function findNextStarts(sites: readonly CallSite[]): Map<number, number | undefined> {
+  const starts = [...new Set(sites.map((site) => site.nameAddress))].sort((a, b) => a - b);
+  return new Map(starts.map((start, place) => [start, starts[place + 1]]));
+}
+
 function readName(data: Buffer, base: number, { call, nameAddress, argumentAddress }: CallSite): string | null {
   const at = nameAddress - base;
   const length = argumentAddress - nameAddress - 8;
@@ -67,7 +73,7 @@ function readName(data: Buffer, base: number, { call, nameAddress, argumentAddre
     data.readUInt32BE(offset) === 0 && data.readUInt32BE(offset + 4) === value;
   // Finding the call itself before the name confirms the address, should a chain ever lay out its memory otherwise.
   if (!holds(at - 16, nameAddress) || !holds(at - 8, argumentAddress) || !holds(at, length)) return null;
-  if (!call.to.endsWith(data.toString("hex", at - CALL_BYTES, at - 16))) return null;
+  if (call.to !== toHex(data, at - CALL_BYTES, at - 16)) return null;
   const name = data.toString("utf8", at + 8, at + 8 + length);
   return IDENTIFIER.test(name) ? name : null;
 }

@@ -1,4 +1,5 @@
 import type { ValueRecord } from "@forc-index/abi";
+import { toHex } from "@forc-index/abi/hex";
 import { mintedAssetId, type Receipt } from "@forc-index/chain";
 import type { Table } from "@forc-index/schema";
 import {
@@ -13,7 +14,6 @@ import {
 import type { BlockHeader, PlacedTransaction } from "@forc-index/store";
 import type { Indexer } from "../indexer.ts";
 import type { Scope } from "../rows/coverage.ts";
-import { toHex } from "../rows/row.ts";
 import { SandboxFault } from "../sandbox/sandbox-fault.ts";
 import { BatchFault } from "./handler-fault.ts";
 

@@ -1,8 +1,9 @@
 import { DecodeError, type Value } from "@forc-index/abi";
+import { toHex } from "@forc-index/abi/hex";
 import { type MessageOutReceipt, mintedAssetId, type SupplyReceipt, type TransferReceipt } from "@forc-index/chain";
 import { type ContractReader, tryDecode } from "./contract-reader.ts";
 import type { Scope } from "./coverage.ts";
-import { type Row, toHex } from "./row.ts";
+import type { Row } from "./row.ts";
 
 /** A transfer between two indexed contracts is one row, the sender's. */
 export function transferRow(receipt: TransferReceipt, scope: Scope): Row | undefined {

@@ -6,19 +6,18 @@ export interface CallFrame {
   end?: ReturnReceipt | ReturnDataReceipt;
 }
 
-/** In the order of the calls. Each callee has a stack of its own, since other contracts' receipts may be missing. */
+/** In the order of the calls. Other contracts' receipts may be missing, so a return also ends the calls above its own. */
 export function pairCalls(receipts: readonly Receipt[]): CallFrame[] {
   const frames: CallFrame[] = [];
-  const open = new Map<string | null, CallFrame[]>();
+  const open: CallFrame[] = [];
   for (const receipt of receipts) {
     if (receipt.type === "CALL") {
-      const frame = { call: receipt };
+      const frame = { call: receipt, end: undefined };
       frames.push(frame);
-      const stack = open.get(receipt.to);
-      if (stack) stack.push(frame);
-      else open.set(receipt.to, [frame]);
+      open.push(frame);
     } else if (receipt.type === "RETURN" || receipt.type === "RETURN_DATA") {
-      const frame = open.get(receipt.contractId)?.pop();
+      let frame = open.pop();
+      while (frame && frame.call.to !== receipt.contractId) frame = open.pop();
       if (frame) frame.end = receipt;
     }
   }

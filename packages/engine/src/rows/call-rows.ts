@@ -1,4 +1,5 @@
-import { DecodeError, type Value } from "@forc-index/abi";
+import { DecodeError, type Value, type ValueRecord } from "@forc-index/abi";
+import type { TableBinding } from "@forc-index/schema";
 import type { CallFrame } from "./call-frames.ts";
 import { type ContractReader, type FunctionReader, type TypeReader, tryDecode } from "./contract-reader.ts";
 import type { Row } from "./row.ts";
@@ -9,14 +10,16 @@ interface Decoded {
 }
 
 /** All of them or none. Like the contract, we ignore whatever follows the last. */
-function decodeArguments({ inputs }: FunctionReader, data: Uint8Array): (Decoded & { name: string })[] | undefined {
+function decodeArguments({ inputs, blankArguments }: FunctionReader, data: Uint8Array): ValueRecord | undefined {
+  const record = { ...blankArguments };
   let offset = 0;
   try {
-    return inputs.map((reader) => {
-      const { value, end } = reader.decodePrefix(data, offset);
+    for (const { name, decodePrefix } of inputs) {
+      const { value, end } = decodePrefix(data, offset);
+      record[name] = value;
       offset = end;
-      return { reader, value, name: reader.name };
-    });
+    }
+    return record;
   } catch (error) {
     if (error instanceof DecodeError) return undefined;
     throw error;
@@ -52,21 +55,21 @@ export function callRows({ call, end }: CallFrame, contract: ContractReader | un
       fields: {
         caller: call.contractId,
         function: functionName,
-        arguments: inputs ? Object.fromEntries(inputs.map(({ name, value }) => [name, value])) : null,
+        arguments: inputs ?? null,
         result: result && result.reader.type.kind !== "unit" ? result.value : null,
         amount: call.amount,
         asset_id: call.assetId,
       },
     },
   ];
-  const addStruct = (
-    { reader: { binding }, value }: Decoded,
-    place: Pick<Row, "receiptIndex" | "source" | "ordinal">,
-  ): void => {
-    if (binding) rows.push({ table: binding.table.name, contractId, fields: binding.toFields(value), ...place });
-  };
-  for (const [ordinal, input] of inputs?.entries() ?? [])
-    addStruct(input, { receiptIndex: call.index, source: "ARGUMENT", ordinal });
-  if (result && end) addStruct(result, { receiptIndex: end.index, source: "RETURN" });
+  const addStruct = (binding: TableBinding, value: Value, place: Pick<Row, "receiptIndex" | "source" | "ordinal">) =>
+    rows.push({ table: binding.table.name, contractId, fields: binding.toFields(value), ...place });
+  known?.inputs.forEach(({ name, binding }, ordinal) => {
+    if (!binding || !inputs) return;
+    addStruct(binding, inputs[name] as Value, { receiptIndex: call.index, source: "ARGUMENT", ordinal });
+  });
+  if (result?.reader.binding && end) {
+    addStruct(result.reader.binding, result.value, { receiptIndex: end.index, source: "RETURN" });
+  }
   return rows;
 }

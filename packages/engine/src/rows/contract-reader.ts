@@ -18,6 +18,8 @@ export interface TypeReader extends Decoder {
 
 export interface FunctionReader {
   readonly inputs: readonly (TypeReader & { readonly name: string })[];
+  /** Null for each input. Its copies share one hidden class, and have even `__proto__` as a property of their own. */
+  readonly blankArguments: Readonly<Record<string, Value>>;
   readonly output: TypeReader;
 }
 
@@ -44,6 +46,7 @@ export function compileContractReader(plan: PlannedContract): ContractReader {
     const bound = bindings.functions.get(name);
     functions.set(name, {
       inputs: inputs.map((input, place) => ({ ...readerOf(input.type, bound?.inputs[place]), name: input.name })),
+      blankArguments: Object.fromEntries(inputs.map((input) => [input.name, null])),
       output: readerOf(output, bound?.output),
     });
   }

@@ -1,8 +1,9 @@
 import { DecodeError, formatType } from "@forc-index/abi";
+import { toHex } from "@forc-index/abi/hex";
 import type { LogDataReceipt, LogReceipt } from "@forc-index/chain";
 import { tryDecode } from "./contract-reader.ts";
 import type { Scope } from "./coverage.ts";
-import { type Row, toHex } from "./row.ts";
+import type { Row } from "./row.ts";
 
 function undecoded(contractId: string, receiptIndex: number, logId: string, data: string, reason: string): Row {
   return { table: "_Undecoded", contractId, receiptIndex, fields: { log_id: logId, data, reason } };

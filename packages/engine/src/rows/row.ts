@@ -13,7 +13,3 @@ export interface Row {
   /** Tells apart the rows that one receipt gives one table. Default: 0. */
   readonly ordinal?: number;
 }
-
-export function toHex(bytes: Uint8Array): string {
-  return `0x${Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("hex")}`;
-}

@@ -41,5 +41,9 @@ export function transactionRows({ succeeded, receipts }: Transaction, scope: Sco
     const row = receiptRow(receipt, scope);
     if (row) rows.push(row);
   }
-  return rows.sort((left, right) => left.receiptIndex - right.receiptIndex);
+  // Most are in order already, and even a sort with nothing to do is slow to start.
+  const isInOrder = rows.every(
+    (row, place) => place === 0 || (rows[place - 1] as Row).receiptIndex <= row.receiptIndex,
+  );
+  return isInOrder ? rows : rows.sort((left, right) => left.receiptIndex - right.receiptIndex);
 }

@@ -1,4 +1,4 @@
-import { writeHex } from "../hex.ts";
+import { toHex, writeHex } from "@forc-index/abi/hex";
 
 /** Any 64-bit word in decimal. Up to this length a loop is quicker than a call out of JavaScript. */
 const SHORT_TEXT = 20;
@@ -56,9 +56,10 @@ export class ByteWriter {
 
   /** 32 bytes of `0x` hex. */
   hash(value: string): void {
-    if (value.length !== 66) throw new Error(`Not a 32-byte id: ${value.slice(0, 80)}`);
     this.#reserve(32);
-    writeHex(value, this.#buffer, this.length);
+    if (value.length !== 66 || !writeHex(value, this.#buffer, this.length)) {
+      throw new Error(`Not a 32-byte id: ${value.slice(0, 80)}`);
+    }
     this.length += 32;
   }
 
@@ -117,7 +118,7 @@ export class ByteReader {
   }
 
   hash(): string {
-    return `0x${this.#buffer.toString("hex", this.#take(32), this.#offset)}`;
+    return toHex(this.#buffer, this.#take(32), this.#offset);
   }
 
   recurring(): string | null {

@@ -17,11 +17,10 @@ function findEnding({ receipts }: Transaction): number {
   return start;
 }
 
-function ownersOf(receipt: Receipt): readonly string[] {
-  if (receipt.type !== "CALL" && receipt.type !== "TRANSFER") return [receipt.contractId ?? SCRIPTS];
-  return receipt.contractId === null || receipt.contractId === receipt.to
-    ? [receipt.to]
-    : [receipt.contractId, receipt.to];
+function file(files: Map<string, Receipt[]>, owner: string, receipt: Receipt): void {
+  const filed = files.get(owner);
+  if (filed) filed.push(receipt);
+  else files.set(owner, [receipt]);
 }
 
 /**
@@ -33,15 +32,14 @@ export function fileReceipts(transaction: Transaction): Map<string, Receipt[]> {
   const endingStart = findEnding(transaction);
   for (let index = 0; index < endingStart; index++) {
     const receipt = transaction.receipts[index] as Receipt;
-    for (const owner of ownersOf(receipt)) {
-      const file = files.get(owner);
-      if (file) file.push(receipt);
-      else files.set(owner, [receipt]);
-    }
+    const { contractId } = receipt;
+    const receiver = receipt.type === "CALL" || receipt.type === "TRANSFER" ? receipt.to : null;
+    file(files, contractId ?? receiver ?? SCRIPTS, receipt);
+    if (contractId !== null && receiver !== null && receiver !== contractId) file(files, receiver, receipt);
   }
   const ending = transaction.receipts.slice(endingStart);
   for (const { contractId } of ending) if (contractId !== null && !files.has(contractId)) files.set(contractId, []);
   if (files.size === 0) files.set(SCRIPTS, []);
-  for (const file of files.values()) file.push(...ending);
+  for (const filed of files.values()) for (const receipt of ending) filed.push(receipt);
   return files;
 }

@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
+import { writeHex } from "@forc-index/abi/hex";
 import type { Queryable } from "../database.ts";
-import { writeHex } from "../hex.ts";
 
 const FIRST_PIECE_BYTES = 1024;
 const PIECE_BYTES = 256 * 1024;
@@ -107,7 +107,7 @@ export class CopyBuffer {
   /** `0x` hex, for a bytea or a uuid. */
   hex(text: string): void {
     const at = this.#cell((text.length >> 1) - 1);
-    writeHex(text, this.#piece, at);
+    if (!writeHex(text, this.#piece, at)) throw new Error(`Not hex: ${text.slice(0, 80)}`);
   }
 
   bytes(value: Uint8Array): void {
