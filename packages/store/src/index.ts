@@ -9,7 +9,7 @@ export {
   readHeldRanges,
   readTransactions,
 } from "./archive/reading.ts";
-export { appendSegment, SEGMENT_BYTES, Segment } from "./archive/segment.ts";
+export { appendSegments, type PackedSegment, SEGMENT_BYTES, Segment } from "./archive/segment.ts";
 export * from "./archive/small-chunks.ts";
 export { type Database, openDatabase, openPool, type Queryable, type Registry, type Sql } from "./database.ts";
 export { type EmbeddedPostgres, startEmbeddedPostgres } from "./embedded/embedded-postgres.ts";

@@ -1,16 +1,9 @@
 import type { Anchor, BlockRange, BlockSource } from "@forc-index/chain";
 import { describeError } from "@forc-index/errors";
-import {
-  appendSegment,
-  type Demand,
-  readDemand,
-  readHeldRanges,
-  SEGMENT_BYTES,
-  Segment,
-  type Sql,
-} from "@forc-index/store";
+import { type Demand, readDemand, readHeldRanges, type Sql } from "@forc-index/store";
 import { createAlarm } from "../alarm.ts";
 import { repeat } from "../repeat.ts";
+import { archiveBlocks } from "./archive-blocks.ts";
 import { firstGap } from "./missing-blocks.ts";
 
 /** What is further behind the head than this is history. */
@@ -19,8 +12,6 @@ const TIP_BLOCKS = 100;
 const STINT_MS = 2000;
 /** On a slow node a shorter stint would be spent filling and draining the pipeline of requests. */
 const MIN_STINT_BLOCKS = 500;
-/** Blocks wait no longer than this for their segment to fill. */
-const SEGMENT_MS = 1000;
 const IDLE_MS = 1000;
 
 export interface FillOptions {
@@ -60,32 +51,15 @@ export function fillArchive({ sql, chain, source, head, signal, onBlocks, onErro
     const onTrouble = (cause: string | null): void => {
       problems[lane] = trouble = cause;
     };
-    const append = async (full: Segment): Promise<void> => {
-      await appendSegment(sql, chain, full);
+    const onWritten = (): void => {
       problems[lane] = trouble;
       onBlocks();
     };
-    let segment = new Segment();
-    let opened = Date.now();
-    // Postgres takes one segment while the next fills.
-    let appending = Promise.resolve();
-    try {
-      for await (const blocks of source.blocks(range, { anchor: head(), signal, onTrouble })) {
-        for (const block of blocks) {
-          segment.add(block);
-          const overdue = block === blocks.at(-1) && Date.now() - opened > SEGMENT_MS;
-          if (block.height < range.to && segment.size < SEGMENT_BYTES && !overdue) continue;
-          await appending;
-          appending = append(segment);
-          // Its failure is thrown where it is awaited.
-          appending.catch(() => {});
-          segment = new Segment();
-          opened = Date.now();
-        }
-      }
-    } finally {
-      await appending;
-    }
+    await archiveBlocks(source.blocks(range, { anchor: head(), signal, onTrouble }), range.to, {
+      sql,
+      chain,
+      onWritten,
+    });
   }
 
   function runLane(lane: keyof typeof lanes, step: () => Promise<boolean>): Promise<void> {

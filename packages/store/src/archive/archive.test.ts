@@ -4,7 +4,7 @@ import { createTestDatabase } from "../../../../test/support/database.ts";
 import { addChain, registerNetworks } from "../registry/networks.ts";
 import { compactArchive } from "./compaction.ts";
 import { limitRange, readBlockHeaders, readHeldRanges, readTransactions } from "./reading.ts";
-import { appendSegment, Segment } from "./segment.ts";
+import { appendSegments, Segment } from "./segment.ts";
 
 const id = (number) => `0x${number.toString(16).padStart(64, "0")}`;
 const CONTRACTS = [1, 2, 3].map(id);
@@ -64,7 +64,7 @@ const newChain = async () => (await addChain(database.sql, "local", { chainId: "
 function append(chain, blocks) {
   const segment = new Segment();
   for (const each of blocks) segment.add(each);
-  return appendSegment(database.sql, chain, segment);
+  return appendSegments(database.sql, chain, [segment.pack(chain)]);
 }
 
 test("any range comes back whole, and a contract's part of it has all that concerns the contract", async () => {

@@ -2,7 +2,7 @@ import type { BlockRange } from "@forc-index/chain";
 import type { Sql } from "../database.ts";
 import type { PlacedTransaction } from "./chunk.ts";
 import { readBlockHeaders, readTransactions } from "./reading.ts";
-import { insertSegment, lockArchive, SEGMENT_BYTES, Segment } from "./segment.ts";
+import { insertSegments, lockArchive, SEGMENT_BYTES, Segment } from "./segment.ts";
 
 /** Fewer neighbours than this are left alone, unless together they fill a segment. */
 const WORTH_MERGING = 64;
@@ -44,7 +44,7 @@ async function merge(sql: Sql, run: StoredSegment): Promise<void> {
     if (span?.first !== packed.from || span.last !== packed.to || Number(span.blocks) !== headers.length) return;
     await transaction`delete from forc_index.archive_chunks where chain = ${chain} and segment_end between ${from} and ${to}`;
     await transaction`delete from forc_index.archive_segments where chain = ${chain} and to_block between ${from} and ${to}`;
-    await insertSegment(transaction, chain, packed);
+    await insertSegments(transaction, chain, [packed]);
   });
 }
 

@@ -1,6 +1,6 @@
 import type { Block, BlockRange } from "@forc-index/chain";
 import type { Queryable, Sql } from "../database.ts";
-import { CopyBuffer } from "../tables/copy-buffer.ts";
+import { CopyBuffer, copyInto } from "../tables/copy-buffer.ts";
 import { refreshStatistics } from "../tables/statistics.ts";
 import { type BlockHeader, encodeHeaders, HEADER_SIZE } from "./block-headers.ts";
 import { ChunkWriter } from "./chunk.ts";
@@ -64,19 +64,28 @@ export async function lockArchive(transaction: Queryable, chain: number): Promis
   await transaction`select pg_advisory_xact_lock(hashtextextended(${`forc-index archive ${chain}`}, 0))`;
 }
 
-export async function insertSegment(transaction: Queryable, chain: number, segment: PackedSegment): Promise<void> {
-  const { from, to, size, headers, chunks } = segment;
-  await transaction`
-    insert into forc_index.archive_segments (chain, from_block, to_block, size, headers)
-    values (${chain}, ${from}, ${to}, ${size}, ${headers})`;
-  if (chunks.count === 0) return;
-  await chunks.copyInto(transaction, `${CHUNKS} (chain, segment_end, contract_id, first_block, size, data)`);
+export async function insertSegments(
+  transaction: Queryable,
+  chain: number,
+  segments: readonly PackedSegment[],
+): Promise<void> {
+  await Promise.all(
+    segments.map(
+      ({ from, to, size, headers }) => transaction`
+        insert into forc_index.archive_segments (chain, from_block, to_block, size, headers)
+        values (${chain}, ${from}, ${to}, ${size}, ${headers})`,
+    ),
+  );
+  const target = `${CHUNKS} (chain, segment_end, contract_id, first_block, size, data)`;
+  await copyInto(transaction, target, ...segments.map(({ chunks }) => chunks));
 }
 
-/** Adds blocks to the archive, all or none. It refuses any that it holds already, so none is ever there twice. */
-export async function appendSegment(sql: Sql, chain: number, segment: Segment): Promise<void> {
-  const packed = segment.pack(chain);
-  const { from, to } = packed;
+/** Adds consecutive segments to the archive, all or none. It refuses blocks that it holds, so none is ever there twice. */
+export async function appendSegments(sql: Sql, chain: number, segments: readonly PackedSegment[]): Promise<void> {
+  const { from, to } = (segments as readonly BlockRange[]).reduce((before, next) => {
+    if (next.from !== before.to + 1) throw new Error(`Block ${next.from} came after ${before.to}.`);
+    return { from: before.from, to: next.to };
+  });
   await sql.begin(async (transaction) => {
     await lockArchive(transaction, chain);
     const touching = await transaction<BlockRange[]>`
@@ -85,11 +94,11 @@ export async function appendSegment(sql: Sql, chain: number, segment: Segment): 
     if (touching.some((range) => range.to >= from && range.from <= to)) {
       throw new Error(`The archive already holds some of blocks ${from} to ${to}.`);
     }
-    const merged = [packed, ...touching];
+    const merged = [{ from, to }, ...touching];
     await transaction`
       insert into forc_index.archive_ranges (chain, from_block, to_block)
       values (${chain}, ${Math.min(...merged.map((range) => range.from))}, ${Math.max(...merged.map((range) => range.to))})`;
-    await insertSegment(transaction, chain, packed);
+    await insertSegments(transaction, chain, segments);
     if (to > from) await refreshStatistics(transaction, CHUNKS);
   });
 }

@@ -1,6 +1,6 @@
 import type { EntityTable } from "@forc-index/schema";
 import type { Queryable } from "../database.ts";
-import { CopyBuffer } from "../tables/copy-buffer.ts";
+import { CopyBuffer, copyInto } from "../tables/copy-buffer.ts";
 import { encoderOf } from "../tables/row-encoder.ts";
 import { tableName } from "../tables/sql-names.ts";
 import { refreshStatistics } from "../tables/statistics.ts";
@@ -83,9 +83,8 @@ async function writeTable(sql: Queryable, source: EntitySource, versions: readon
   const layout = layOut(table, versions);
   const moved = table.immutable ? 0 : await retire(sql, source, layout);
   const { history, current } = layout;
-  if (history.count > 0)
-    await history.copyInto(sql, `${historyName(source)} (_block_height, _until, _deleted, ${columns})`);
-  if (current.count > 0) await current.copyInto(sql, `${name} (_block_height, ${columns})`);
+  await copyInto(sql, `${historyName(source)} (_block_height, _until, _deleted, ${columns})`, history);
+  await copyInto(sql, `${name} (_block_height, ${columns})`, current);
   if (versions.length >= VERSIONS_WORTH_STATISTICS) await refreshStatistics(sql, name);
   return current.count - moved;
 }

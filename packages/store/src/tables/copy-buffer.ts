@@ -146,9 +146,14 @@ export class CopyBuffer {
     this.#view.setBigInt64(at, this.#lastTime.microseconds);
   }
 
-  /** `target` is a table's name with its list of columns. */
-  async copyInto(sql: Queryable, target: string): Promise<void> {
-    const pieces = [HEADER, ...this.#full, this.#piece.subarray(0, this.#used), TRAILER];
-    await pipeline(Readable.from(pieces), await sql.unsafe(`copy ${target} from stdin (format binary)`).writable());
+  pieces(): Buffer[] {
+    return [...this.#full, this.#piece.subarray(0, this.#used)];
   }
+}
+
+/** `target` is a table's name with its list of columns. */
+export async function copyInto(sql: Queryable, target: string, ...buffers: readonly CopyBuffer[]): Promise<void> {
+  if (buffers.every(({ count }) => count === 0)) return;
+  const pieces = [HEADER, ...buffers.flatMap((buffer) => buffer.pieces()), TRAILER];
+  await pipeline(Readable.from(pieces), await sql.unsafe(`copy ${target} from stdin (format binary)`).writable());
 }

@@ -12,6 +12,10 @@ import { columnIndex, entityIndexes } from "../entities/entity-indexes.ts";
 import { historyName, idsName } from "../entities/entity-layout.ts";
 import { deploymentSchema, quoteName, tableName } from "./sql-names.ts";
 
+const BUILDS_AT_ONCE = 3;
+/** For smaller tables than these together, a commit after each index would be most of the work. */
+const LARGE_BYTES = 8 * 1024 * 1024;
+
 /** A btree refuses a value over 2,700 bytes, which would let one long string stop an indexer. */
 export function indexKind({ name, shape }: Column): "btree" | "hash" {
   if (shape.kind === "list") return "hash";
@@ -66,7 +70,8 @@ function analysisTargets(deploymentId: number, table: Table): string[] {
   return [own, historyName({ deploymentId, table }), idsName({ deploymentId, table })];
 }
 
-async function reconcile(sql: Queryable, deploymentId: number, model: Model, inUse: boolean): Promise<void> {
+/** Drops the indexes that are not wanted, and gives the statements that make the missing ones. */
+async function planBuilds(sql: Queryable, deploymentId: number, model: Model, inUse: boolean): Promise<string[]> {
   const schema = deploymentSchema(deploymentId);
   const missing = wantedIndexes(deploymentId, model);
   const manner = inUse ? "concurrently" : "";
@@ -77,11 +82,46 @@ async function reconcile(sql: Queryable, deploymentId: number, model: Model, inU
     if (!(valid && missing.delete(name))) await sql.unsafe(`drop index ${manner} ${schema}.${quoteName(name)}`);
   }
   for (const name of await findServedOnDemand(sql, deploymentId, model)) missing.delete(name);
-  const builds = [...missing].map(([name, definition]) => `create index ${manner} ${quoteName(name)} ${definition}`);
+  return [...missing].map(([name, definition]) => `create index ${manner} ${quoteName(name)} ${definition}`);
+}
+
+/** Several builds at once keep more cores busy than Postgres's parallel build of one does. */
+async function buildAtOnce(pool: Sql, own: Queryable, scripts: readonly string[]): Promise<void> {
+  const line = [...scripts];
+  const serve = async (connection: Queryable): Promise<void> => {
+    for (let script = line.shift(); script; script = line.shift()) await connection.unsafe(script);
+  };
+  const serving = [serve(own)];
+  // Only helpers that have got a connection are waited for, since the pool may have none to spare.
+  for (let helper = 1; helper < Math.min(BUILDS_AT_ONCE, scripts.length, pool.options.max / 2); helper++) {
+    pool.reserve().then(
+      (connection) => {
+        const served = serve(connection).finally(() => connection.release());
+        served.catch(() => {});
+        serving.push(served);
+      },
+      () => {},
+    );
+  }
+  await Promise.allSettled(serving);
+  line.length = 0;
+  await Promise.allSettled(serving);
+  await Promise.all(serving);
+}
+
+async function reconcile(pool: Sql, own: Queryable, deploymentId: number, model: Model, inUse: boolean): Promise<void> {
+  const builds = await planBuilds(own, deploymentId, model, inUse);
+  if (inUse) {
+    for (const build of builds) await own.unsafe(build);
+    return;
+  }
   // Until its first statistics exist, the planner would pass the new indexes over.
   const analysis = `analyze ${model.tables.flatMap((table) => analysisTargets(deploymentId, table)).join(", ")}`;
-  // Most tables are small, and for them a commit after each index would be most of the work.
-  for (const script of inUse ? builds : [[...builds, analysis].join(";")]) await sql.unsafe(script);
+  const [size] = await own<{ isLarge: boolean }[]>`
+    select sum(pg_relation_size(oid)) > ${LARGE_BYTES} as "isLarge" from pg_class
+    where relnamespace = to_regnamespace(${deploymentSchema(deploymentId)}) and relkind = 'r'`;
+  if (size?.isLarge) await buildAtOnce(pool, own, [...builds, analysis]);
+  else await own.unsafe([...builds, analysis].join(";"));
 }
 
 /**
@@ -96,7 +136,7 @@ export async function buildIndexes(sql: Sql, deploymentId: number, model: Model,
     const [attempt] = await connection`select pg_try_advisory_lock(hashtextextended(${lock}, 0)) as taken`;
     if (!attempt?.taken) return false;
     try {
-      await reconcile(connection, deploymentId, model, inUse);
+      await reconcile(sql, connection, deploymentId, model, inUse);
     } finally {
       await connection`select pg_advisory_unlock(hashtextextended(${lock}, 0))`;
     }

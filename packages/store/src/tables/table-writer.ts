@@ -3,7 +3,7 @@ import { eventFields, type Table } from "@forc-index/schema";
 import type { Queryable } from "../database.ts";
 import { familyOf, toParameter } from "../query/column-value.ts";
 import { runStatement } from "../query/statement.ts";
-import { CopyBuffer } from "./copy-buffer.ts";
+import { CopyBuffer, copyInto } from "./copy-buffer.ts";
 import { compileColumnValue, encodePlace, encoderOf } from "./row-encoder.ts";
 import { quoteName, tableName } from "./sql-names.ts";
 
@@ -75,7 +75,7 @@ export function createTableWriter(table: Table): TableWriter {
       const insert = inserts.get(table) ?? compileInsert(table);
       inserts.set(table, insert);
       const target = `${tableName(deploymentId, table)} (${insert.columns})`;
-      if (buffer) return buffer.copyInto(sql, target);
+      if (buffer) return copyInto(sql, target, buffer);
       const text = `insert into ${target} values (${insert.placeholders})`;
       return Promise.all(few.map((row) => runStatement(sql, { text, values: insert.parametersOf(row) })));
     },

@@ -1,0 +1,51 @@
+import type { Block } from "@forc-index/chain";
+import { appendSegments, type PackedSegment, SEGMENT_BYTES, Segment, type Sql } from "@forc-index/store";
+
+/** Blocks wait no longer than this for their segment to fill. */
+const SEGMENT_MS = 1000;
+/** While Postgres takes some segments, this many more may be packed. Blocks that waited instead would burden the collector. */
+const MAX_WAITING_SEGMENTS = 8;
+
+export interface ArchiveTarget {
+  readonly sql: Sql;
+  readonly chain: number;
+  readonly onWritten: () => void;
+}
+
+/** Archives consecutive blocks up to `lastHeight`. Nothing is still being written when it returns or throws. */
+export async function archiveBlocks(
+  pages: AsyncIterable<readonly Block[]>,
+  lastHeight: number,
+  { sql, chain, onWritten }: ArchiveTarget,
+): Promise<void> {
+  const waiting: PackedSegment[] = [];
+  let writing = Promise.resolve();
+  let hasFailed = false;
+  async function writeWaiting(): Promise<void> {
+    if (waiting.length === 0) return;
+    await appendSegments(sql, chain, waiting.splice(0));
+    onWritten();
+  }
+
+  let segment = new Segment();
+  let opened = Date.now();
+  try {
+    for await (const blocks of pages) {
+      for (const block of blocks) {
+        segment.add(block);
+        const overdue = block === blocks.at(-1) && Date.now() - opened > SEGMENT_MS;
+        if (block.height < lastHeight && segment.size < SEGMENT_BYTES && !overdue) continue;
+        if (hasFailed || waiting.length >= MAX_WAITING_SEGMENTS) await writing;
+        waiting.push(segment.pack(chain));
+        writing = writing.then(writeWaiting);
+        writing.catch(() => {
+          hasFailed = true;
+        });
+        segment = new Segment();
+        opened = Date.now();
+      }
+    }
+  } finally {
+    await writing;
+  }
+}
