@@ -1,7 +1,7 @@
 import type { BlockRange } from "@forc-index/chain";
 import type { Item } from "@forc-index/sdk/handlers";
-import { limitRange, readBlockHeaders, readTransactions } from "@forc-index/store";
-import type { SliceRun } from "../slices.ts";
+import { limitRange, readBlockHeaders, readTransactions, type TableWriter } from "@forc-index/store";
+import { createWriters, forEachInBursts, indexRows, type SliceRun } from "../slices.ts";
 import { type ArchivedBlock, type DecodedBlock, decodeBlock } from "./decode-block.ts";
 import type { Session } from "./session.ts";
 
@@ -16,6 +16,8 @@ export interface DecodedBatch extends BlockRange {
   /** For each of them, the size of the batch up to its end. */
   readonly sizes: readonly number[];
   readonly toPreprocess: readonly Item[];
+  /** The zero-code tables' rows of its blocks up to this one. */
+  rowsUpTo(height: number): Promise<TableWriter[]>;
 }
 
 export interface BlockFeed {
@@ -55,22 +57,34 @@ export function createBlockFeed({ sql, chain, range, sliceBytes }: SliceRun, ses
       const batch = { from, to: Math.min(to, held.to), blocks: [] as DecodedBlock[], sizes: [] as number[] };
       const toPreprocess: Item[] = [];
       let total = 0;
-      for (const archived of held.blocks) {
-        if (archived.height < from) continue;
+      const { indexer } = session;
+      const { sink, writers } = createWriters();
+      const taken: ArchivedBlock[] = [];
+      await forEachInBursts(held.blocks, (archived) => {
+        if (archived.height < from) return;
         if (total >= size) batch.to = Math.min(batch.to, archived.height - 1);
-        if (archived.height > batch.to) break;
-        const block = decodeBlock(archived, session.indexer, matcher, archived.height === plan.startBlock);
-        if (block.rows.length + block.items.length === 0) continue;
-        total += Math.max(block.rows.length / 2, block.items.length);
+        if (archived.height > batch.to) return;
+        const block = decodeBlock(archived, indexer, matcher, archived.height === plan.startBlock, sink);
+        if (block.rows + block.items.length === 0) return;
+        total += Math.max(block.rows / 2, block.items.length);
         for (const item of block.items) {
           if (!preprocesses[item[0]]) continue;
           toPreprocess.push(item);
           total += PREPROCESSED_WEIGHT;
         }
+        taken.push(archived);
         batch.blocks.push(block);
         batch.sizes.push(total);
-      }
-      return { ...batch, toPreprocess };
+      });
+      // A batch is seldom cut short, and then its rows are made again.
+      const rowsUpTo = async (last: number): Promise<TableWriter[]> =>
+        last >= batch.to
+          ? writers()
+          : await indexRows(
+              indexer,
+              taken.flatMap(({ height, transactions }) => (height <= last ? transactions : [])),
+            );
+      return { ...batch, toPreprocess, rowsUpTo };
     },
     forget(): void {
       held = undefined;

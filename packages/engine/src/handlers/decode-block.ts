@@ -12,7 +12,7 @@ import {
   type Matcher,
 } from "@forc-index/sdk/handlers";
 import type { BlockHeader, PlacedTransaction } from "@forc-index/store";
-import type { Indexer } from "../indexer.ts";
+import type { Indexer, RowSink } from "../indexer.ts";
 import type { Scope } from "../rows/coverage.ts";
 import { SandboxFault } from "../sandbox/sandbox-fault.ts";
 import { BatchFault } from "./handler-fault.ts";
@@ -24,9 +24,9 @@ export interface ArchivedBlock {
   readonly transactions: PlacedTransaction[];
 }
 
-/** A block's rows for the zero-code tables, and what its handlers are to be run on. */
+/** What a block's handlers are to be run on, and how many rows it gave the zero-code tables. */
 export interface DecodedBlock extends BatchBlock {
-  readonly rows: readonly (readonly [table: Table, place: ValueRecord, fields: ValueRecord])[];
+  readonly rows: number;
 }
 
 const ENDINGS: readonly Receipt["type"][] = ["REVERT", "PANIC", "SCRIPT_RESULT"];
@@ -53,10 +53,16 @@ function matchReceipts({ receipts }: PlacedTransaction, scope: Scope, { wantsEve
   });
 }
 
-export function decodeBlock(block: ArchivedBlock, indexer: Indexer, matcher: Matcher, isFirst: boolean): DecodedBlock {
+export function decodeBlock(
+  block: ArchivedBlock,
+  indexer: Indexer,
+  matcher: Matcher,
+  isFirst: boolean,
+  sink: RowSink,
+): DecodedBlock {
   const { height, header, transactions } = block;
   const matched: MatchedBlock | undefined = header && { height, id: header.id, timestamp: timestampOf(header.time) };
-  const rows: DecodedBlock["rows"][number][] = [];
+  let rows = 0;
   const items: Item[] = matched && isFirst ? matcher.start(matched) : [];
   const timestamp = timestampOf(transactions[0]?.blockTime ?? 0);
   for (const transaction of transactions) {
@@ -64,7 +70,8 @@ export function decodeBlock(block: ArchivedBlock, indexer: Indexer, matcher: Mat
     const scope = indexer.scopeOf(transaction);
     const events: MatchedEvent[] = [];
     const addRow = (table: Table, place: ValueRecord, fields: ValueRecord): void => {
-      rows.push([table, place, fields]);
+      rows++;
+      sink(table, place, fields);
       if (!matcher.tables.has(table.name)) return;
       const contractId = place._contract_id as string;
       const meta = {

@@ -3,7 +3,7 @@ import type { BlockRange, ContractCaller } from "@forc-index/chain";
 import { describeError, UserError } from "@forc-index/errors";
 import type { Slice } from "@forc-index/store";
 import { SandboxFault } from "../sandbox/sandbox-fault.ts";
-import { createWriters, forEachInBursts, type PrepareSlice, type SliceRun } from "../slices.ts";
+import type { PrepareSlice, SliceRun } from "../slices.ts";
 import { createBlockFeed, type DecodedBatch } from "./block-feed.ts";
 import { BatchFault } from "./handler-fault.ts";
 import { preprocess } from "./preprocess.ts";
@@ -71,10 +71,7 @@ export function prepareWithHandlers(run: SliceRun, session: Session, caller: Con
     // The first block is run again for as long as it registers contracts that did something in it.
     while (outcome.to < from) [batch, outcome] = await attempt(from, previous);
     const { to, versions, lines } = outcome;
-    const { sink, writers } = createWriters();
-    await forEachInBursts(batch.blocks, ({ height, rows }) => {
-      if (height <= to) for (const [table, place, fields] of rows) sink(table, place, fields);
-    });
+    const writers = await batch.rowsUpTo(to);
     const children = session.unsaved.filter(({ startBlock }) => startBlock <= to);
     session.unsaved = session.unsaved.filter(({ startBlock }) => startBlock > to);
     const { wantsBlocks, wantsEverything } = session.matcher;
@@ -83,7 +80,7 @@ export function prepareWithHandlers(run: SliceRun, session: Session, caller: Con
     return {
       from,
       to,
-      writers: writers(),
+      writers,
       handled: { versions, children, lines, largest, readsEveryBlock, handlerMs: takeUsedMs(session) },
     };
   };

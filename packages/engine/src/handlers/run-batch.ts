@@ -1,5 +1,5 @@
 import { describeError, UserError } from "@forc-index/errors";
-import type { Batch, Change, Item } from "@forc-index/sdk/handlers";
+import type { Batch, Change } from "@forc-index/sdk/handlers";
 import { checkEntity, type Entity, type EntityVersion, type LogLine, MAX_ID_BYTES } from "@forc-index/store";
 import { garbled, parseOutput, SandboxFault } from "../sandbox/sandbox-fault.ts";
 import type { SliceRun } from "../slices.ts";
@@ -10,7 +10,6 @@ import { batchResult, expectForm, question, readLogLines } from "./guest-output.
 import { BatchFault, blameItem } from "./handler-fault.ts";
 import type { Session } from "./session.ts";
 
-const MAX_INPUT_LENGTH = 64 * 1024 * 1024;
 const MAX_QUESTION_LENGTH = 8 * 1024 * 1024;
 
 export interface BatchRun {
@@ -67,19 +66,6 @@ function checkChanges(
   });
 }
 
-/** Many handlers for one large event would otherwise make a text that the host itself cannot hold. */
-function printBatch({ blocks, ...rest }: Batch): string {
-  let length = 0;
-  const printItem = (item: Item): string => {
-    const text = JSON.stringify(item);
-    length += text.length;
-    if (length <= MAX_INPUT_LENGTH) return text;
-    throw new SandboxFault(`Their events take more than ${MAX_INPUT_LENGTH >> 20} MB together, which is the limit.`);
-  };
-  const printed = blocks.map(({ height, items }) => `{"height":${height},"items":[${items.map(printItem).join()}]}`);
-  return `{"blocks":[${printed.join()}],${JSON.stringify(rest).slice(1)}`;
-}
-
 /** Crosses into the sandbox once, and answers what it asks meanwhile. @throws BatchFault */
 export async function runBatch({ run, session, batch, answers, previous }: BatchRun): Promise<BatchOutcome> {
   const blocks = batch.blocks.filter(({ items }) => items.length > 0).map(({ height, items }) => ({ height, items }));
@@ -106,7 +92,7 @@ export async function runBatch({ run, session, batch, answers, previous }: Batch
 
   const input: Batch = { first: batch.from === session.plan.startBlock, blocks, answers };
   const output = await session.sandbox
-    .call("run", printBatch(input), async (text) => JSON.stringify(await answer(text)))
+    .call("run", session.printBatch(input), async (text) => JSON.stringify(await answer(text)))
     .catch((error: unknown) => {
       throw error instanceof SandboxFault ? blameItem(items[error.item], error) : error;
     });

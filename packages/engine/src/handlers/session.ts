@@ -1,10 +1,11 @@
 import { handlerLayout } from "@forc-index/project";
 import { type EntityTable, isEntityTable } from "@forc-index/schema";
-import { createMatcher, type Matcher, type Subscription } from "@forc-index/sdk/handlers";
+import { type Batch, createMatcher, type Matcher, type Subscription } from "@forc-index/sdk/handlers";
 import { type Child, readChildren, readLargestEntities, type Sql } from "@forc-index/store";
 import type { Indexer } from "../indexer.ts";
 import type { Sandbox, SandboxPool } from "../sandbox/sandbox-pool.ts";
 import { description, expectForm } from "./guest-output.ts";
+import { createBatchPrinter } from "./print-batch.ts";
 
 /** What one process knows of one deployment's handlers, from turn to turn. All of it can be made again from Postgres. */
 export interface Session {
@@ -13,6 +14,7 @@ export interface Session {
   readonly entities: readonly EntityTable[];
   readonly subscriptions: readonly Subscription[];
   readonly matcher: Matcher;
+  readonly printBatch: (batch: Batch) => string;
   /** The most events in a batch, unless one block has more. */
   readonly batchSize: number;
   /** The deployment's `handler_writes` for which the sandbox's cache and the next three hold. */
@@ -43,6 +45,7 @@ export async function createSession(sandbox: Sandbox, indexer: Indexer, batchSiz
     entities: indexer.model.tables.filter(isEntityTable),
     subscriptions,
     matcher: createMatcher(subscriptions),
+    printBatch: createBatchPrinter(handlerLayout(indexer.plan), subscriptions),
     batchSize,
     writes: undefined,
     indexer,

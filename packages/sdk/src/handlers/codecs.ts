@@ -5,10 +5,18 @@ import { type Check, checkScalar, copyJson, refuse } from "./check-scalar.ts";
 export type Row = Record<string, unknown>;
 export type Convert = (value: unknown) => unknown;
 
-/** "revive" makes a handler's value of a reply's, and "flatten" goes the other way. Each gives a deep copy. */
-export type Direction = "revive" | "flatten" | "copy";
+/**
+ * "revive" makes a handler's value of a reply's, and "flatten" goes the other way. "unpack" revives one whose records
+ * are lists. Each gives a deep copy.
+ */
+export type Direction = "revive" | "unpack" | "flatten" | "copy";
 
-const BIGINTS: Record<Direction, Convert | undefined> = { revive: BigInt as Convert, flatten: String, copy: undefined };
+const BIGINTS: Record<Direction, Convert | undefined> = {
+  revive: BigInt as Convert,
+  unpack: BigInt as Convert,
+  flatten: String,
+  copy: undefined,
+};
 
 /** `constructor` is just a field's name, and not what every object inherits. */
 function printMember(record: string, name: string): string {
@@ -22,11 +30,11 @@ function printMember(record: string, name: string): string {
 function compileRecord<Result>(
   fields: readonly Field[],
   steps: readonly (Convert | undefined)[],
-  printValue: (field: Field, step: string | undefined) => string,
+  printValue: (field: Field, step: string | undefined, place: number) => string,
 ): Result {
   const members = fields.map((field, place) => {
     const key = JSON.stringify(field.name);
-    return `${field.name === "__proto__" ? `[${key}]` : key}: ${printValue(field, steps[place] && `step${place}`)}`;
+    return `${field.name === "__proto__" ? `[${key}]` : key}: ${printValue(field, steps[place] && `step${place}`, place)}`;
   });
   const names = steps.map((_, place) => `step${place}`);
   return new Function(...names, `return (row, old) => { let value; return { ${members.join(", ")} }; }`)(...steps);
@@ -34,8 +42,8 @@ function compileRecord<Result>(
 
 export function convertRecord(fields: readonly Field[], direction: Direction): (row: unknown) => Row {
   const steps = fields.map(({ shape }) => convertShape(shape, direction));
-  return compileRecord(fields, steps, ({ name, nullable }, step) => {
-    const member = printMember("row", name);
+  return compileRecord(fields, steps, ({ name, nullable }, step, place) => {
+    const member = direction === "unpack" ? `row[${place}]` : printMember("row", name);
     if (!nullable) return step ? `${step}(${member})` : member;
     return step ? `(value = ${member}) == null ? null : ${step}(value)` : `${member} ?? null`;
   });

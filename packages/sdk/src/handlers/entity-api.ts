@@ -18,22 +18,22 @@ export function createEntityApi({ name, fields }: RecordLayout, open: () => Enti
 
   function load(id: unknown): Row | undefined {
     const cache = open();
-    const cached = cache.rows.get(id);
-    const row = cached === undefined ? cache.get(checkId(id)) : cached;
+    let row = cache.slots.get(id)?.row;
+    if (row === undefined) row = cache.get(checkId(id));
     return row ? copy(row) : undefined;
   }
 
   function save(given: Row): void {
     const cache = open();
-    const cached = cache.rows.get(given?.id);
-    const row = check(given, cached);
-    cache.put(row.id, row, row.id === given.id ? cached : cache.rows.get(row.id));
+    const id = given?.id;
+    const slot = cache.slots.get(id);
+    const row = check(given, slot?.row);
+    cache.put(slot && row.id === id ? slot : cache.slotOf(row.id), row);
   }
 
-  function remove(given: unknown): void {
+  function remove(id: unknown): void {
     const cache = open();
-    const id = checkId(given);
-    cache.put(id, null, cache.rows.get(id));
+    cache.put(cache.slotOf(checkId(id)), null);
   }
 
   function search(where: Condition | undefined, { orderBy = [], limit }: FindOptions = {}): Row[] {

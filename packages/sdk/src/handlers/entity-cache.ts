@@ -16,6 +16,18 @@ export interface Usage {
   readonly touched: EntityCache[];
 }
 
+/** All that is known of one id, so that a read or a write takes one lookup. */
+interface Slot {
+  readonly id: unknown;
+  /** Null if there is known to be none, and undefined if Postgres has yet to be asked. */
+  row: Row | null | undefined;
+  /** Whether the running block wrote it, and if so what `row` was before. */
+  isWritten: boolean;
+  before: Row | null | undefined;
+  /** Whether an earlier block of the batch wrote it. */
+  isUnflushed: boolean;
+}
+
 /**
  * One entity's rows, as far as this instance has met them. Postgres knows nothing of the running batch's writes.
  * Nothing is ever evicted: the host replaces an instance that has grown large.
@@ -26,12 +38,10 @@ export class EntityCache {
   readonly #usage: Usage;
   readonly #revive: (row: unknown) => Row;
   readonly #flatten: (row: unknown) => Row;
-  /** Null for an id that is known to have no row. */
-  readonly rows: Map<unknown, Row | null> = new Map();
-  /** For each id that this block wrote, what was cached before. */
-  readonly before: Map<unknown, Row | null | undefined> = new Map();
-  readonly #unflushed: Set<unknown> = new Set();
-  /** Whether `rows` has every row there is. Undefined until the first read. */
+  readonly slots: Map<unknown, Slot> = new Map();
+  #written: Slot[] = [];
+  #unflushed: Slot[] = [];
+  /** Whether `slots` has every row there is. Undefined until the first read. */
   #complete: boolean | undefined;
 
   constructor({ fields }: RecordLayout, index: number, host: Host, usage: Usage) {
@@ -42,9 +52,19 @@ export class EntityCache {
     this.#flatten = convertRecord(fields, "flatten");
   }
 
+  slotOf(id: unknown): Slot {
+    let slot = this.slots.get(id);
+    if (!slot) {
+      slot = { id, row: undefined, isWritten: false, before: undefined, isUnflushed: false };
+      this.slots.set(id, slot);
+    }
+    return slot;
+  }
+
   #learn(id: unknown, row: Row | null): void {
-    if (!this.rows.has(id)) this.rows.set(id, row);
-    else if (this.before.has(id) && this.before.get(id) === undefined) this.before.set(id, row);
+    const slot = this.slotOf(id);
+    if (slot.row === undefined) slot.row = row;
+    else if (slot.isWritten && slot.before === undefined) slot.before = row;
   }
 
   #isComplete(): boolean {
@@ -57,26 +77,25 @@ export class EntityCache {
   }
 
   get(id: unknown): Row | null {
-    if (!this.rows.has(id) && !this.#isComplete()) {
+    if (this.slots.get(id)?.row === undefined && !this.#isComplete()) {
       const { item } = this.#host.progress;
       const question = { ask: "load", entity: this.#index, id, item } as const;
       for (const [other, row] of this.#host.ask<[unknown, unknown][]>(question))
         this.#learn(other, row === null ? null : this.#revive(row));
     }
-    return this.rows.get(id) ?? null;
+    return this.slots.get(id)?.row ?? null;
   }
 
-  /** `cached` is what `rows` has for the id now. */
-  put(id: unknown, row: Row | null, cached: Row | null | undefined): void {
-    const { before } = this;
-    if (!before.has(id)) {
+  put(slot: Slot, row: Row | null): void {
+    if (!slot.isWritten) {
       if (++this.#usage.blockWrites > MAX_WRITES_PER_BLOCK) {
         throw new RangeError(`Handlers wrote more than ${MAX_WRITES_PER_BLOCK} entities in one block.`);
       }
-      if (before.size === 0) this.#usage.touched.push(this);
-      before.set(id, cached);
+      if (this.#written.push(slot) === 1) this.#usage.touched.push(this);
+      slot.isWritten = true;
+      slot.before = slot.row;
     }
-    this.rows.set(id, row);
+    slot.row = row;
   }
 
   /** `order` ends with the id, so that it has no ties. */
@@ -85,14 +104,14 @@ export class EntityCache {
       throw new RangeError(`Handlers searched more than ${MAX_FINDS_PER_BLOCK} times in one block.`);
     }
     const found: Row[] = [];
-    const consider = (row: Row | null | undefined): void => {
+    const consider = ({ row }: Slot): void => {
       if (row && where.test(row)) found.push(row);
     };
-    if (this.#isComplete() && this.rows.size <= SCANNED_TABLE_ROWS) this.rows.forEach(consider);
+    if (this.#isComplete() && this.slots.size <= SCANNED_TABLE_ROWS) this.slots.forEach(consider);
     else {
-      for (const id of this.#unflushed) consider(this.rows.get(id));
-      for (const id of this.before.keys()) if (!this.#unflushed.has(id)) consider(this.rows.get(id));
-      this.#usage.batchScanned += this.#unflushed.size;
+      for (const slot of this.#unflushed) consider(slot);
+      for (const slot of this.#written) if (!slot.isUnflushed) consider(slot);
+      this.#usage.batchScanned += this.#unflushed.length;
       for (const row of this.#findStored(where, order, limit)) found.push(row);
     }
     found.sort((left, right) => {
@@ -107,7 +126,7 @@ export class EntityCache {
 
   /** The first rows in Postgres that pass and that the batch has not written. */
   #findStored(where: Condition, order: readonly Ordering[], limit: number): Row[] {
-    const enough = limit + this.#unflushed.size + this.before.size;
+    const enough = limit + this.#unflushed.length + this.#written.length;
     const question = {
       ask: "find",
       entity: this.#index,
@@ -116,31 +135,37 @@ export class EntityCache {
     } as const;
     for (let asked = Math.min(limit + SPARE_ROWS, enough); ; asked = Math.min(asked * 8, enough)) {
       const stored = this.#host.ask<unknown[]>({ ...question, limit: asked }).map((row) => this.#revive(row));
-      const current = stored.filter(({ id }) => !this.#unflushed.has(id) && !this.before.has(id));
+      const current = stored.filter(({ id }) => {
+        const slot = this.slots.get(id);
+        return !slot?.isUnflushed && !slot?.isWritten;
+      });
       if (current.length >= limit || stored.length < asked) return current;
     }
   }
 
   endBlock(height: number, changes: Change[]): void {
-    for (const id of this.before.keys()) {
-      const row = this.rows.get(id);
-      this.#unflushed.add(id);
-      changes.push([this.#index, height, id, row ? this.#flatten(row) : null]);
+    for (const slot of this.#written) {
+      if (!slot.isUnflushed) this.#unflushed.push(slot);
+      slot.isUnflushed = true;
+      slot.isWritten = false;
+      slot.before = undefined;
+      changes.push([this.#index, height, slot.id, slot.row ? this.#flatten(slot.row) : null]);
     }
-    this.before.clear();
+    this.#written = [];
   }
 
   undoBlock(): void {
-    for (const [id, row] of this.before) {
-      if (row === undefined) this.rows.delete(id);
-      else this.rows.set(id, row);
+    for (const slot of this.#written) {
+      slot.row = slot.before;
+      slot.isWritten = false;
     }
-    this.before.clear();
+    this.#written = [];
   }
 
   /** The host has the batch's writes, and answers nothing more until Postgres has them too. */
   endBatch(): void {
-    if (this.#complete === undefined) this.rows.clear();
-    this.#unflushed.clear();
+    if (this.#complete === undefined) this.slots.clear();
+    for (const slot of this.#unflushed) slot.isUnflushed = false;
+    this.#unflushed = [];
   }
 }

@@ -2,4 +2,5 @@ export type { TestResult } from "../testing/testing.ts";
 export type { LoadRequest } from "./guest.ts";
 export * from "./limits.ts";
 export * from "./matcher.ts";
+export { createEventPacker } from "./packing.ts";
 export * from "./protocol.ts";

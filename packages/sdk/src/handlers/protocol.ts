@@ -54,7 +54,7 @@ export interface Meta {
   readonly [name: string]: unknown;
 }
 
-/** One run of one handler. */
+/** One run of one handler. An event may go into the sandbox packed. */
 export type Item = readonly [handler: number, meta: Meta, payload: unknown];
 
 export interface BatchBlock {

@@ -1,6 +1,8 @@
+import type { Field } from "@forc-index/schema";
 import { refuse } from "./check-scalar.ts";
 import { convertRecord, type Row } from "./codecs.ts";
 import { MAX_HANDLERS } from "./limits.ts";
+import { createEventUnpacker } from "./packing.ts";
 import {
   type Layout,
   type Meta,
@@ -15,6 +17,8 @@ export interface Handler {
   readonly subscription: Subscription;
   /** Makes the handler's argument from an item. */
   readonly input: (meta: Meta, payload: unknown) => Row;
+  /** The same for an event that comes packed. */
+  readonly unpack?: (meta: unknown, payload: unknown) => Row;
   readonly handle: (input: Row) => unknown;
   readonly preprocess?: (input: Row) => unknown;
 }
@@ -45,10 +49,9 @@ export function createRegistration({ events, contracts }: Layout, handlers: Hand
     if (handlers.push(handler) > MAX_HANDLERS) throw new RangeError(`There are more than ${MAX_HANDLERS} handlers.`);
   }
 
-  function reviverOf(table: string): (payload: unknown) => Row {
-    const event = events.find(({ name }) => name === table);
-    return convertRecord(event?.fields ?? refuse("An event's name", table, "that of one of the tables"), "revive");
-  }
+  const fieldsOf = (table: string): readonly Field[] =>
+    events.find(({ name }) => name === table)?.fields ?? refuse("An event's name", table, "that of one of the tables");
+  const reviverOf = (table: string): ((payload: unknown) => Row) => convertRecord(fieldsOf(table), "revive");
 
   function onEvent(table: string, given: Handler["handle"] | EventOptions): void {
     const { contract, handle, preprocess }: EventOptions = typeof given === "object" ? given : { handle: given };
@@ -58,6 +61,7 @@ export function createRegistration({ events, contracts }: Layout, handlers: Hand
     add({
       subscription: { kind: "event", table, contract, preprocesses: preprocess !== undefined },
       input: (meta, payload) => ({ event: revive(payload), meta }),
+      unpack: createEventUnpacker(fieldsOf(table)),
       handle,
       preprocess,
     });

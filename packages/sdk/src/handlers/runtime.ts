@@ -6,6 +6,8 @@ import { MAX_LINE_LENGTH, MAX_LINES_PER_BLOCK } from "./limits.ts";
 import type { Change, GuestLogLine, Host, Item, Layout, LogLevel } from "./protocol.ts";
 import { createRegistration, type Handler } from "./registration.ts";
 
+const { isArray } = Array;
+
 type Phase = "loading" | "idle" | "preprocessing" | "handling";
 
 const ENTITIES_ARE_CLOSED: Record<string, string> = {
@@ -98,8 +100,8 @@ export class Runtime {
   }
 
   run(item: Item, answers: Reading["answers"]): void {
-    const { input, handle, preprocess } = this.handlers[item[0]] as Handler;
-    const given = input(item[1], item[2]);
+    const { input, unpack, handle, preprocess } = this.handlers[item[0]] as Handler;
+    const given = unpack && isArray(item[1]) ? unpack(item[1], item[2]) : input(item[1], item[2]);
     if (preprocess) {
       const reading = { height: item[1].blockHeight, answers, missing: [], count: 0 };
       const outcome = this.preprocess(item, reading);
