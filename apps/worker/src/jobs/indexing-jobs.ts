@@ -12,6 +12,8 @@ import { type JobQueue, type JobQueueOptions, openJobQueue } from "./job-queue.t
 
 /** A namespace's turn starts nothing new after this long. */
 const TURN_MS = 500;
+/** Reading, decoding and writing overlap only within a turn, so a backfill that keeps nobody waiting gets a longer one. */
+const LONE_TURN_MS = 2500;
 /** How many of one namespace's live deployments take a new block at once. */
 const TIP_WIDTH = 4;
 /** The subject of a probe, which no namespace can be called. */
@@ -49,9 +51,10 @@ export async function openIndexingJobs(options: IndexingOptions): Promise<Indexi
   }
 
   async function runTurn(lane: Lane, namespace: string): Promise<void> {
-    const deadline = Date.now() + TURN_MS;
     const line = (await findDueDeployments(sql, { namespace })).filter((due) => due.lane === lane);
     if (line.length === 0) return;
+    const isAlone = lane === "backfill" && line.length === 1 && !(await queues.get(lane)?.hasLine());
+    const deadline = Date.now() + (isAlone ? LONE_TURN_MS : TURN_MS);
     const serve = async (): Promise<void> => {
       for (let due = line.shift(); due; due = Date.now() < deadline ? line.shift() : undefined)
         await engine.takeTurn(due, deadline);

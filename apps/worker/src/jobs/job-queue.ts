@@ -20,6 +20,8 @@ export interface JobQueueOptions extends QueueBackend {
 export interface JobQueue {
   /** A subject has at most one job running and one waiting, which joins the back of the line. */
   add(subject: string): Promise<void>;
+  /** Whether any job is waiting for a worker. */
+  hasLine(): Promise<boolean>;
   close(): Promise<void>;
 }
 
@@ -75,6 +77,7 @@ export async function openJobQueue(options: JobQueueOptions): Promise<JobQueue> 
       const deduplication = { id: subject, keepLastIfActive: true };
       await queue.add(name, { subject }, { deduplication, removeOnComplete: true, removeOnFail: true });
     },
+    hasLine: async () => (await queue.getWaitingCount()) > 0,
     async close(): Promise<void> {
       await worker.close();
       await queue.close();
