@@ -88,5 +88,6 @@ export function writeHex(hex: string, target: Buffer, offset: number): boolean {
   if (hex.length % 2 === 1 || !hex.startsWith("0x")) return false;
   // For a few bytes a loop is quicker than a call out of JavaScript.
   if (hex.length < ID_LENGTH && parseDigits(hex, target, offset)) return true;
-  return target.write(hex.slice(2), offset, "hex") === hex.length / 2 - 1;
+  // Buffer would also take a wide character whose lower byte is a digit.
+  return target.write(hex.slice(2), offset, "hex") * 2 + 2 === Buffer.byteLength(hex);
 }

@@ -125,6 +125,36 @@ test("merging the tip's small segments, twice at once, changes nothing that is r
   );
 });
 
+test("a slice ends with the segment that fills it, however many chunks that takes", async () => {
+  const chain = await newChain();
+  const [busy, rare] = CONTRACTS;
+  const logging = (contractId, index, bytes) => ({
+    id: id(index),
+    index,
+    succeeded: true,
+    receipts: [{ type: "LOG_DATA", index: 0, contractId, logId: "1", data: Buffer.alloc(bytes) }],
+  });
+  const segments = Array.from({ length: 300 }, (_, height) => {
+    const transactions = [logging(busy, 0, 1000), ...(height === 20 ? [logging(rare, 1, 100_000)] : [])];
+    const segment = new Segment();
+    segment.add({ height, id: id(height), time: 0, transactions });
+    return segment.pack(chain);
+  });
+  await appendSegments(database.sql, chain, segments);
+  const endOf = async (contracts, bytes) =>
+    (await limitRange(database.sql, chain, contracts, { from: 0, to: 299 }, bytes)).to;
+
+  // A busy chunk is its 1,000 bytes and under 100 more.
+  expect(await endOf([busy], 2500)).toBe(2);
+  expect(await endOf([busy], 7900)).toBe(7);
+  expect(await endOf([busy, rare], 7900)).toBe(7);
+  expect(await endOf([busy, rare], 50_000)).toBe(20);
+  expect(await endOf("*", 50_000)).toBe(20);
+  expect(await endOf([rare], 200_000)).toBe(299);
+  expect(await endOf([busy], 10_000_000)).toBe(255);
+  await expect(appendSegments(database.sql, chain, [segments[0], segments[2]])).rejects.toThrow("Block 2 came after 0");
+});
+
 test("a damaged chunk is an error, never other receipts", async () => {
   const [blocks] = fc.sample(chainOf(10), 1);
   const chain = await newChain();

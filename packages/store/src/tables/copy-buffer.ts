@@ -15,6 +15,8 @@ const [MINUS, ZERO] = [45, 48];
 /** Up to this length a loop is quicker than a call out of JavaScript. */
 const SHORT_TEXT = 24;
 
+const notDecimal = (text: string): Error => new Error(`Not a decimal number: ${text.slice(0, 80)}`);
+
 /** Gathers rows in COPY's binary format, which spares Postgres the parsing and halves the bytes. */
 export class CopyBuffer {
   readonly #full: Buffer[] = [];
@@ -83,6 +85,7 @@ export class CopyBuffer {
     const point = text.indexOf(".");
     const scale = point < 0 ? 0 : text.length - point - 1;
     const wholeDigits = (point < 0 ? text.length : point) - start;
+    if (wholeDigits === 0) throw notDecimal(text);
     const digits = point < 0 ? text : text.slice(0, point) + text.slice(point + 1) + "000".slice(0, -scale & 3);
     const wholeGroups = (wholeDigits + 3) >> 2;
     const groups = wholeGroups + ((scale + 3) >> 2);
@@ -97,7 +100,7 @@ export class CopyBuffer {
       let group = 0;
       for (; place < end; place++) {
         const digit = digits.charCodeAt(place) - ZERO;
-        if (!(digit >= 0 && digit <= 9)) throw new Error(`Not a decimal number: ${text.slice(0, 80)}`);
+        if (!(digit >= 0 && digit <= 9)) throw notDecimal(text);
         group = group * 10 + digit;
       }
       view.setInt16(at, group);

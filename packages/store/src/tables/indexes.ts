@@ -10,9 +10,9 @@ import {
 import type { Queryable, Sql } from "../database.ts";
 import { columnIndex, entityIndexes } from "../entities/entity-indexes.ts";
 import { historyName, idsName } from "../entities/entity-layout.ts";
+import { runSideBySide } from "./side-by-side.ts";
 import { deploymentSchema, quoteName, tableName } from "./sql-names.ts";
 
-const BUILDS_AT_ONCE = 3;
 /** For smaller tables than these together, a commit after each index would be most of the work. */
 const LARGE_BYTES = 8 * 1024 * 1024;
 
@@ -85,30 +85,6 @@ async function planBuilds(sql: Queryable, deploymentId: number, model: Model, in
   return [...missing].map(([name, definition]) => `create index ${manner} ${quoteName(name)} ${definition}`);
 }
 
-/** Several builds at once keep more cores busy than Postgres's parallel build of one does. */
-async function buildAtOnce(pool: Sql, own: Queryable, scripts: readonly string[]): Promise<void> {
-  const line = [...scripts];
-  const serve = async (connection: Queryable): Promise<void> => {
-    for (let script = line.shift(); script; script = line.shift()) await connection.unsafe(script);
-  };
-  const serving = [serve(own)];
-  // Only helpers that have got a connection are waited for, since the pool may have none to spare.
-  for (let helper = 1; helper < Math.min(BUILDS_AT_ONCE, scripts.length, pool.options.max / 2); helper++) {
-    pool.reserve().then(
-      (connection) => {
-        const served = serve(connection).finally(() => connection.release());
-        served.catch(() => {});
-        serving.push(served);
-      },
-      () => {},
-    );
-  }
-  await Promise.allSettled(serving);
-  line.length = 0;
-  await Promise.allSettled(serving);
-  await Promise.all(serving);
-}
-
 async function reconcile(pool: Sql, own: Queryable, deploymentId: number, model: Model, inUse: boolean): Promise<void> {
   const builds = await planBuilds(own, deploymentId, model, inUse);
   if (inUse) {
@@ -120,7 +96,7 @@ async function reconcile(pool: Sql, own: Queryable, deploymentId: number, model:
   const [size] = await own<{ isLarge: boolean }[]>`
     select sum(pg_relation_size(oid)) > ${LARGE_BYTES} as "isLarge" from pg_class
     where relnamespace = to_regnamespace(${deploymentSchema(deploymentId)}) and relkind = 'r'`;
-  if (size?.isLarge) await buildAtOnce(pool, own, [...builds, analysis]);
+  if (size?.isLarge) await runSideBySide(pool, own, [...builds, analysis]);
   else await own.unsafe([...builds, analysis].join(";"));
 }
 
