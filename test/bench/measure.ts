@@ -41,11 +41,14 @@ export function cpuSeconds(pid) {
   return (user + system + childrenUser + childrenSystem) / 100;
 }
 
-export function treeCpuSeconds(pid) {
-  const all = existsSync("/proc") ? readdirSync("/proc") : [];
-  const children = all.filter((other) => /^\d+$/.test(other) && parentOf(other) === pid);
-  return children.reduce((sum, child) => sum + (cpuSeconds(child) || 0), cpuSeconds(pid));
-}
+const listProcesses = () => (existsSync("/proc") ? readdirSync("/proc") : []).map(Number).filter(Number.isInteger);
+
+export const childrenOf = (pid) => listProcesses().filter((other) => parentOf(other) === pid);
+
+export const commandOf = (pid) => readProc(pid, "cmdline");
+
+export const treeCpuSeconds = (pid) =>
+  childrenOf(pid).reduce((sum, child) => sum + (cpuSeconds(child) || 0), cpuSeconds(pid));
 
 /** For a result of `withCpu`. */
 export function describeCpu({ seconds, cpu }) {

@@ -1,13 +1,15 @@
+import { spawnSync } from "node:child_process";
 import { cpSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { buffer } from "node:stream/consumers";
+import { buffer, json } from "node:stream/consumers";
 import { finished } from "node:stream/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { range } from "../indexing/ledger.ts";
 import { eventually, makeBundle } from "../support/service-client.ts";
 import { buildPackage, deployWithFuels, describeToolchain, startFuelNode } from "../support/toolchain.ts";
-import { figure, report, timed } from "./measure.ts";
+import { EVERY_RECEIPT_FIELD } from "./baseline-query.ts";
+import { childrenOf, commandOf, describeCpu, figure, report, timed } from "./measure.ts";
 import { post, recordRequests } from "./our-requests.ts";
 import { countSwaps, EVENTS, runBaseline, startService } from "./stage.ts";
 import { TRADERS } from "./workload.ts";
@@ -65,27 +67,57 @@ async function timeDiscarding(nodeUrl, bodies) {
   return (await timed(() => Promise.all(Array.from({ length: 8 }, sender)))).seconds;
 }
 
+/** Other ways of asking, as edits of our own requests. The first `receipts` is that of successful transactions. */
+const withFields = (edit) => (body) => body.replace(/(?<=receipts \{ ).*?(?= \})/, edit);
+const WAYS = {
+  "every receipt field": withFields(() => EVERY_RECEIPT_FIELD.replace(/\s+/g, " ")),
+  "our fields under short aliases": withFields((fields) => fields.replace(/\w+/g, (name, at) => `f${at}: ${name}`)),
+  "our fields but `id`, which the calls imply": withFields((fields) => fields.replace(" id ", " ")),
+  "only what logs need": withFields(() => "receiptType id rb data"),
+};
+
+async function compare(setting, node, pid, chain, bodies) {
+  const discarding = await timeDiscarding(node.url, bodies);
+  const service = await startService(node.url, pid);
+  const ours = await service.timeDeploy(makeBundle({ abi: chain.abi, ids: chain.contracts }));
+  expect(await countSwaps(service, `${ours.schema}.Swap`)).toEqual(chain.expected);
+  const theirs = await runBaseline(service, `${ours.schema}.Swap`, chain);
+  await service.stop();
+
+  const { count } = chain.expected;
+  report(
+    `Real node ${setting}, ${figure(count)} events, against the baseline`,
+    `${figure(theirs.seconds / ours.seconds)}× (${figure(count / ours.seconds)} and ${figure(count / theirs.seconds)} events/s)`,
+  );
+  report(
+    "  Against our requests with the replies discarded",
+    `${figure((100 * discarding) / ours.seconds)}% (${figure(discarding)} s, ${figure(ours.seconds)} s)`,
+  );
+  report("  It took", describeCpu(ours));
+  report("  The baseline took", describeCpu(theirs));
+  return discarding;
+}
+
 describeToolchain("real node", () => {
   test("real node: first backfill", async () => {
     const node = await startFuelNode({ wallets: 1 });
     onTestFinished(() => node.stop());
+    const pid = childrenOf(process.pid).find((child) => commandOf(child).includes(node.folder));
     const chain = await makeSwaps(node);
-    const discarding = await timeDiscarding(node.url, await recordRequests(node.url, chain.height));
-    const service = await startService(node.url);
-    onTestFinished(() => service.stop());
+    const bodies = (await recordRequests(node.url, chain.height)).map(String);
 
-    const ours = await service.timeDeploy(makeBundle({ abi: chain.abi, ids: chain.contracts }));
-    expect(await countSwaps(service, `${ours.schema}.Swap`)).toEqual(chain.expected);
-    const theirs = await runBaseline(service, `${ours.schema}.Swap`, chain);
+    const discarding = await compare("on our cores", node, pid, chain, bodies);
+    for (const [way, edit] of Object.entries(WAYS)) {
+      const edited = bodies.map((body) => (body.includes("blocks(") ? edit(body) : body));
+      const page = edited.findLast((body) => body.includes("blocks("));
+      expect((await json(await post(node.url, page))).errors).toBeUndefined();
+      const seconds = await timeDiscarding(node.url, edited);
+      report(`  Asking for ${way}`, `${figure(seconds / discarding)}× the node's time`);
+    }
 
-    const { count } = chain.expected;
-    report(
-      `Real node, ${figure(count)} events, against the baseline`,
-      `${figure(theirs.seconds / ours.seconds)}× (${figure(count / ours.seconds)} and ${figure(count / theirs.seconds)} events/s)`,
-    );
-    report(
-      "Real node, against our requests with the replies discarded",
-      `${figure((100 * discarding) / ours.seconds)}% (${figure(discarding)} s, ${figure(ours.seconds)} s)`,
-    );
+    // A node is mostly on a machine of its own. The nearest to that here is to keep it to one core.
+    if (!pid || spawnSync("taskset", ["--all-tasks", "--pid", "--cpu-list", "0", String(pid)]).status !== 0) {
+      report("Real node on one core", "skipped, as it needs /proc and taskset");
+    } else await compare("on one core", node, pid, chain, bodies);
   });
 });

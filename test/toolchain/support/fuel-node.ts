@@ -20,7 +20,7 @@ function isRunning(url) {
 }
 
 /**
- * A real fuel-core on 127.0.0.1 with funded wallets: `{ url, port, provider, wallets, include, stop }`.
+ * A real fuel-core on 127.0.0.1 with funded wallets: `{ url, port, folder, provider, wallets, include, stop }`.
  * It makes a block for each transaction, or with `manualBlocks` one for each `include`.
  */
 export async function startFuelNode({ port = 0, args = [], wallets: count = 2, manualBlocks = false } = {}) {
@@ -37,6 +37,7 @@ export async function startFuelNode({ port = 0, args = [], wallets: count = 2, m
   return {
     url: provider.url,
     port: Number(new URL(provider.url).port),
+    folder: basePath,
     provider,
     wallets,
     /** Sees to it that these submitted transactions get into a block: with `manualBlocks`, all into the next. */
