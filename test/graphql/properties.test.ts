@@ -46,10 +46,15 @@ const PAGE = `query($where: _Filter_Thing, $orderBy: [_Order_Thing!], $first: In
     edges { cursor node { _id } } pageInfo { hasNextPage hasPreviousPage startCursor endCursor } } }`;
 const idsOf = (page) => page.edges.map(({ node }) => node._id);
 
-test("every value comes back as it was written", () =>
+test("every value comes back as it was written, by COPY or by inserts", () =>
   check(15, 0.5, fc.constant(null), async (rows) => {
-    const { nodes } = await ask(`{ Thing { nodes ${selectAll(rowShape)} } }`);
-    expect(nodes).toEqual(rows.map((row) => complete(rowShape, row)));
+    const readAll = async () => (await ask(`{ Thing { nodes ${selectAll(rowShape)} } }`)).nodes;
+    const expected = rows.map((row) => complete(rowShape, row));
+    expect(await readAll()).toEqual(expected);
+
+    await fill([]);
+    await Promise.all(rows.map((row) => add([row])));
+    expect(await readAll()).toEqual(expected);
   }));
 
 test("filters", () =>

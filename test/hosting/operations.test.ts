@@ -47,7 +47,7 @@ test("/ready shows a stuck follower or queue, and not one tenant's failure", asy
   await failing(["network local"]);
 });
 
-test("an indexer whose contracts did nothing costs no job, and its height still advances", async () => {
+test("a block costs an indexer no job if its contracts did nothing or little, and its height still advances", async () => {
   const { node, platform } = await startService(paying(2));
   await platform.deploy(makeBundle(ledger()));
 
@@ -57,8 +57,13 @@ test("an indexer whose contracts did nothing costs no job, and its height still 
       const counts = (await worker.metrics()).matchAll(/^forc_index_turn_seconds_count\S* (\d+)$/gm);
       return [...counts].reduce((sum, [, count]) => sum + Number(count), 0);
     };
-    const add = (height, contract) => {
-      node.append([makeBlock(height, [payment(height, contract)])]);
+    const add = (height, contract, payments = 1) => {
+      node.append([
+        makeBlock(
+          height,
+          range(1, payments).map(() => payment(height, contract)),
+        ),
+      ]);
       return platform.caughtUp("acme/app", height);
     };
     try {
@@ -71,8 +76,9 @@ test("an indexer whose contracts did nothing costs no job, and its height still 
       );
       const before = await jobs();
       for (const height of range(3, 12)) await add(height, makeId("someone else"));
-      expect(await jobs()).toBe(before);
       await add(13);
+      expect(await jobs()).toBe(before);
+      await add(14, undefined, 1000);
       await eventually(async () => expect(await jobs()).toBeGreaterThan(before));
     } finally {
       await worker.stop();
@@ -105,14 +111,15 @@ test("start says so when Postgres or Redis refuses connections, or never answers
 });
 
 test("workers that start together on an empty database, with no Redis and no --port, all come up", async () => {
-  const [{ url, drop }, node] = await Promise.all([createEmptyDatabase(), startNode([])]);
+  const [{ url, drop }, node] = await Promise.all([createEmptyDatabase(), startNode(paying(1))]);
   onTestFinished(drop);
   const start = async () => {
     const worker = spawnCli(["start", "--role", "worker", "--fuel-node", node.url], { env: { DATABASE_URL: url } });
     onTestFinished(() => worker.child.kill() && worker.ended);
     await eventually(async () => {
       const [, ready] = /Reporting on (\S+)\/health/.exec(worker.output.stderr) ?? expect.fail(worker.output.stderr);
-      expect((await fetch(`${ready}/ready`)).status).toBe(200);
+      const reply = await fetch(`${ready}/ready`);
+      expect(reply.status, await reply.text()).toBe(200);
       expect(await (await fetch(`${ready}/metrics`)).text()).toContain("forc_index_turn_seconds_count");
     });
   };
