@@ -4,7 +4,7 @@ import { appendSegments, type PackedSegment, SEGMENT_BYTES, Segment, type Sql } 
 /** Blocks wait no longer than this for their segment to fill. */
 const SEGMENT_MS = 1000;
 /** While Postgres takes some segments, this many more may be packed. Blocks that waited instead would burden the collector. */
-const MAX_WAITING_SEGMENTS = 8;
+const MAX_WAITING_SEGMENTS = 4;
 
 export interface ArchiveTarget {
   readonly sql: Sql;

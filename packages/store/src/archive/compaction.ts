@@ -2,11 +2,13 @@ import type { BlockRange } from "@forc-index/chain";
 import type { Sql } from "../database.ts";
 import type { PlacedTransaction } from "./chunk.ts";
 import { readBlockHeaders, readTransactions } from "./reading.ts";
-import { insertSegments, lockArchive, SEGMENT_BYTES, Segment } from "./segment.ts";
+import { insertSegments, lockArchive, Segment } from "./segment.ts";
 
-/** Fewer neighbours than this are left alone, unless together they fill a segment. */
+/** Less than a full segment, since the tip waits while one is being made. */
+const MERGED_BYTES = 1 << 20;
+/** Fewer neighbours than this are left alone, unless together they are that large. */
 const WORTH_MERGING = 64;
-const SMALL_SEGMENT_BYTES = SEGMENT_BYTES / 8;
+const SMALL_SEGMENT_BYTES = MERGED_BYTES / 8;
 const SEGMENTS_PER_LOOK = 4096;
 
 interface StoredSegment extends BlockRange {
@@ -18,11 +20,11 @@ function findRuns(segments: readonly StoredSegment[]): StoredSegment[] {
   const runs: (StoredSegment & { count: number })[] = [];
   for (const segment of segments) {
     const run = runs.at(-1);
-    if (run?.chain === segment.chain && run.to + 1 === segment.from && run.size < SEGMENT_BYTES) {
+    if (run?.chain === segment.chain && run.to + 1 === segment.from && run.size < MERGED_BYTES) {
       runs[runs.length - 1] = { ...run, to: segment.to, size: run.size + segment.size, count: run.count + 1 };
     } else runs.push({ ...segment, count: 1 });
   }
-  return runs.filter((run) => run.count >= WORTH_MERGING || run.size >= SEGMENT_BYTES);
+  return runs.filter((run) => run.count >= WORTH_MERGING || run.size >= MERGED_BYTES);
 }
 
 async function merge(sql: Sql, run: StoredSegment): Promise<void> {

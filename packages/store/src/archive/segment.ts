@@ -6,8 +6,11 @@ import { type BlockHeader, encodeHeaders, HEADER_SIZE } from "./block-headers.ts
 import { ChunkWriter } from "./chunk.ts";
 import { fileReceipts } from "./filing.ts";
 
-/** A segment is closed at the first block that takes it past this many bytes, before compression. */
-export const SEGMENT_BYTES = 1 << 20;
+/**
+ * A segment is closed at the first block that takes it past this many bytes, before compression. Each chunk has a cost
+ * of its own in zlib and in Postgres, which favours large ones, and a slice holds at least one, which does not.
+ */
+export const SEGMENT_BYTES = 4 << 20;
 
 const CHUNKS = "forc_index.archive_chunks";
 
