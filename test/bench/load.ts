@@ -3,7 +3,7 @@ import { text } from "node:stream/consumers";
 import { median, timed } from "./measure.ts";
 
 const agent = new Agent({ keepAlive: true });
-const ROUNDS = 3;
+const [WARM_UP_ROUNDS, ROUNDS] = [2, 5];
 
 /** A function that posts a query, with the variables for its nth use, and gives the reply's text. */
 export function asking(url, query, variablesFor) {
@@ -21,12 +21,12 @@ export function asking(url, query, variablesFor) {
     });
 }
 
-/** Measures each in turn, round after round, so that all meet the same noise. The first round warms them up. */
+/** Measures each in turn, round after round, so that all meet the same noise. The first rounds warm them up. */
 async function inTurns(asks, measure) {
   const results = asks.map(() => []);
-  for (let round = 0; round <= ROUNDS; round++)
+  for (let round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++)
     for (const [place, ask] of asks.entries()) results[place].push(await measure(ask));
-  return results.map((each) => median(each.slice(1)));
+  return results.map((each) => median(each.slice(WARM_UP_ROUNDS)));
 }
 
 /** With 16 clients at once. */

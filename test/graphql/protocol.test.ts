@@ -40,6 +40,35 @@ test("the graphql-http audit passes", async () => {
   expect(results.filter(({ status }) => status !== "ok").map(({ name, reason }) => `${name}: ${reason}`)).toEqual([]);
 });
 
+test.for([
+  ["application/json", "application/json"],
+  ["application/graphql-response+json", "application/graphql-response+json"],
+  ["text/plain, application/json", "application/json"],
+  ["text/event-stream", "text/event-stream"],
+  ["text/csv", undefined],
+])("a request that accepts %s is answered alike each time, and so is a bad one", async ([accept, type]) => {
+  async function post(body) {
+    const headers = { accept, "content-type": "application/json" };
+    const reply = await fetch(server.url("acme/my-amm"), { method: "POST", headers, body: JSON.stringify(body) });
+    return { status: reply.status, type: reply.headers.get("content-type")?.split(";")[0], text: await reply.text() };
+  }
+  const query = "{ Swap { totalCount } }";
+  const bodies = [
+    { query: "{ nothing }" },
+    { query, variables: [] },
+    { query, other: 1 },
+    { query, operationName: 1 },
+    null,
+    { query },
+  ];
+  const first = [];
+  for (const body of bodies) first.push(await post(body));
+
+  for (const [place, body] of bodies.entries()) expect(await post(body)).toEqual(first[place]);
+  const answered = { status: 200, type, text: expect.stringContaining('{"data":{"Swap":{"totalCount":3}}}') };
+  expect(first.at(-1)).toMatchObject(type ? answered : { status: 406 });
+});
+
 test("graphql-request can query, with fragments, aliases and directives", async () => {
   const query = `query($more: Boolean!) { __typename _meta { indexedHeight chainHeight deployment problem }
     newest: Swap(last: 1) { nodes { ...Parts pool { _1 } memo @include(if: $more) } } }

@@ -1,68 +1,46 @@
-import { type ExecutionResult, GraphQLError } from "graphql";
-import { createYoga, type Plugin } from "graphql-yoga";
+import { LRUCache } from "lru-cache";
 import type { RequestParameters } from "./documents.ts";
 import type { Result } from "./query-service.ts";
+import { createYogaProtocol, type HttpRequest, type Protocol } from "./yoga-protocol.ts";
 
-export interface HttpRequest {
-  readonly url: string;
-  readonly method: string;
-  readonly accept: string | undefined;
-  readonly contentType: string | undefined;
-  readonly body: string | undefined;
+const REMEMBERED_ACCEPTS = 100;
+
+const isRecordOrAbsent = (value: unknown): boolean => typeof (value ?? {}) === "object" && !Array.isArray(value);
+
+/** Those of a well-formed POST of JSON. Undefined for any other request. */
+function readPlainParameters({ method, contentType, body }: HttpRequest): RequestParameters | undefined {
+  if (method !== "POST" || !/^application\/json(; ?charset=utf-8)?$/.test(contentType ?? "")) return undefined;
+  try {
+    const { query, operationName, variables, extensions, ...others } = JSON.parse(body ?? "");
+    const hasTexts = typeof query === "string" && query !== "" && typeof (operationName ?? "") === "string";
+    const isPlain = hasTexts && [variables, extensions].every(isRecordOrAbsent) && Object.keys(others).length === 0;
+    return isPlain ? { query, operationName, variables } : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
-export interface HttpReply {
-  readonly status: number;
-  readonly headers: Record<string, string>;
-  /** In pieces for server-sent events. */
-  readonly body: string | AsyncIterable<Uint8Array>;
-}
-
-interface Context {
-  readonly execute: (parameters: RequestParameters) => Promise<Result>;
-}
-
-export type Protocol = (request: HttpRequest, execute: Context["execute"]) => Promise<HttpReply>;
+const isPlainResult = (result: Result): boolean => "data" in result && !("errors" in result);
 
 /**
- * GraphQL over HTTP and over SSE. yoga reads the parameters and negotiates and writes the reply. The step between is
- * ours, since the schema differs from one request to the next and needs no resolvers.
+ * Nearly every request is a POST of JSON that succeeds, and yoga would be a quarter of its work. So once yoga has
+ * answered one for an `accept` header, the next get the same content type without it.
  */
 export function createProtocol(): Protocol {
-  const executeOurselves: Plugin<Context, Context> = {
-    onParams({ params, setParamsHandler, context }): void {
-      if (typeof (params?.operationName ?? "") !== "string") {
-        const extensions = { code: "BAD_REQUEST", http: { status: 400 } };
-        throw new GraphQLError('"operationName" must be a string.', { extensions });
-      }
-      setParamsHandler(() => context.execute(params) as Promise<ExecutionResult>);
-    },
-  };
-  const yoga = createYoga<Context>({
-    plugins: [executeOurselves],
-    graphqlEndpoint: "/graphql",
-    cors: false,
-    graphiql: false,
-    landingPage: false,
-    logging: false,
-    multipart: false,
-    parserAndValidationCache: false,
-    maxRequestBodySize: false,
-  });
+  const viaYoga = createYogaProtocol();
+  const contentTypes = new LRUCache<string, string>({ max: REMEMBERED_ACCEPTS });
 
-  return async ({ url, method, accept = "*/*", contentType = "", body }, execute) => {
-    // Given a free choice, as by curl, yoga would answer a subscription in multipart.
-    const headers = {
-      accept: accept === "*/*" ? "application/json, text/event-stream" : accept,
-      "content-type": contentType,
-    };
-    // The caller has done the routing.
-    const search = url.includes("?") ? url.slice(url.indexOf("?")) : "";
-    const request = new yoga.fetchAPI.Request(`http://localhost/graphql${search}`, { method, headers, body });
-    const response = await yoga.handle(request, { execute } as Parameters<typeof yoga.handle>[1]);
-    const replyHeaders = Object.fromEntries([...response.headers].map(([name, value]) => [name.toLowerCase(), value]));
-    const isStream = /^(text\/event-stream|multipart\/)/.test(replyHeaders["content-type"] ?? "");
-    const replyBody = isStream ? (response.body as AsyncIterable<Uint8Array>) : await response.text();
-    return { status: response.status, headers: replyHeaders, body: replyBody };
+  return async (request, execute) => {
+    const parameters = readPlainParameters(request);
+    if (!parameters) return await viaYoga(request, execute);
+    const { accept = "*/*" } = request;
+    const result = await execute(parameters);
+    const known = isPlainResult(result) && contentTypes.get(accept);
+    if (known) return { status: 200, headers: { "content-type": known }, body: JSON.stringify(result) };
+    const reply = await viaYoga(request, async () => result);
+    if (isPlainResult(result) && reply.status === 200 && typeof reply.body === "string") {
+      contentTypes.set(accept, reply.headers["content-type"]);
+    }
+    return reply;
   };
 }
