@@ -79,7 +79,8 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     url,
     post: "upkeep",
     signal: stopping.signal,
-    work: (signal) => keepUp({ sql, quotas, archiveBlocks, pulse: jobs.pulse, onError }, signal),
+    work: (signal) =>
+      keepUp({ sql, quotas, archiveBlocks, pulse: jobs.pulse, schedule: jobs.schedule, onError }, signal),
     onError: warn("leadership", "could not stand for upkeep"),
   });
 

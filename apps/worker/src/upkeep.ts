@@ -4,6 +4,7 @@ import {
   type DefaultQuotas,
   dropRetiredDeployments,
   enforceQuotas,
+  listCurrentChains,
   measureStorage,
   pruneArchive,
   type Sql,
@@ -18,6 +19,8 @@ export interface UpkeepOptions {
   readonly archiveBlocks: number | undefined;
   /** Sends a probe through the queue. */
   readonly pulse: () => Promise<void>;
+  /** Gives a chain's deployments their turns. Its follower does so too, at each change. */
+  readonly schedule: (chain: number) => void;
   readonly onError: (error: unknown) => void;
 }
 
@@ -28,8 +31,9 @@ interface Chore {
 }
 
 export async function keepUp(options: UpkeepOptions, signal: AbortSignal): Promise<void> {
-  const { sql, quotas, archiveBlocks, pulse, onError } = options;
+  const { sql, quotas, archiveBlocks, pulse, schedule, onError } = options;
   const chores: readonly Chore[] = [
+    { everyMs: 500, steps: [async () => (await listCurrentChains(sql)).forEach(schedule)] },
     { everyMs: 5000, steps: [pulse] },
     {
       everyMs: 2000,

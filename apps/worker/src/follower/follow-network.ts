@@ -114,7 +114,6 @@ export async function followNetwork({
   await Promise.all([
     repeat(signal, noteTrouble, poll).then(leaveChain),
     repeat(signal, logError, async () => {
-      if (following) schedule(following.chain.id);
       const tip = Date.now() - lastGoodPoll > PATIENCE_MS ? trouble : null;
       await reportNetwork(sql, name, { tip, fetch: following?.filler.problem() ?? null });
       await reports.sleep(REPORT_MS);

@@ -5,7 +5,7 @@ import { type FollowedNetwork, followNetwork } from "./follow-network.ts";
 
 /** What a follower tells its process's worker, which may be in another thread. */
 export interface FollowerNews {
-  /** Gives a chain's deployments their turns. It is called after each change, and now and then without one. */
+  /** Gives a chain's deployments their turns. */
   schedule(chain: number): void;
   /** For the metrics. */
   countError(part: string): void;

@@ -56,6 +56,12 @@ export async function listChains(sql: Queryable, network: string): Promise<Chain
     where n.name = ${network} order by c.id = n.chain desc, c.id desc`;
 }
 
+/** The id of the chain that each network is on. */
+export async function listCurrentChains(sql: Queryable): Promise<number[]> {
+  const rows = await sql<{ chain: number }[]>`select chain from forc_index.networks where chain is not null`;
+  return rows.map(({ chain }) => chain);
+}
+
 export async function addChain(sql: Queryable, network: string, head: ChainHead): Promise<Chain> {
   const [row] = await sql<[{ id: number }]>`
     insert into forc_index.chains (network, fuel_chain_id, head_height, head_id)
