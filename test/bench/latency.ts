@@ -8,7 +8,10 @@ import { eventually, makeBundle } from "../support/service-client.ts";
 import { figure, median, percentile, report } from "./measure.ts";
 import { startService } from "./stage.ts";
 
-const [INDEXERS, NAMESPACES, BLOCKS] = [200, 50, 20];
+const INDEXERS = Number(process.env.BENCH_INDEXERS ?? 200);
+const NAMESPACES = INDEXERS / 4;
+/** Each Postgres connection meets each table for the first time in the first blocks. */
+const [WARM_UP_BLOCKS, BLOCKS] = [10, 40];
 
 test("latency: from a block on the node to a row in a subscriber's hands", async () => {
   const node = await startNode([makeBlock(0)]);
@@ -55,12 +58,14 @@ test("latency: from a block on the node to a row in a subscriber's hands", async
     return arrivals.map(({ ms }) => ms);
   }
 
-  await run(3, INDEXERS);
+  await run(WARM_UP_BLOCKS, INDEXERS);
   for (const active of [INDEXERS / 10, INDEXERS]) {
-    const times = await run(BLOCKS, active);
+    const { times, cpu } = await service.withCpu(async () => ({ times: await run(BLOCKS, active) }));
     report(
       `Block to subscriber, ${active} of ${INDEXERS} indexers in each block`,
       `p95 ${figure(percentile(times, 0.95))} ms, median ${figure(median(times))} ms`,
     );
+    const perBlock = (seconds) => `${figure((1000 * seconds) / BLOCKS)} ms`;
+    report("  CPU for each block", `service ${perBlock(cpu.service)}, postgres ${perBlock(cpu.postgres)}`);
   }
 });

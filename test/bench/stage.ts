@@ -43,6 +43,7 @@ export async function startService(nodeUrl, nodePid) {
     FORC_INDEX_ADMIN_TOKEN: ADMIN_TOKEN,
     FORC_INDEX_QUERY_REQUESTS_PER_CLIENT: "1000000",
     FORC_INDEX_QUERY_REQUESTS_PER_NAMESPACE: "1000000",
+    FORC_INDEX_QUERY_SUBSCRIPTIONS_PER_CLIENT: "1000000",
   };
   const nodeFlags = process.env.BENCH_PROFILE ? ["--cpu-prof", `--cpu-prof-dir=${process.env.BENCH_PROFILE}`] : [];
   const { url, child, stop } = await startCli(["--fuel-node", nodeUrl], { env, nodeFlags });
