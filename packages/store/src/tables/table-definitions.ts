@@ -5,7 +5,7 @@ import { columnIndex } from "../entities/entity-indexes.ts";
 import { historyName, idsName } from "../entities/entity-layout.ts";
 import { deploymentSchema, quoteName, tableName } from "./sql-names.ts";
 
-function sqlTypeOf({ shape }: Column): string {
+export function sqlTypeOf({ shape }: Column): string {
   switch (shape.kind) {
     case "scalar":
       return scalars[shape.scalar].sqlType;

@@ -6,9 +6,11 @@ import { runStatement } from "../query/statement.ts";
 import { CopyBuffer, copyInto } from "./copy-buffer.ts";
 import { compileColumnValue, encodePlace, encoderOf } from "./row-encoder.ts";
 import { quoteName, tableName } from "./sql-names.ts";
+import { sqlTypeOf } from "./table-definitions.ts";
 
 /** A COPY takes two round trips of its own, which is more than this many inserts that need none. */
 const INSERTED_ROWS = 4;
+const TEXT_OID = 25;
 
 type PlacedRow = readonly [place: ValueRecord, fields: ValueRecord];
 
@@ -26,21 +28,22 @@ export interface TableWriter {
 interface Insert {
   readonly columns: string;
   readonly placeholders: string;
-  parametersOf(row: PlacedRow): unknown[];
+  textsOf(row: PlacedRow): (string | null)[];
 }
 
 const inserts = new WeakMap<Table, Insert>();
 
+/** Every parameter is text, so that the driver need not ask for their types, and prepares one statement for any row. */
 function compileInsert({ columns }: Table): Insert {
   const cells = columns.map((column) => ({ read: compileColumnValue(column), family: familyOf(column.shape) }));
   return {
     columns: columns.map(({ name }) => quoteName(name)).join(", "),
-    // The driver would write a jsonb parameter out as JSON once more.
-    placeholders: cells.map(({ family }, place) => `$${place + 1}${family === "json" ? "::text::jsonb" : ""}`).join(),
-    parametersOf: ([place, fields]) =>
+    placeholders: columns.map((column, place) => `$${place + 1}::${sqlTypeOf(column)}`).join(),
+    textsOf: ([place, fields]) =>
       cells.map(({ read, family }, column) => {
         const value = read(column < eventFields.length ? place : fields);
-        return value === null ? null : toParameter(family, value);
+        if (value === null) return null;
+        return family === "hex" ? `\\${(value as string).slice(1)}` : String(toParameter(family, value));
       }),
   };
 }
@@ -77,7 +80,8 @@ export function createTableWriter(table: Table): TableWriter {
       const target = `${tableName(deploymentId, table)} (${insert.columns})`;
       if (buffer) return copyInto(sql, target, buffer);
       const text = `insert into ${target} values (${insert.placeholders})`;
-      return Promise.all(few.map((row) => runStatement(sql, { text, values: insert.parametersOf(row) })));
+      const parametersOf = (row: PlacedRow): unknown[] => insert.textsOf(row).map((cell) => sql.typed(cell, TEXT_OID));
+      return Promise.all(few.map((row) => runStatement(sql, { text, values: parametersOf(row) })));
     },
   };
 }
