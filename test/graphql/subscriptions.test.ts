@@ -46,6 +46,25 @@ test("new rows that pass the filter arrive, at an indexer's address and at its n
   await eventually(() => expect(all.amounts).toEqual([...range(1, 20), ...range(5, 10), 21, 22, 23]));
 });
 
+test("with more indexers than schemas are kept for, a subscriber's rows build none again", async () => {
+  const modelOf = vi.fn((bundle) => bundle);
+  const cramped = await platform.startServer({ limits: { cachedColumns: 2 }, modelOf });
+  const followed = [];
+  for (const path of ["many/a", "many/b", "many/c"]) {
+    followed.push({ deployment: await platform.deploy(path, [swap]), seen: await follow(cramped, path) });
+  }
+  for (const height of [1, 2]) {
+    for (const { deployment, seen } of followed) {
+      await deployment.commit(height, swapsIn(height, height, height));
+      await eventually(() => expect(seen.amounts).toEqual(range(1, height)));
+    }
+  }
+  expect(modelOf).toHaveBeenCalledTimes(3);
+
+  expect(await cramped.query("many/a", "{ Swap { totalCount } }")).toEqual({ Swap: { totalCount: 2 } });
+  expect(modelOf).toHaveBeenCalledTimes(4);
+});
+
 test("it resumes on another server with no gap or repeat, while rows arrive", async () => {
   const amm = await platform.deploy("two/amm", [swap]);
   await amm.commit(0, swapsIn(0, 1, 450));

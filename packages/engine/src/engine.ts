@@ -19,7 +19,7 @@ import { type SharedTurn, takeSharedTurn } from "./shared-turn.ts";
 import { prepareRows, runSlices } from "./slices.ts";
 
 const SLICE_BYTES = 1 << 20;
-const CACHED_INDEXERS = 1000;
+const CACHED_INDEXERS = 4000;
 
 export interface EngineOptions {
   readonly database: Database;

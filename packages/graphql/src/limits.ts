@@ -31,6 +31,8 @@ export interface QueryLimits {
   /** Open at once. A request that waits for a height counts as one. */
   readonly subscriptionsPerClient: number;
   readonly subscriptionsPerNamespace: number;
+  /** Of the schemas that are kept built, at about 3 KB each. The built-in tables have about 90. */
+  readonly cachedColumns: number;
   /** How many proxies in front of the service append to X-Forwarded-For. With none, the header is ignored. */
   readonly trustedProxies: number;
 }
@@ -55,5 +57,6 @@ export const defaultQueryLimits: QueryLimits = {
   burstSeconds: 10,
   subscriptionsPerClient: 250,
   subscriptionsPerNamespace: 5000,
+  cachedColumns: 200_000,
   trustedProxies: 0,
 };

@@ -19,6 +19,8 @@ export interface ServedEndpoint extends Endpoint {
 /** What is live at each address. The registry is asked again only after it has announced a change. */
 export interface Catalog {
   find(target: Target): Promise<ServedEndpoint>;
+  /** The `key` that `find` would give, with no schema built. */
+  keyOf(target: Target): Promise<string>;
   forget(namespace: string): void;
   close(): void;
 }
@@ -27,21 +29,23 @@ export interface CatalogOptions {
   readonly sql: Sql;
   readonly listener: ChangeListener;
   readonly modelOf: (bundle: unknown) => Model;
+  readonly cachedColumns: number;
 }
 
 const CACHED_ADDRESSES = 20_000;
-/** Schemas take memory by their columns: about 3 KB for each. */
-const CACHED_COLUMNS = 60_000;
 
 type Live = readonly { readonly id: number; readonly identifier: string }[];
 
-export function createCatalog({ sql, listener, modelOf }: CatalogOptions): Catalog {
+const toKey = ({ identifier }: Target, live: Live): string =>
+  `${identifier ? "" : "all:"}${live.map(({ id }) => id).join()}`;
+
+export function createCatalog({ sql, listener, modelOf, cachedColumns }: CatalogOptions): Catalog {
   const addresses = new LRUCache<string, Promise<Live>>({ max: CACHED_ADDRESSES });
   const endpoints = new LRUCache<string, ServedEndpoint>({
-    maxSize: CACHED_COLUMNS,
+    maxSize: cachedColumns,
     sizeCalculation: ({ indexers }) => {
       const tables = indexers.flatMap(({ model }) => model.tables);
-      return Math.min(CACHED_COLUMNS / 2, 1 + tables.reduce((sum, table) => sum + table.columns.length, 0));
+      return Math.min(Math.ceil(cachedColumns / 2), 1 + tables.reduce((sum, table) => sum + table.columns.length, 0));
     },
   });
   const building = new Map<string, Promise<ServedEndpoint>>();
@@ -90,13 +94,14 @@ export function createCatalog({ sql, listener, modelOf }: CatalogOptions): Catal
   return {
     async find(target): Promise<ServedEndpoint> {
       const live = await findLive(target);
-      const key = `${target.identifier ? "" : "all:"}${live.map(({ id }) => id).join()}`;
+      const key = toKey(target, live);
       const known = endpoints.get(key) ?? building.get(key);
       if (known) return known;
       const endpoint = build(key, live, target).finally(() => building.delete(key));
       building.set(key, endpoint);
       return endpoint;
     },
+    keyOf: async (target) => toKey(target, await findLive(target)),
     forget,
     close: listener.onRegistryChange(forget),
   };

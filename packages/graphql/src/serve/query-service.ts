@@ -38,7 +38,7 @@ export interface QueryService {
 const ATTEMPTS = 3;
 
 export function createQueryService({ sql, listener, limits, modelOf, report }: QueryServiceOptions): QueryService {
-  const catalog = createCatalog({ sql, listener, modelOf });
+  const catalog = createCatalog({ sql, listener, modelOf, cachedColumns: limits.cachedColumns });
   const prepare = createRequestPreparer(limits);
   const reader = createReader(sql, limits);
   const parts = { limits, listener, catalog, prepare, reader };

@@ -49,8 +49,8 @@ export async function subscribe(
   let watch = watchDeployment(listener, namespace, plan.deploymentId, signal, "rows");
 
   async function followSwitch(): Promise<void> {
+    if ((await catalog.keyOf(call)) === endpointKey) return;
     const endpoint = await catalog.find(call);
-    if (endpoint.key === endpointKey) return;
     let next: SubscriptionPlan;
     try {
       next = planFor(endpoint);
