@@ -11,6 +11,9 @@ import { seededRandom } from "./seeded-random.ts";
 /** A seed fixes the sequence of faults. How they interleave with the processes' work is left to chance. */
 const [firstSeed, lastSeed] = (process.env.SIMULATION_SEEDS ?? "1-4").split("-").map(Number);
 
+const FAULTS = { "kill -9": 1, drop: 3, deafen: 3 };
+const TIP_BLOCKS = 10;
+
 const { blocks, total } = makeScenario();
 const tally = {};
 const count = (fault) => {
@@ -91,7 +94,7 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
       create trigger refuse after insert on forc_index.archive_chunks execute function refuse_some()`);
 
       // Faults fall on the pieces that matter: a COPY's data, and a COMMIT.
-      const budget = { "kill -9": 1, drop: 3, deafen: 3 };
+      const budget = { ...FAULTS };
       let worker;
       const link = await startFlakyLink(platform.databaseUrl, (bytes) => {
         if (!worker.started() || !(bytes[0] === "d".charCodeAt(0) || bytes.includes("commit"))) return undefined;
@@ -110,13 +113,19 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
       onTestFinished(() => worker.stop().finally(() => Promise.all([link.close(), platform.close(), node.close()])));
 
       // The chain grows while it is being indexed.
-      for (let height = 210; height <= HEIGHT; height += 10) {
+      for (let height = 210; height <= HEIGHT - TIP_BLOCKS; height += 10) {
         await eventually(async () => {
           const progress = await platform.deployments("acme/app");
           expect(progress[0].chainHeight, JSON.stringify(progress)).toBeGreaterThanOrEqual(
             height === 210 ? 1 : height - 10,
           );
         }, 200_000);
+        node.setHeight(height);
+      }
+      // The last blocks come one at a time, as slices that share a transaction, and meet faults of their own.
+      for (const height of range(HEIGHT - TIP_BLOCKS + 1, HEIGHT)) {
+        await platform.caughtUp("acme/app", height - 1);
+        if (height === HEIGHT - TIP_BLOCKS + 1) Object.assign(budget, FAULTS);
         node.setHeight(height);
       }
       const outcome = await finish(platform).catch((error) => {
