@@ -1,4 +1,4 @@
-import { type EntityTable, fitSqlName } from "@forc-index/schema";
+import { fitSqlName, type Table } from "@forc-index/schema";
 import { deploymentSchema, quoteName } from "../tables/sql-names.ts";
 import type { EntitySource } from "./entity.ts";
 
@@ -16,6 +16,6 @@ export const historyName = (source: EntitySource): string => companion(source, "
 export const idsName = (source: EntitySource): string => companion(source, "ids");
 
 /** Quoted, with commas between. */
-export function columnList(table: EntityTable): string {
+export function columnList(table: Table): string {
   return table.columns.map(({ name }) => quoteName(name)).join(", ");
 }

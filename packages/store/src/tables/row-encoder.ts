@@ -1,7 +1,8 @@
 import type { Value, ValueRecord } from "@forc-index/abi";
-import { type Column, eventFields, isEntityTable, type Shape, scalars, type Table } from "@forc-index/schema";
+import { type Column, eventFields, isEntityTable, scalars, type Table } from "@forc-index/schema";
 import type { CopyBuffer } from "./copy-buffer.ts";
 import { escapeJson, escapeText } from "./stored-text.ts";
+import { sqlTypeOf } from "./table-definitions.ts";
 
 type CellWriter = (out: CopyBuffer, value: Value) => void;
 /** Adds a record's cells to the row that was started. */
@@ -22,14 +23,10 @@ export function compileColumnValue({ path, shape }: Column): (record: ValueRecor
   });
 }
 
-const writeBoolean: CellWriter = (out, value) => out.boolean(value as boolean);
-const writeText: CellWriter = (out, value) => out.text(escapeText(value as string));
-const writeJson: CellWriter = (out, value) => out.jsonb(escapeJson(value));
-
 const WRITERS: Readonly<Record<string, CellWriter>> = {
-  [scalars.Boolean.sqlType]: writeBoolean,
-  [scalars.String.sqlType]: writeText,
-  [scalars.Json.sqlType]: writeJson,
+  [scalars.Boolean.sqlType]: (out, value) => out.boolean(value as boolean),
+  [scalars.String.sqlType]: (out, value) => out.text(escapeText(value as string)),
+  [scalars.Json.sqlType]: (out, value) => out.jsonb(escapeJson(value)),
   smallint: (out, value) => out.smallint(value as number),
   integer: (out, value) => out.integer(value as number),
   bigint: (out, value) => out.bigint(value as number | string),
@@ -38,11 +35,6 @@ const WRITERS: Readonly<Record<string, CellWriter>> = {
   uuid: (out, value) => out.hex(`0x${(value as string).replaceAll("-", "")}`),
   timestamptz: (out, value) => out.timestamptz(value as string),
 };
-
-function writerOf(shape: Shape): CellWriter {
-  if (shape.kind === "scalar") return WRITERS[scalars[shape.scalar].sqlType] as CellWriter;
-  return shape.kind === "enum" ? writeText : shape.kind === "list" ? writeJson : writeBoolean;
-}
 
 /** The cells of `eventFields`. They are most of a row, so they are spelt out. */
 export function encodePlace(out: CopyBuffer, place: ValueRecord): void {
@@ -61,7 +53,7 @@ const encoders = new WeakMap<Table, RecordEncoder>();
 function compileEncoder(table: Table): RecordEncoder {
   const cells = table.columns
     .slice(isEntityTable(table) ? 0 : eventFields.length)
-    .map((column) => ({ read: compileColumnValue(column), write: writerOf(column.shape) }));
+    .map((column) => ({ read: compileColumnValue(column), write: WRITERS[sqlTypeOf(column)] as CellWriter }));
   return (out, record) => {
     for (const { read, write } of cells) {
       const value = read(record);

@@ -1,11 +1,12 @@
 import type { ValueRecord } from "@forc-index/abi";
 import { eventFields, type Table } from "@forc-index/schema";
 import type { Queryable } from "../database.ts";
+import { columnList } from "../entities/entity-layout.ts";
 import { familyOf, toParameter } from "../query/column-value.ts";
 import { runStatement } from "../query/statement.ts";
 import { CopyBuffer, copyInto } from "./copy-buffer.ts";
 import { compileColumnValue, encodePlace, encoderOf } from "./row-encoder.ts";
-import { quoteName, tableName } from "./sql-names.ts";
+import { tableName } from "./sql-names.ts";
 import { sqlTypeOf } from "./table-definitions.ts";
 
 /** A COPY takes two round trips of its own, which is more than this many inserts that need none. */
@@ -34,10 +35,11 @@ interface Insert {
 const inserts = new WeakMap<Table, Insert>();
 
 /** Every parameter is text, so that the driver need not ask for their types, and prepares one statement for any row. */
-function compileInsert({ columns }: Table): Insert {
+function compileInsert(table: Table): Insert {
+  const { columns } = table;
   const cells = columns.map((column) => ({ read: compileColumnValue(column), family: familyOf(column.shape) }));
   return {
-    columns: columns.map(({ name }) => quoteName(name)).join(", "),
+    columns: columnList(table),
     placeholders: columns.map((column, place) => `$${place + 1}::${sqlTypeOf(column)}`).join(),
     textsOf: ([place, fields]) =>
       cells.map(({ read, family }, column) => {
