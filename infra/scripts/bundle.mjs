@@ -16,9 +16,9 @@ const app = await build({
   metafile: true,
   entryPoints: {
     "forc-index": "plugins/forc-index/src/main.ts",
-    "follower-thread": "plugins/forc-index/src/platform/follower-thread.ts",
-    "planner-thread": "plugins/forc-index/src/platform/planner-thread.ts",
-    "worker-thread": "plugins/forc-index/src/platform/worker-thread.ts",
+    "follower-thread": "apps/service/src/threads/follower-thread.ts",
+    "planner-thread": "apps/service/src/threads/planner-thread.ts",
+    "worker-thread": "apps/service/src/threads/worker-thread.ts",
   },
   // All in one folder, so that a path from `import.meta.url` is the same whichever chunk the code lands in.
   outdir: join(out, "app"),
@@ -50,7 +50,7 @@ if (!process.argv[2]) await bundleClient(root, join(out, "client"));
 chmodSync(join(out, "app/forc-index.js"), 0o755);
 // Only drizzle-kit reads the snapshots.
 const filter = (path) => !path.endsWith("_snapshot.json");
-cpSync(join(root, "packages/store/migrations"), join(out, "migrations"), { recursive: true, filter });
+cpSync(join(root, "packages/registry/migrations"), join(out, "migrations"), { recursive: true, filter });
 // Vite's build is left to `npm run build`, so that tests which need no dashboard do not wait for one.
 const dashboard = join(root, "apps/dashboard/dist");
 if (existsSync(join(dashboard, "index.html"))) cpSync(dashboard, join(out, "dashboard"), { recursive: true });

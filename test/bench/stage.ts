@@ -1,7 +1,7 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { openPool } from "@forc-index/store";
+import { openPool } from "@forc-index/postgres";
 import { afterAll, expect } from "vitest";
 import { startCli } from "../support/cli.ts";
 import { createEmptyDatabase } from "../support/database.ts";

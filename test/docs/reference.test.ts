@@ -1,7 +1,7 @@
 import { defaultQueryLimits } from "@forc-index/graphql";
 import { expect, test } from "vitest";
+import { readSettings } from "../../apps/service/src/settings/settings.ts";
 import { commands } from "../../plugins/forc-index/src/definitions.ts";
-import { readSettings } from "../../plugins/forc-index/src/platform/settings.ts";
 import { clientOptions } from "../../plugins/forc-index/src/shared-options.ts";
 import { listFiles, read } from "./markdown.ts";
 

@@ -1,5 +1,5 @@
 import { deriveModel } from "@forc-index/schema";
-import { checkEntity, createTables, writeEntities } from "@forc-index/store";
+import { checkEntity, createTables, writeEntities } from "@forc-index/tables";
 
 let deployments = 1000;
 

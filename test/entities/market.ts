@@ -1,4 +1,5 @@
-import { buildIndexes, recordIndexesBuilt, writeEntities } from "@forc-index/store";
+import { recordIndexesBuilt } from "@forc-index/registry";
+import { buildIndexes, writeEntities } from "@forc-index/tables";
 import { startPlatform } from "../graphql/service.ts";
 import { modelOf, versionsOf } from "./entity-store.ts";
 

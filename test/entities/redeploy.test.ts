@@ -1,5 +1,6 @@
 import { bundleDigest, planIndexer, serializeBundle } from "@forc-index/project";
-import { buildIndexes, deploy, registerNetworks } from "@forc-index/store";
+import { deploy, registerNetworks } from "@forc-index/registry";
+import { buildIndexes } from "@forc-index/tables";
 import { afterAll, expect, test } from "vitest";
 import { buildAbi } from "../support/abi-builder.ts";
 import { createTestDatabase } from "../support/database.ts";

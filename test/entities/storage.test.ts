@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { buildIndexes, digestRows, EntityViolation, findEntities, scanEntityIds, tableName } from "@forc-index/store";
+import { buildIndexes, digestRows, EntityViolation, findEntities, scanEntityIds, tableName } from "@forc-index/tables";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import { hash, place, writerOf } from "../graphql/service.ts";

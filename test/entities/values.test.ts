@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { buildIndexes, checkEntity, findEntities, loadEntities } from "@forc-index/store";
+import { buildIndexes, checkEntity, findEntities, loadEntities } from "@forc-index/tables";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import { createTestDatabase } from "../support/database.ts";

@@ -1,4 +1,4 @@
-import { runStatement, selectRows, tableName } from "@forc-index/store";
+import { runStatement, selectRows, tableName } from "@forc-index/tables";
 import { getIntrospectionQuery } from "graphql";
 import { afterAll, expect, test, vi } from "vitest";
 import { place, startPlatform } from "./service.ts";

@@ -1,4 +1,4 @@
-import { tableName } from "@forc-index/store";
+import { tableName } from "@forc-index/tables";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import {

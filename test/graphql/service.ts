@@ -1,7 +1,19 @@
 import { once } from "node:events";
 import { defaultQueryLimits } from "@forc-index/graphql";
+import { openPool } from "@forc-index/postgres";
+import {
+  addChain,
+  commitSlice,
+  createChangeListener,
+  promote,
+  recordHead,
+  deploy as registerDeployment,
+  registerNetworks,
+  removeIndexer,
+  stopIndexer,
+} from "@forc-index/registry";
 import { createEventTable, eventId } from "@forc-index/schema";
-import * as store from "@forc-index/store";
+import { createTableWriter } from "@forc-index/tables";
 import { serve } from "@hono/node-server";
 import { Hono } from "hono";
 import { pino } from "pino";
@@ -34,7 +46,7 @@ export function place(height, receipt = 0, seconds = 1_700_000_000 + height) {
 }
 
 export function writerOf(target, rows) {
-  const writer = store.createTableWriter(target);
+  const writer = createTableWriter(target);
   for (const row of rows) writer.add(row, row);
   return writer;
 }
@@ -47,10 +59,10 @@ export async function startPlatform() {
   let bundles = 0;
 
   async function startChain() {
-    const chain = await store.addChain(sql, "local", { chainId: "0", height: 1_000_000, id: hash(0) });
-    await store.recordHead(sql, "local", chain, 0);
+    const chain = await addChain(sql, "local", { chainId: "0", height: 1_000_000, id: hash(0) });
+    await recordHead(sql, "local", chain, 0);
   }
-  await store.registerNetworks(sql, [{ name: "local", origins: [] }]);
+  await registerNetworks(sql, [{ name: "local", origins: [] }]);
   await startChain();
 
   /** The first one of a name is live at once. A later one is when `promote` is called. */
@@ -58,7 +70,7 @@ export async function startPlatform() {
     const [namespace, identifier] = path.split("/");
     const name = { namespace, identifier };
     const model = { tables };
-    const { id } = await store.deploy(registry, {
+    const { id } = await registerDeployment(registry, {
       ...name,
       bundle: JSON.stringify(model),
       digest: String(bundles++),
@@ -75,14 +87,14 @@ export async function startPlatform() {
       /** Indexes up to a block, as the worker does, with rows by table name. */
       async commit(to, rows = {}) {
         const writers = tables.map((target) => writerOf(target, rows[target.name] ?? []));
-        if (!(await store.commitSlice(sql, id, { from, to, writers }))) throw new Error("The commit was refused.");
+        if (!(await commitSlice(sql, id, { from, to, writers }))) throw new Error("The commit was refused.");
         from = to + 1;
       },
       async promote() {
-        if (!(await store.promote(registry, { ...name, id }, model))) throw new Error("The switch was refused.");
+        if (!(await promote(registry, { ...name, id }, model))) throw new Error("The switch was refused.");
       },
-      remove: () => store.removeIndexer(registry, name),
-      stop: () => store.stopIndexer(registry, name),
+      remove: () => removeIndexer(registry, name),
+      stop: () => stopIndexer(registry, name),
     };
   }
 
@@ -94,11 +106,11 @@ export async function startPlatform() {
       statement_timeout: limits.statementTimeoutMs,
       default_transaction_read_only: true,
     };
-    const pool = store.openPool(database.url, { connections: limits.connections, settings });
+    const pool = openPool(database.url, { connections: limits.connections, settings });
     const logged = [];
     const graphql = createGraphQLRoutes({
       sql: pool,
-      listener: await store.createChangeListener(pool),
+      listener: await createChangeListener(pool),
       logger: pino({}, { write: (line) => logged.push(line) }),
       modelOf: (bundle) => bundle,
       ...options,

@@ -1,6 +1,7 @@
 import { createEngine } from "@forc-index/engine";
+import { openDatabase } from "@forc-index/postgres";
 import { planIndexer } from "@forc-index/project";
-import { findDueDeployments, openDatabase } from "@forc-index/store";
+import { findDueDeployments } from "@forc-index/registry";
 import { expect, onTestFinished, test } from "vitest";
 import { createEntityReads } from "../../packages/engine/src/handlers/entity-reads.ts";
 import { ledger, paid, payment, range, succeeding } from "../indexing/ledger.ts";

@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { startEmbeddedPostgres } from "@forc-index/store";
+import { startEmbeddedPostgres } from "@forc-index/postgres";
 import { expect, onTestFinished, test } from "vitest";
 import { amountsOf, ledger, range } from "../indexing/ledger.ts";
 import { startNode } from "../indexing/start-service.ts";

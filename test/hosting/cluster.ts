@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { openPool, startEmbeddedPostgres } from "@forc-index/store";
+import { openPool, startEmbeddedPostgres } from "@forc-index/postgres";
 import { Redis } from "ioredis";
 import { startCli } from "../support/cli.ts";
 import { freePort, startRedis } from "../support/redis.ts";

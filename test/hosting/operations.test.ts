@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
-import { failDeployment } from "@forc-index/store";
+import { failDeployment } from "@forc-index/registry";
 import { expect, onTestFinished, test } from "vitest";
 import { ledger, payment, range } from "../indexing/ledger.ts";
 import { startNode, startService } from "../indexing/start-service.ts";

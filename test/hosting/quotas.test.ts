@@ -1,4 +1,4 @@
-import { defaultQuotas } from "@forc-index/store";
+import { defaultQuotas } from "@forc-index/registry";
 import { describe, expect, test } from "vitest";
 import { amountsOf, payment, range } from "../indexing/ledger.ts";
 import { makeBlock } from "../replay/index.ts";

@@ -1,4 +1,5 @@
-import { pruneArchive, readHeldRanges } from "@forc-index/store";
+import { readArchivedRanges } from "@forc-index/archive";
+import { pruneArchive } from "@forc-index/registry";
 import { expect, test } from "vitest";
 import { amountsOf, ledger, range } from "../indexing/ledger.ts";
 import { startNode, startService } from "../indexing/start-service.ts";
@@ -23,7 +24,7 @@ test("pruning spares what a deployment has yet to index, and what it takes is fe
     await platform.caughtUp("acme/slow", 4);
     await platform.request("POST", "/indexers/acme/slow/stop");
   }
-  const prune = (keep) => pruneArchive(sql, keep).then(() => readHeldRanges(sql, 1));
+  const prune = (keep) => pruneArchive(sql, keep).then(() => readArchivedRanges(sql, 1));
 
   await platform.restartWorker(async () => {
     expect(await prune(undefined)).toEqual([{ from: 0, to: 12 }]);

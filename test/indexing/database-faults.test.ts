@@ -1,5 +1,6 @@
 import { createEngine } from "@forc-index/engine";
-import { findDueDeployments, openDatabase } from "@forc-index/store";
+import { openDatabase } from "@forc-index/postgres";
+import { findDueDeployments } from "@forc-index/registry";
 import { expect, onTestFinished, test } from "vitest";
 import { makeBlock, makeChain } from "../replay/index.ts";
 import { eventually, makeBundle } from "../support/service-client.ts";

@@ -1,5 +1,6 @@
 import { createEngine } from "@forc-index/engine";
-import { findDueDeployments, openDatabase } from "@forc-index/store";
+import { openDatabase } from "@forc-index/postgres";
+import { findDueDeployments } from "@forc-index/registry";
 import { expect, onTestFinished, test } from "vitest";
 import { ADD_TO_TOTAL, TOTAL, withHandlers } from "../handlers/with-handlers.ts";
 import { makeBlock, makeChain, makeId } from "../replay/index.ts";

@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { openPool } from "@forc-index/store";
+import { openPool } from "@forc-index/postgres";
 import { expect, onTestFinished, test } from "vitest";
 import { amountsOf, ledger, paid, payment, range, succeeding } from "../indexing/ledger.ts";
 import { startNode } from "../indexing/start-service.ts";

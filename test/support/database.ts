@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
-import { migrateDatabase, openDatabase, openPool } from "@forc-index/store";
+import { openDatabase, openPool } from "@forc-index/postgres";
+import { migrateDatabase } from "@forc-index/registry";
 import { inject } from "vitest";
 
 async function administer(statement) {

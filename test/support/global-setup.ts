@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { startEmbeddedPostgres } from "../../packages/store/src/embedded/embedded-postgres.ts";
+import { startEmbeddedPostgres } from "../../packages/postgres/src/embedded/embedded-postgres.ts";
 
 /** The command as it is published. It is built beneath node_modules so that it finds its dependencies. */
 async function bundleCommand() {

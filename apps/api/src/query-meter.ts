@@ -1,4 +1,5 @@
-import { type ChangeListener, countQueries, readQueryRates, type Sql } from "@forc-index/store";
+import type { Sql } from "@forc-index/postgres";
+import { type ChangeListener, countQueries, readQueryRates } from "@forc-index/registry";
 import type { GraphQLRequestReport } from "./graphql/routes.ts";
 
 const FLUSH_MS = 2000;

@@ -1,7 +1,8 @@
 import { UserError } from "@forc-index/errors";
 import { defaultQueryLimits, type QueryLimits } from "@forc-index/graphql";
+import { openDatabase, openPool } from "@forc-index/postgres";
+import { createChangeListener } from "@forc-index/registry";
 import type { ErrorReply } from "@forc-index/sdk";
-import { createChangeListener, openDatabase, openPool } from "@forc-index/store";
 import { type Context, Hono } from "hono";
 import { routePath } from "hono/route";
 import type { Logger } from "pino";

@@ -1,5 +1,6 @@
 import { createEngine, type HandlerSettings } from "@forc-index/engine";
-import { type DefaultQuotas, defaultQuotas, openDatabase, standForPost } from "@forc-index/store";
+import { openDatabase, runAsLeader } from "@forc-index/postgres";
+import { type DefaultQuotas, defaultQuotas } from "@forc-index/registry";
 import type { Logger } from "pino";
 import type { FollowerNews } from "./follower/start-follower.ts";
 import { openIndexingJobs } from "./jobs/indexing-jobs.ts";
@@ -75,7 +76,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   });
 
   const onError = warn("upkeep", "upkeep failed, and will be retried");
-  const upkeep = standForPost({
+  const upkeep = runAsLeader({
     url,
     post: "upkeep",
     signal: stopping.signal,

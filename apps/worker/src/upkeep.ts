@@ -1,5 +1,6 @@
+import { compactArchive } from "@forc-index/archive";
+import type { Sql } from "@forc-index/postgres";
 import {
-  compactArchive,
   countHandlerTime,
   type DefaultQuotas,
   dropRetiredDeployments,
@@ -7,10 +8,9 @@ import {
   listCurrentChains,
   measureStorage,
   pruneArchive,
-  type Sql,
-} from "@forc-index/store";
-import { createAlarm } from "./alarm.ts";
+} from "@forc-index/registry";
 import { repeat } from "./repeat.ts";
+import { createWaker } from "./waker.ts";
 
 export interface UpkeepOptions {
   readonly sql: Sql;
@@ -50,7 +50,7 @@ export async function keepUp(options: UpkeepOptions, signal: AbortSignal): Promi
   ];
   await Promise.all(
     chores.map(({ everyMs, steps }) => {
-      const alarm = createAlarm(signal);
+      const alarm = createWaker(signal);
       return repeat(signal, onError, async () => {
         for (const step of steps) if (!signal.aborted) await step().catch(onError);
         await alarm.sleep(everyMs);

@@ -5,7 +5,7 @@ export type { ContractCall } from "./calls/call-transaction.ts";
 export { type CallOutcome, type ContractCaller, createContractCaller } from "./calls/contract-caller.ts";
 export { createHyperFuelSource, type HyperFuelOptions } from "./hyperfuel/hyperfuel-source.ts";
 export { fetchTransaction, type LocatedTransaction } from "./node/fetch-transaction.ts";
-export { parseNodeUrl } from "./node/node-client.ts";
+export { DEFAULT_NODE, parseNodeUrl } from "./node/node-client.ts";
 export type { NodeSettings } from "./node/node-settings.ts";
 export { createNodeSource, type NodeSourceOptions } from "./node/node-source.ts";
 export { mintedAssetId } from "./receipts/asset-id.ts";

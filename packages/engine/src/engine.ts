@@ -1,16 +1,16 @@
 import { describeError, UserError } from "@forc-index/errors";
+import type { Database } from "@forc-index/postgres";
 import { parseBundle, planIndexer } from "@forc-index/project";
 import {
   appendLogLines,
-  buildIndexes,
-  type Database,
   type DueDeployment,
   failDeployment,
   loadBundle,
   postponeDeployment,
   promote,
   recordIndexesBuilt,
-} from "@forc-index/store";
+} from "@forc-index/registry";
+import { buildIndexes } from "@forc-index/tables";
 import { LRUCache } from "lru-cache";
 import { HandlerFailure } from "./handlers/handler-fault.ts";
 import { createHandlerRunner, type HandlerSettings } from "./handlers/handler-runner.ts";
@@ -69,14 +69,22 @@ export function createEngine({ database, sliceBytes = SLICE_BYTES, handlers = {}
   }
 
   async function work(due: DueDeployment, deadline: number): Promise<void> {
-    const { id: deploymentId, chain, nextBlock, heldTo } = due;
+    const { id: deploymentId, chain, nextBlock, archivedTo } = due;
     const indexer = await loadIndexer(due);
     if (!indexer) return;
-    if (heldTo !== null) {
-      const run = { sql, deploymentId, chain, indexer, range: { from: nextBlock, to: heldTo }, sliceBytes, deadline };
+    if (archivedTo !== null) {
+      const run = {
+        sql,
+        deploymentId,
+        chain,
+        indexer,
+        range: { from: nextBlock, to: archivedTo },
+        sliceBytes,
+        deadline,
+      };
       if (!(await (indexer.plan.handlers ? runner.run(due, run) : runSlices(run, prepareRows(run))))) return;
     }
-    if (due.arrived && !(await settle(due, indexer)) && heldTo === null)
+    if (due.arrived && !(await settle(due, indexer)) && archivedTo === null)
       await postponeDeployment(sql, deploymentId, null);
   }
 

@@ -1,7 +1,8 @@
 import type { ValueRecord } from "@forc-index/abi";
+import type { ContractSelection, PlacedTransaction } from "@forc-index/archive";
 import type { IndexerPlan } from "@forc-index/project";
+import type { Child } from "@forc-index/registry";
 import { eventId, type Model, type Table } from "@forc-index/schema";
-import type { Child, ContractSelection, PlacedTransaction } from "@forc-index/store";
 import { type ContractReader, compileContractReader } from "./rows/contract-reader.ts";
 import { createCoverage, type Scope } from "./rows/coverage.ts";
 import { transactionRows } from "./rows/transaction-rows.ts";

@@ -1,11 +1,6 @@
-import {
-  commitSlicesTogether,
-  type DueDeployment,
-  readSmallChunks,
-  type Slice,
-  type SmallRead,
-  type Sql,
-} from "@forc-index/store";
+import { readSmallChunks, type SmallRead } from "@forc-index/archive";
+import type { Sql } from "@forc-index/postgres";
+import { commitSlicesTogether, type DueDeployment, type Slice } from "@forc-index/registry";
 import type { Indexer } from "./indexer.ts";
 import { indexRows } from "./slices.ts";
 
@@ -40,7 +35,7 @@ async function findSmallSlices({ sql, loadIndexer }: SharedTurn, all: readonly D
   const reads = new Map<string, Awaited<ReturnType<typeof readSmallChunks>>>();
   const found: SmallSlice[] = [];
   for (const due of all) {
-    const { chain, lane, stalled, nextBlock: from, heldTo: to } = due;
+    const { chain, lane, stalled, nextBlock: from, archivedTo: to } = due;
     if (lane !== "tip" || stalled || to === null || to - from >= MAX_BLOCKS) continue;
     // Its own turn will meet the same error, and report it.
     const indexer = await loadIndexer(due).catch(() => undefined);

@@ -1,16 +1,10 @@
 import { setImmediate } from "node:timers/promises";
+import { limitRange, type PlacedTransaction, readTransactions } from "@forc-index/archive";
 import type { BlockRange } from "@forc-index/chain";
+import type { Sql } from "@forc-index/postgres";
+import { commitSlice, type Slice } from "@forc-index/registry";
 import type { Table } from "@forc-index/schema";
-import {
-  commitSlice,
-  createTableWriter,
-  limitRange,
-  type PlacedTransaction,
-  readTransactions,
-  type Slice,
-  type Sql,
-  type TableWriter,
-} from "@forc-index/store";
+import { createTableWriter, type TableWriter } from "@forc-index/tables";
 import type { Indexer, RowSink } from "./indexer.ts";
 
 export interface SliceRun {

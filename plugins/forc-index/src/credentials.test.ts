@@ -1,8 +1,9 @@
 import { readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { stateFolder } from "@forc-index/service/state-folder";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { makeFolder, mistakeOf } from "../../../test/cli/sway-project.ts";
-import { findToken, saveToken, stateFolder } from "./credentials.ts";
+import { findToken, saveToken } from "./credentials.ts";
 
 beforeEach(() => void vi.stubEnv("FORC_INDEX_HOME", makeFolder()));
 afterEach(() => void vi.unstubAllEnvs());

@@ -1,14 +1,9 @@
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { dirname, join } from "node:path";
 import { describeError, UserError } from "@forc-index/errors";
+import { stateFolder } from "@forc-index/service/state-folder";
 
 const TOKEN_FILE_VERSION = 1;
-
-/** Where this user's tokens and local data are kept. */
-export function stateFolder(): string {
-  return resolve(process.env.FORC_INDEX_HOME || join(homedir(), ".fuel", "forc-index"));
-}
 
 /** Keeps a token for the service at `url`, where only this user can read it. */
 export function saveToken(url: string, token: string): void {

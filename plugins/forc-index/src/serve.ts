@@ -1,9 +1,9 @@
 import { parseNodeUrl } from "@forc-index/chain";
 import { describeError } from "@forc-index/errors";
+import type { Settings } from "@forc-index/service";
+import { type Service, startService } from "@forc-index/service";
 import { saveToken } from "./credentials.ts";
 import { printStatus, printWarning } from "./output.ts";
-import type { Settings } from "./platform/settings.ts";
-import { type Platform, startPlatform } from "./platform/start-platform.ts";
 
 const MIN_ADMIN_TOKEN_LENGTH = 20;
 
@@ -20,16 +20,16 @@ function findRisks({ host, hosting, adminToken }: Settings): string[] {
   return risks;
 }
 
-/** Something to do while the platform runs. It ends when the signal is aborted. */
-type Companion = (api: NonNullable<Platform["api"]>, signal: AbortSignal) => Promise<void>;
+/** Something to do while the service runs. It ends when the signal is aborted. */
+type Companion = (api: NonNullable<Service["api"]>, signal: AbortSignal) => Promise<void>;
 
-/** Runs the platform until a signal comes or a part of it fails. */
+/** Runs the service until a signal comes or a part of it fails. */
 export async function serve(settings: Settings, companion?: Companion): Promise<void> {
   // The handlers stay, since npm passes on a Ctrl-C that the terminal has sent us too.
   const interrupted = new Promise<undefined>((resolve) => {
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => resolve(undefined));
   });
-  const { api, url, broken, stop } = await startPlatform(settings);
+  const { api, url, broken, stop } = await startService(settings);
 
   printStatus(
     "Storing",

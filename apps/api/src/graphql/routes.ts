@@ -8,9 +8,10 @@ import {
   statusOf,
   type Target,
 } from "@forc-index/graphql";
+import type { Sql } from "@forc-index/postgres";
 import { parseBundle, planIndexer } from "@forc-index/project";
+import type { ChangeListener } from "@forc-index/registry";
 import type { Model } from "@forc-index/schema";
-import type { ChangeListener, Sql } from "@forc-index/store";
 import { type Context, Hono } from "hono";
 import type { Logger } from "pino";
 import { clientAddress } from "./client-address.ts";

@@ -1,6 +1,6 @@
 import { UserError } from "@forc-index/errors";
 import type { Bundle } from "@forc-index/project";
-import type { KnownNetwork } from "@forc-index/store";
+import type { KnownNetwork } from "@forc-index/registry";
 
 function unaliased(origin: string): string {
   return origin.replace(/\/\/(localhost|0\.0\.0\.0|\[::1\])(?=:|$)/, "//127.0.0.1");

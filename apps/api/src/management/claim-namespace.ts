@@ -1,4 +1,4 @@
-import { changeNamespace, type NamespaceChange, type NamespaceStanding } from "@forc-index/store";
+import { changeNamespace, type NamespaceChange, type NamespaceState } from "@forc-index/registry";
 import { RequestError } from "../request-error.ts";
 import type { Caller } from "./access/caller.ts";
 import { noSuchNamespace, notYours } from "./access/rules.ts";
@@ -23,7 +23,7 @@ export async function inNamespace<Result>(
   { registry, namespacesPerAccount }: Management,
   caller: Caller,
   name: string,
-  change: (namespace: NamespaceChange, standing: NamespaceStanding) => Promise<Result>,
+  change: (namespace: NamespaceChange, standing: NamespaceState) => Promise<Result>,
 ): Promise<Result> {
   return await changeNamespace(registry, name, async (namespace) => {
     let standing = await namespace.read();
@@ -31,7 +31,7 @@ export async function inNamespace<Result>(
       if (caller.token?.namespace) throw noSuchNamespace(name);
       await namespace.create();
       if (caller.address !== null) await makeOwner(namespace, caller.address, namespacesPerAccount);
-      standing = (await namespace.read()) as NamespaceStanding;
+      standing = (await namespace.read()) as NamespaceState;
     }
     const allowed =
       caller.address === null

@@ -4,12 +4,12 @@ import {
   type DefaultQuotas,
   type DeployResult,
   deploy,
-  type IndexerName,
   listNetworks,
   MAX_HEIGHT,
-  type NamespaceStanding,
+  type NamespaceState,
   reachedQuotas,
-} from "@forc-index/store";
+} from "@forc-index/registry";
+import type { IndexerName } from "@forc-index/tables";
 import { RequestError } from "../request-error.ts";
 import type { Caller } from "./access/caller.ts";
 import { chooseNetwork } from "./choose-network.ts";
@@ -17,7 +17,7 @@ import { inNamespace } from "./claim-namespace.ts";
 import type { Management } from "./route.ts";
 
 /** The namespace's route has a field for each identifier, with `-` spelt `_`. */
-function refuseCollision({ name, indexers }: NamespaceStanding, identifier: string): void {
+function refuseCollision({ name, indexers }: NamespaceState, identifier: string): void {
   const field = identifier.replaceAll("-", "_");
   for (const other of indexers) {
     if (other.identifier === identifier || other.identifier.replaceAll("-", "_") !== field) continue;
@@ -30,7 +30,7 @@ function refuseCollision({ name, indexers }: NamespaceStanding, identifier: stri
 }
 
 /** Throws if a quota keeps this indexer from being made, or from being set running. */
-export function refuseOverQuota(standing: NamespaceStanding, identifier: string, defaults: DefaultQuotas): void {
+export function refuseOverQuota(standing: NamespaceState, identifier: string, defaults: DefaultQuotas): void {
   const { indexers, storageBytes, handlerMsPerDay } = reachedQuotas(standing, defaults);
   const existing = standing.indexers.find((indexer) => indexer.identifier === identifier);
   const cause = storageBytes ?? (existing ? existing.usesHandlers && handlerMsPerDay : indexers);

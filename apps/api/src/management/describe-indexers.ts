@@ -1,5 +1,7 @@
+import type { Sql } from "@forc-index/postgres";
+import { type DeploymentSummary, listDeployments } from "@forc-index/registry";
 import type { DeploymentReply, IndexerReply } from "@forc-index/sdk";
-import { type DeploymentSummary, type IndexerName, listDeployments, type Sql } from "@forc-index/store";
+import type { IndexerName } from "@forc-index/tables";
 import { RequestError } from "../request-error.ts";
 
 function describeDeployment({

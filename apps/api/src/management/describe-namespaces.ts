@@ -1,28 +1,24 @@
 import { MAX_BUNDLE_BYTES } from "@forc-index/project";
-import type { NamespaceReply } from "@forc-index/sdk";
 import {
   type DefaultQuotas,
-  type NamespaceStanding,
+  type NamespaceState,
   type QuotaName,
   quotaOf,
   reachedQuotas,
-  readStandings,
-} from "@forc-index/store";
+  readNamespaces,
+} from "@forc-index/registry";
+import type { NamespaceReply } from "@forc-index/sdk";
 import type { Caller } from "./access/caller.ts";
 import { noSuchNamespace } from "./access/rules.ts";
 import type { Management } from "./route.ts";
 
 /** No quota goes above what the format allows. A free namespace has the default. */
-export function bundleLimit(standing: NamespaceStanding | undefined, caller: Caller, defaults: DefaultQuotas): number {
+export function bundleLimit(standing: NamespaceState | undefined, caller: Caller, defaults: DefaultQuotas): number {
   const whenFree = caller.operator ? null : defaults.bundleBytes;
   return Math.min((standing ? quotaOf(standing, "bundleBytes", defaults) : whenFree) ?? Infinity, MAX_BUNDLE_BYTES);
 }
 
-function describe(
-  { quotas, defaultQueryRate }: Management,
-  caller: Caller,
-  standing: NamespaceStanding,
-): NamespaceReply {
+function describe({ quotas, defaultQueryRate }: Management, caller: Caller, standing: NamespaceState): NamespaceReply {
   const { name, members, usage, overrides, throttled, createdAt } = standing;
   const queriesPerSecond = overrides.queriesPerSecond ?? defaultQueryRate;
   const reached: Partial<Record<QuotaName, string>> = reachedQuotas(standing, quotas);
@@ -53,12 +49,12 @@ export function namespacesOf(caller: Caller): string[] | undefined {
 }
 
 export async function describeNamespaces(management: Management, caller: Caller): Promise<NamespaceReply[]> {
-  const standings = await readStandings(management.sql, namespacesOf(caller));
+  const standings = await readNamespaces(management.sql, namespacesOf(caller));
   return standings.map((standing) => describe(management, caller, standing));
 }
 
 export async function describeNamespace(management: Management, caller: Caller, name: string): Promise<NamespaceReply> {
-  const [standing] = await readStandings(management.sql, [name]);
+  const [standing] = await readNamespaces(management.sql, [name]);
   if (!standing) throw noSuchNamespace(name);
   return describe(management, caller, standing);
 }

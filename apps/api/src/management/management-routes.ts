@@ -1,4 +1,4 @@
-import { defaultQuotas } from "@forc-index/store";
+import { defaultQuotas } from "@forc-index/registry";
 import type { Hono } from "hono";
 import type { Hosting } from "./route.ts";
 import { indexerRoutes } from "./routes/indexers.ts";

@@ -1,6 +1,6 @@
 import { UserError } from "@forc-index/errors";
 import { type Bundle, bundleDigest, parseBundle, planIndexer, serializeBundle } from "@forc-index/project";
-import type { DeployRequest } from "@forc-index/store";
+import type { DeployRequest } from "@forc-index/registry";
 
 /** Plain data, so that it can come from another thread. */
 export interface PlannedUpload {

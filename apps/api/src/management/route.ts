@@ -1,6 +1,7 @@
+import type { Database } from "@forc-index/postgres";
 import { checkName } from "@forc-index/project";
+import type { DefaultQuotas } from "@forc-index/registry";
 import { addressInput } from "@forc-index/sdk";
-import type { Database, DefaultQuotas } from "@forc-index/store";
 import type { Context } from "hono";
 import { z } from "zod";
 import type { Caller } from "./access/caller.ts";

@@ -1,4 +1,4 @@
-import { FOLLOWER_SILENCE_SECONDS, type KnownNetwork, type Lane } from "@forc-index/store";
+import { FOLLOWER_SILENCE_SECONDS, type KnownNetwork, type Lane } from "@forc-index/registry";
 
 /** How long a lane may let no job through. A backfill's worker may be busy building indexes for a good while. */
 const LANE_SILENCE_SECONDS: Readonly<Record<Lane, number>> = { tip: 30, backfill: 900 };

@@ -1,4 +1,5 @@
-import { listNetworks, openPool, readPulses } from "@forc-index/store";
+import { openPool } from "@forc-index/postgres";
+import { listNetworks, readHeartbeats } from "@forc-index/registry";
 import { Hono } from "hono";
 import { collectDefaultMetrics, Gauge, Registry } from "prom-client";
 import { type Check, checkProgress, toCheck } from "./readiness.ts";
@@ -49,7 +50,7 @@ function askSparingly<Answer>(ask: () => Promise<Answer>): () => Promise<Answer 
 /** /health, /ready and /metrics, on a connection of their own so that busy pools do not pass for a dead database. */
 export function createOperations({ databaseUrl, workerReport }: OperationsOptions): Operations {
   const sql = openPool(databaseUrl, { connections: 1, settings: { statement_timeout: DATABASE_TIMEOUT_MS } });
-  const progress = askSparingly(async () => checkProgress(await listNetworks(sql), await readPulses(sql)));
+  const progress = askSparingly(async () => checkProgress(await listNetworks(sql), await readHeartbeats(sql)));
   const serviceMetrics = askSparingly(() => readServiceMetrics(sql));
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });

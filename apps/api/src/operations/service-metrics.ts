@@ -1,4 +1,5 @@
-import { listNetworks, readPulses, readStorageTotals, type Sql, tallyDeployments } from "@forc-index/store";
+import type { Sql } from "@forc-index/postgres";
+import { listNetworks, readHeartbeats, readStorageTotals, tallyDeployments } from "@forc-index/registry";
 import { Gauge, Registry } from "prom-client";
 
 const STATUSES = ["SYNCING", "LIVE", "COMPLETED", "STALLED", "STOPPED", "HELD", "FAILED"];
@@ -7,7 +8,7 @@ const STATUSES = ["SYNCING", "LIVE", "COMPLETED", "STALLED", "STOPPED", "HELD", 
 export async function readServiceMetrics(sql: Sql): Promise<string> {
   const [networks, pulses, tallies, storage] = await Promise.all([
     listNetworks(sql),
-    readPulses(sql),
+    readHeartbeats(sql),
     tallyDeployments(sql),
     readStorageTotals(sql),
   ]);

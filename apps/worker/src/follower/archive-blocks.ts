@@ -1,5 +1,6 @@
+import { appendSegments, type PackedSegment, SEGMENT_BYTES, Segment } from "@forc-index/archive";
 import type { Block } from "@forc-index/chain";
-import { appendSegments, type PackedSegment, SEGMENT_BYTES, Segment, type Sql } from "@forc-index/store";
+import type { Sql } from "@forc-index/postgres";
 
 /** Blocks wait no longer than this for their segment to fill. */
 const SEGMENT_MS = 1000;

@@ -1,8 +1,10 @@
+import { readArchivedRanges } from "@forc-index/archive";
 import type { Anchor, BlockRange, BlockSource } from "@forc-index/chain";
 import { describeError } from "@forc-index/errors";
-import { type Demand, readDemand, readHeldRanges, type Sql } from "@forc-index/store";
-import { createAlarm } from "../alarm.ts";
+import type { Sql } from "@forc-index/postgres";
+import { type Demand, readDemand } from "@forc-index/registry";
 import { repeat } from "../repeat.ts";
+import { createWaker } from "../waker.ts";
 import { archiveBlocks } from "./archive-blocks.ts";
 import { firstGap } from "./missing-blocks.ts";
 
@@ -33,13 +35,13 @@ export interface ArchiveFiller {
 
 /** Fetches the blocks that deployments need and the archive lacks. The tip has a lane of its own beside history's. */
 export function fillArchive({ sql, chain, source, head, signal, onBlocks, onError }: FillOptions): ArchiveFiller {
-  const lanes = { tip: createAlarm(signal), history: createAlarm(signal) };
+  const lanes = { tip: createWaker(signal), history: createWaker(signal) };
   const problems: Record<keyof typeof lanes, string | null> = { tip: null, history: null };
   // The first block of the tip's lane. Only that lane moves it, upwards and between fetches, so none is fetched twice.
   let border = Math.max(0, head().height - TIP_BLOCKS);
 
   async function findGaps({ from, to }: BlockRange): Promise<Demand[]> {
-    const [demand, held] = await Promise.all([readDemand(sql, chain, to), readHeldRanges(sql, chain)]);
+    const [demand, held] = await Promise.all([readDemand(sql, chain, to), readArchivedRanges(sql, chain)]);
     return demand.flatMap((wanted) => {
       const gap = firstGap({ from: Math.max(from, wanted.from), to: wanted.to }, held);
       return gap ? [{ ...gap, namespace: wanted.namespace }] : [];

@@ -1,17 +1,11 @@
 import { setMaxListeners } from "node:events";
 import type { BlockSource } from "@forc-index/chain";
 import { describeError } from "@forc-index/errors";
-import {
-  type Chain,
-  type ChangeListener,
-  type NetworkEntry,
-  recordHead,
-  reportNetwork,
-  type Sql,
-} from "@forc-index/store";
+import type { Sql } from "@forc-index/postgres";
+import { type Chain, type ChangeListener, type NetworkEntry, recordHead, reportNetwork } from "@forc-index/registry";
 import type { Logger } from "pino";
-import { createAlarm } from "../alarm.ts";
 import { repeat } from "../repeat.ts";
+import { createWaker } from "../waker.ts";
 import { type ArchiveFiller, fillArchive } from "./fill-archive.ts";
 import { headOn, identifyChain } from "./identify-chain.ts";
 
@@ -44,7 +38,7 @@ export async function followNetwork({
   schedule,
 }: FollowOptions): Promise<void> {
   const { name, source, pollMs } = network;
-  const [polls, reports] = [createAlarm(signal), createAlarm(signal)];
+  const [polls, reports] = [createWaker(signal), createWaker(signal)];
   const logError = (error: unknown): void =>
     logger.warn({ network: name, err: error }, "following failed, and will be retried");
   let following: { chain: Chain; filler: ArchiveFiller; stop: AbortController } | undefined;

@@ -1,5 +1,6 @@
 import { type Anchor, type BlockSource, type ChainHead, DifferentChainError } from "@forc-index/chain";
-import { addChain, type Chain, listChains, type Sql } from "@forc-index/store";
+import type { Sql } from "@forc-index/postgres";
+import { addChain, type Chain, listChains } from "@forc-index/registry";
 
 /** How many of a network's earlier chains a node is compared with, in case it has gone back to one. */
 const REMEMBERED_CHAINS = 8;

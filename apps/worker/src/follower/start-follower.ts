@@ -1,5 +1,6 @@
 import { setMaxListeners } from "node:events";
-import { createChangeListener, openDatabase, registerNetworks, standForPost } from "@forc-index/store";
+import { openDatabase, runAsLeader } from "@forc-index/postgres";
+import { createChangeListener, registerNetworks } from "@forc-index/registry";
 import type { Logger } from "pino";
 import { type FollowedNetwork, followNetwork } from "./follow-network.ts";
 
@@ -35,7 +36,7 @@ export async function startFollower(options: FollowerOptions): Promise<RunningFo
   const listener = await createChangeListener(sql);
 
   const posts = networks.map((network) =>
-    standForPost({
+    runAsLeader({
       url,
       post: `network ${network.name}`,
       signal: stopping.signal,

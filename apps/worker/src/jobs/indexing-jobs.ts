@@ -1,12 +1,12 @@
 import type { Engine } from "@forc-index/engine";
+import type { Sql } from "@forc-index/postgres";
 import {
   advanceQuietDeployments,
   type DueDeployment,
   findDueDeployments,
   type Lane,
-  recordPulse,
-  type Sql,
-} from "@forc-index/store";
+  recordHeartbeat,
+} from "@forc-index/registry";
 import type { WorkerMetrics } from "../worker-metrics.ts";
 import { type JobQueue, type JobQueueOptions, openJobQueue } from "./job-queue.ts";
 
@@ -83,7 +83,7 @@ export async function openIndexingJobs(options: IndexingOptions): Promise<Indexi
   for (const lane of ["tip", "backfill"] as const) {
     turns.zero({ lane });
     const run = (subject: string): Promise<void> =>
-      subject === PULSE ? recordPulse(sql, lane) : runTurn(lane, subject).finally(turns.startTimer({ lane }));
+      subject === PULSE ? recordHeartbeat(sql, lane) : runTurn(lane, subject).finally(turns.startTimer({ lane }));
     queues.set(lane, await openJobQueue({ ...queue, name: lane, concurrency: concurrency[lane], run }));
   }
   return {

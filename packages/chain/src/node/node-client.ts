@@ -26,6 +26,8 @@ const ERROR_KINDS: readonly (readonly [RegExp, FailureKind])[] = [
   [/timed out|timeout/i, "timed-out"],
 ];
 
+export const DEFAULT_NODE = "http://127.0.0.1:4000";
+
 /** Takes a node's address with or without its scheme and /v1/graphql. */
 export function parseNodeUrl(text: string): ServiceUrl {
   const service = parseServiceUrl(text, "a Fuel node");

@@ -1,6 +1,7 @@
+import { limitRange, readBlockHeaders, readTransactions } from "@forc-index/archive";
 import type { BlockRange } from "@forc-index/chain";
 import type { Item } from "@forc-index/sdk/handlers";
-import { limitRange, readBlockHeaders, readTransactions, type TableWriter } from "@forc-index/store";
+import type { TableWriter } from "@forc-index/tables";
 import { createWriters, forEachInBursts, indexRows, type SliceRun } from "../slices.ts";
 import { type ArchivedBlock, type DecodedBlock, decodeBlock } from "./decode-block.ts";
 import type { Session } from "./session.ts";

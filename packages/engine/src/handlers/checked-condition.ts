@@ -1,7 +1,7 @@
 import type { Value } from "@forc-index/abi";
 import type { Shape } from "@forc-index/schema";
 import { MAX_CONDITION_PARTS } from "@forc-index/sdk/handlers";
-import { type Condition, readScalarInput } from "@forc-index/store";
+import { type Condition, readScalarInput } from "@forc-index/tables";
 import { garbled } from "../sandbox/sandbox-fault.ts";
 
 const COMPARISONS = ["eq", "gt", "gte", "lt", "lte", "contains", "startsWith", "endsWith"] as const;

@@ -1,6 +1,7 @@
+import { readTransactions } from "@forc-index/archive";
 import type { BlockRange } from "@forc-index/chain";
 import { UserError } from "@forc-index/errors";
-import { type Child, readTransactions } from "@forc-index/store";
+import type { Child } from "@forc-index/registry";
 import { garbled } from "../sandbox/sandbox-fault.ts";
 import type { SliceRun } from "../slices.ts";
 import type { Session } from "./session.ts";

@@ -1,5 +1,6 @@
 import type { ValueRecord } from "@forc-index/abi";
 import { toHex } from "@forc-index/abi/hex";
+import type { BlockHeader, PlacedTransaction } from "@forc-index/archive";
 import { mintedAssetId, type Receipt } from "@forc-index/chain";
 import type { Table } from "@forc-index/schema";
 import {
@@ -11,7 +12,6 @@ import {
   type MatchedReceipt,
   type Matcher,
 } from "@forc-index/sdk/handlers";
-import type { BlockHeader, PlacedTransaction } from "@forc-index/store";
 import type { Indexer, RowSink } from "../indexer.ts";
 import type { Scope } from "../rows/coverage.ts";
 import { SandboxFault } from "../sandbox/sandbox-fault.ts";

@@ -1,14 +1,8 @@
 import { UserError } from "@forc-index/errors";
+import type { Sql } from "@forc-index/postgres";
 import type { EntityTable, Shape } from "@forc-index/schema";
 import type { Item } from "@forc-index/sdk/handlers";
-import {
-  type EntitySource,
-  findEntities,
-  loadEntities,
-  MAX_ID_BYTES,
-  type Sql,
-  scanEntityIds,
-} from "@forc-index/store";
+import { type EntitySource, findEntities, loadEntities, MAX_ID_BYTES, scanEntityIds } from "@forc-index/tables";
 import type { z } from "zod";
 import { garbled } from "../sandbox/sandbox-fault.ts";
 import { checkCondition, shapeAt } from "./checked-condition.ts";

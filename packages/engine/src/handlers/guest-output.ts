@@ -1,3 +1,4 @@
+import type { LogLine } from "@forc-index/registry";
 import {
   BATCH_LINES,
   BATCH_WRITES,
@@ -7,7 +8,6 @@ import {
   RECEIPT_TYPES,
   type Subscription,
 } from "@forc-index/sdk/handlers";
-import type { LogLine } from "@forc-index/store";
 import { z } from "zod";
 import { garbled } from "../sandbox/sandbox-fault.ts";
 

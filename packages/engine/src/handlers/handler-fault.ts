@@ -1,6 +1,6 @@
 import { UserError } from "@forc-index/errors";
+import type { LogLine } from "@forc-index/registry";
 import type { Item, Subscription } from "@forc-index/sdk/handlers";
-import type { LogLine } from "@forc-index/store";
 import type { SandboxFault } from "../sandbox/sandbox-fault.ts";
 import { traceToSource } from "../sandbox/stack-trace.ts";
 import { readLogLines } from "./guest-output.ts";

@@ -1,6 +1,7 @@
 import type { ContractCaller } from "@forc-index/chain";
 import { describeError } from "@forc-index/errors";
-import { changesHandlerState, type DueDeployment, EntityViolation } from "@forc-index/store";
+import { changesHandlerState, type DueDeployment } from "@forc-index/registry";
+import { EntityViolation } from "@forc-index/tables";
 import { LRUCache } from "lru-cache";
 import { SandboxFault } from "../sandbox/sandbox-fault.ts";
 import { createSandboxPool, type SandboxSettings } from "../sandbox/sandbox-pool.ts";

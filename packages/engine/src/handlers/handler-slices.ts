@@ -1,7 +1,7 @@
 import { setImmediate as nextTick } from "node:timers/promises";
 import type { BlockRange, ContractCaller } from "@forc-index/chain";
 import { describeError, UserError } from "@forc-index/errors";
-import type { Slice } from "@forc-index/store";
+import type { Slice } from "@forc-index/registry";
 import { SandboxFault } from "../sandbox/sandbox-fault.ts";
 import type { PrepareSlice, SliceRun } from "../slices.ts";
 import { createBlockFeed, type DecodedBatch } from "./block-feed.ts";

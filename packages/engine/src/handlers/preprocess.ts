@@ -1,6 +1,8 @@
 import { compileDecoder, DecodeError, formatType } from "@forc-index/abi";
+import { findContractReads, keepContractRead, type PlacedCall, readBlockHeaders } from "@forc-index/archive";
 import type { CallOutcome, ContractCaller } from "@forc-index/chain";
 import { describeError, UserError } from "@forc-index/errors";
+import type { Sql } from "@forc-index/postgres";
 import { functionsOf, type IndexerPlan } from "@forc-index/project";
 import {
   type Discovery,
@@ -9,7 +11,6 @@ import {
   type ReadAnswer,
   type ReadKey,
 } from "@forc-index/sdk/handlers";
-import { findContractReads, keepContractRead, type PlacedCall, readBlockHeaders, type Sql } from "@forc-index/store";
 import { z } from "zod";
 import { tryDecode } from "../rows/contract-reader.ts";
 import { garbled, parseOutput, SandboxFault } from "../sandbox/sandbox-fault.ts";

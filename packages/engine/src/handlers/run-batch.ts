@@ -1,6 +1,7 @@
 import { describeError, UserError } from "@forc-index/errors";
+import type { LogLine } from "@forc-index/registry";
 import type { Batch, Change } from "@forc-index/sdk/handlers";
-import { checkEntity, type Entity, type EntityVersion, type LogLine, MAX_ID_BYTES } from "@forc-index/store";
+import { checkEntity, type Entity, type EntityVersion, MAX_ID_BYTES } from "@forc-index/tables";
 import { garbled, parseOutput, SandboxFault } from "../sandbox/sandbox-fault.ts";
 import type { SliceRun } from "../slices.ts";
 import type { DecodedBatch } from "./block-feed.ts";

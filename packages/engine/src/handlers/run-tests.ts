@@ -1,5 +1,5 @@
 import { type BundledHandlers, handlerLayout, type IndexerPlan } from "@forc-index/project";
-import type { LogLine } from "@forc-index/store";
+import type { LogLine } from "@forc-index/registry";
 import { SandboxFault } from "../sandbox/sandbox-fault.ts";
 import { createSandboxPool } from "../sandbox/sandbox-pool.ts";
 import { traceToSource } from "../sandbox/stack-trace.ts";

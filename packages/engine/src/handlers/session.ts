@@ -1,7 +1,8 @@
+import type { Sql } from "@forc-index/postgres";
 import { handlerLayout } from "@forc-index/project";
+import { type Child, readChildren, readLargestEntities } from "@forc-index/registry";
 import { type EntityTable, isEntityTable } from "@forc-index/schema";
 import { type Batch, createMatcher, type Matcher, type Subscription } from "@forc-index/sdk/handlers";
-import { type Child, readChildren, readLargestEntities, type Sql } from "@forc-index/store";
 import type { Indexer } from "../indexer.ts";
 import type { Sandbox, SandboxPool } from "../sandbox/sandbox-pool.ts";
 import { description, expectForm } from "./guest-output.ts";

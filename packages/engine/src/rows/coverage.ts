@@ -1,5 +1,5 @@
 import { DecodeError } from "@forc-index/abi";
-import type { ContractSelection, PlacedTransaction } from "@forc-index/store";
+import type { ContractSelection, PlacedTransaction } from "@forc-index/archive";
 import { type ContractReader, tryDecode } from "./contract-reader.ts";
 
 /** What an indexer makes of the contracts in one transaction. */

@@ -13,7 +13,7 @@ import {
   type Measure,
   requireColumn,
   shapeOfMeasure,
-} from "@forc-index/store";
+} from "@forc-index/tables";
 import { queryError } from "../query-error.ts";
 import { type OrderInput, readOrderBy } from "./order-by.ts";
 import {

@@ -1,4 +1,4 @@
-import type { Condition } from "@forc-index/store";
+import type { Condition } from "@forc-index/tables";
 import { planGroups, planTotals } from "./aggregates.ts";
 import { type FilterInput, readWhere } from "./filter.ts";
 import { type PageArguments, planPage } from "./page.ts";

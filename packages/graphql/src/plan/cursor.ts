@@ -1,7 +1,7 @@
 import type { Value } from "@forc-index/abi";
 import { UserError } from "@forc-index/errors";
 import type { Column, Table } from "@forc-index/schema";
-import { readScalarInput } from "@forc-index/store";
+import { readScalarInput } from "@forc-index/tables";
 
 const CURSOR_VERSION = 1;
 

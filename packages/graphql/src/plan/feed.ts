@@ -11,7 +11,7 @@ import {
   selectRows,
   startOfBlock,
   type TableSource,
-} from "@forc-index/store";
+} from "@forc-index/tables";
 
 /** What a subscription walks along: a table's rows or an entity's changes. Positions in it compare as strings. */
 export interface Feed {

@@ -1,7 +1,7 @@
 import type { Value } from "@forc-index/abi";
 import { UserError } from "@forc-index/errors";
 import type { Model, Relation, Shape } from "@forc-index/schema";
-import { type Condition, type FieldPath, readScalarInput, type ValueCondition } from "@forc-index/store";
+import { type Condition, type FieldPath, readScalarInput, type ValueCondition } from "@forc-index/tables";
 import { queryError } from "../query-error.ts";
 import {
   holdsValues,

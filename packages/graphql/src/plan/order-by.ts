@@ -1,5 +1,5 @@
 import { UserError } from "@forc-index/errors";
-import type { OrderKey } from "@forc-index/store";
+import type { OrderKey } from "@forc-index/tables";
 
 export interface OrderInput {
   readonly [name: string]: OrderInput | "ASC" | "DESC" | null;

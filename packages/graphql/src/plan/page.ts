@@ -1,5 +1,5 @@
 import { UserError } from "@forc-index/errors";
-import { type Bound, type Cells, type Condition, completeOrder, requireColumn, reverseOrder } from "@forc-index/store";
+import { type Bound, type Cells, type Condition, completeOrder, requireColumn, reverseOrder } from "@forc-index/tables";
 import { createCursorCodec } from "./cursor.ts";
 import { type OrderInput, readOrderBy } from "./order-by.ts";
 import {

@@ -1,5 +1,6 @@
 import { UserError } from "@forc-index/errors";
-import type { Cells, Progress, RelatedQuery, Statement } from "@forc-index/store";
+import type { Progress } from "@forc-index/registry";
+import type { Cells, RelatedQuery, Statement } from "@forc-index/tables";
 import { type FieldNode, getArgumentValues, Kind, type ValueNode } from "graphql";
 import type { QueryLimits } from "../limits.ts";
 import { queryError } from "../query-error.ts";

@@ -1,5 +1,6 @@
+import type { Progress } from "@forc-index/registry";
 import type { Table } from "@forc-index/schema";
-import { type Progress, readScalarInput, selectDigest } from "@forc-index/store";
+import { readScalarInput, selectDigest } from "@forc-index/tables";
 import { executeSync, Kind } from "graphql";
 import type { RootExtensions, ServedIndexer } from "../schema/build-schema.ts";
 import { planConnection, planEntity } from "./connection.ts";

@@ -1,6 +1,6 @@
 import type { Value } from "@forc-index/abi";
 import type { Column, Relation } from "@forc-index/schema";
-import { type Cells, type RelatedQuery, readRelated, requireColumn } from "@forc-index/store";
+import { type Cells, type RelatedQuery, readRelated, requireColumn } from "@forc-index/tables";
 import { targetOf } from "../schema/vocabulary.ts";
 import { planConnection, planEntity } from "./connection.ts";
 import { addCost, addStatement, type Level, type Planning, STATEMENT_COST } from "./planning.ts";

@@ -1,6 +1,6 @@
 import type { Value, ValueRecord } from "@forc-index/abi";
 import type { Column, Shape } from "@forc-index/schema";
-import { type Cells, createCellReader, type FieldPath, lookUpColumn } from "@forc-index/store";
+import { type Cells, createCellReader, type FieldPath, lookUpColumn } from "@forc-index/tables";
 import { rowShape } from "../schema/vocabulary.ts";
 import { countReplyBytes, type Planning, type Projector, projectObject } from "./planning.ts";
 import { type OpenRelation, planRelation } from "./relations.ts";

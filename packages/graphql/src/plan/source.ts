@@ -7,7 +7,7 @@ import {
   selectAggregates,
   selectRows,
   type TableSource,
-} from "@forc-index/store";
+} from "@forc-index/tables";
 import { queryError } from "../query-error.ts";
 import { addStatement, type Planning, type Snapshot } from "./planning.ts";
 

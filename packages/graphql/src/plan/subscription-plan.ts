@@ -7,7 +7,7 @@ import {
   type Statement,
   selectRows,
   startOfBlock,
-} from "@forc-index/store";
+} from "@forc-index/tables";
 import type { RootExtensions } from "../schema/build-schema.ts";
 import { createCursorCodec } from "./cursor.ts";
 import { feedOf, orderOf } from "./feed.ts";

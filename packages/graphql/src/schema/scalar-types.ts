@@ -1,6 +1,6 @@
 import { describeError } from "@forc-index/errors";
 import { type ScalarName, scalars } from "@forc-index/schema";
-import { readScalarInput } from "@forc-index/store";
+import { readScalarInput } from "@forc-index/tables";
 import {
   GraphQLBoolean,
   GraphQLEnumType,

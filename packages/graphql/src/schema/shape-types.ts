@@ -1,5 +1,5 @@
 import type { EnumShape, Field, ObjectShape, ScalarShape, Shape } from "@forc-index/schema";
-import type { ColumnAggregate } from "@forc-index/store";
+import type { ColumnAggregate } from "@forc-index/tables";
 import {
   GraphQLBoolean,
   GraphQLEnumType,

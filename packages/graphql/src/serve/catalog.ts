@@ -1,5 +1,6 @@
+import type { Sql } from "@forc-index/postgres";
+import { type ChangeListener, findLiveDeployments, loadBundle } from "@forc-index/registry";
 import { type Model, servedModel } from "@forc-index/schema";
-import { type ChangeListener, findLiveDeployments, loadBundle, type Sql } from "@forc-index/store";
 import { LRUCache } from "lru-cache";
 import { queryError } from "../query-error.ts";
 import { buildIndexerSchema, buildNamespaceSchema, type ServedIndexer } from "../schema/build-schema.ts";

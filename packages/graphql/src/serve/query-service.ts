@@ -1,5 +1,6 @@
+import type { Sql } from "@forc-index/postgres";
+import type { ChangeListener } from "@forc-index/registry";
 import type { Model } from "@forc-index/schema";
-import type { ChangeListener, Sql } from "@forc-index/store";
 import type { ExecutionResult, GraphQLError } from "graphql";
 import { printFirstQuery } from "../first-query.ts";
 import type { QueryLimits } from "../limits.ts";

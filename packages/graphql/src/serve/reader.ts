@@ -1,13 +1,7 @@
 import { setImmediate } from "node:timers/promises";
-import {
-  type Cells,
-  type Progress,
-  type Queryable,
-  readProgress,
-  runStatement,
-  type Sql,
-  type Statement,
-} from "@forc-index/store";
+import type { Queryable, Sql } from "@forc-index/postgres";
+import { type Progress, readProgress } from "@forc-index/registry";
+import { type Cells, runStatement, type Statement } from "@forc-index/tables";
 import type { QueryLimits } from "../limits.ts";
 import type { ReadReply, Snapshot } from "../plan/planning.ts";
 import { createConnectionGate } from "./connection-gate.ts";

@@ -1,4 +1,4 @@
-import type { ChangeListener } from "@forc-index/store";
+import type { ChangeListener } from "@forc-index/registry";
 import type { QueryLimits } from "../limits.ts";
 import type { Catalog, Target } from "./catalog.ts";
 import type { PrepareRequest } from "./documents.ts";

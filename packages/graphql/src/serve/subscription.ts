@@ -1,5 +1,6 @@
 import { describeError } from "@forc-index/errors";
-import { type Cells, selectChain, startOfBlock } from "@forc-index/store";
+import { selectChain } from "@forc-index/registry";
+import { type Cells, startOfBlock } from "@forc-index/tables";
 import { GraphQLError } from "graphql";
 import { startPlanning } from "../plan/planning.ts";
 import { BEGINNING, planSubscription, type SubscriptionPlan } from "../plan/subscription-plan.ts";

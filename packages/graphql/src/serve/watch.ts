@@ -1,4 +1,4 @@
-import type { ChangeListener } from "@forc-index/store";
+import type { ChangeListener } from "@forc-index/registry";
 
 /** Remembers that a deployment advanced or that its namespace changed, so that nothing is missed between two looks. */
 export interface Watch {

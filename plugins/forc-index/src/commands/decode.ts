@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { fetchTransaction, type LocatedTransaction } from "@forc-index/chain";
+import { DEFAULT_NODE, fetchTransaction, type LocatedTransaction } from "@forc-index/chain";
 import { compileIndexer } from "@forc-index/engine";
 import { UserError } from "@forc-index/errors";
 import { type Build, buildProject, findProjects, readTextFile, showPath } from "@forc-index/project";
@@ -8,7 +8,6 @@ import { printRows } from "../decode/print-rows.ts";
 import { type DecodedRow, rowsOf } from "../decode/rows.ts";
 import { decodeTests } from "../decode/test-rows.ts";
 import { counted, formatNumber, printStatus, printWarning } from "../output.ts";
-import { DEFAULT_NODE } from "../platform/network-settings.ts";
 import { actOnEach, type ProjectOptions, showName } from "../targets.ts";
 
 const MAX_INPUT_BYTES = 64 * 1024 * 1024;

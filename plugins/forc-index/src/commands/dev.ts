@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { findManifestPath, findProjects } from "@forc-index/project";
 import { createManagementClient } from "@forc-index/sdk/management";
+import { readSettings } from "@forc-index/service";
 import { createMonitor } from "../dev/monitor.ts";
 import { createRedeployer } from "../dev/redeployer.ts";
 import { printField, printStatus } from "../output.ts";
-import { readSettings } from "../platform/settings.ts";
 import { serve } from "../serve.ts";
 
 interface DevOptions {

@@ -1,4 +1,4 @@
-import { readSettings, type StartFlags } from "../platform/settings.ts";
+import { readSettings, type StartFlags } from "@forc-index/service";
 import { serve } from "../serve.ts";
 
 export async function run(flags: StartFlags): Promise<void> {

@@ -1,6 +1,6 @@
 import type { ValueRecord } from "@forc-index/abi";
+import type { PlacedTransaction } from "@forc-index/archive";
 import type { Indexer } from "@forc-index/engine";
-import type { PlacedTransaction } from "@forc-index/store";
 
 export interface DecodedRow {
   readonly table: string;

@@ -1,5 +1,6 @@
 import { timingSafeEqual } from "node:crypto";
-import { hashSecret, type Role, type Sql, type Token, useToken } from "@forc-index/store";
+import type { Sql } from "@forc-index/postgres";
+import { hashSecret, type Role, type Token, useToken } from "@forc-index/registry";
 import { RequestError } from "../../request-error.ts";
 
 /** Who sent a request. */

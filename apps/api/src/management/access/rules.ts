@@ -1,4 +1,5 @@
-import { readStandings, type Sql } from "@forc-index/store";
+import type { Sql } from "@forc-index/postgres";
+import { readNamespaces } from "@forc-index/registry";
 import { RequestError } from "../../request-error.ts";
 import type { Caller } from "./caller.ts";
 
@@ -51,7 +52,7 @@ export async function checkAccess(
   if (namespace === undefined) throw new Error(`A route with the rule "${rule}" must name a namespace.`);
   const role = caller.roles.get(namespace);
   if (role === undefined) {
-    const [taken] = await readStandings(sql, [namespace]);
+    const [taken] = await readNamespaces(sql, [namespace]);
     if (taken) throw notYours(namespace);
     if (rule !== "claimant") throw noSuchNamespace(namespace);
   }

@@ -1,14 +1,14 @@
-import { deployReply, indexerReply, indexersReply, logsReply } from "@forc-index/sdk";
+import type { Registry } from "@forc-index/postgres";
 import {
-  type IndexerName,
-  type Registry,
   readLogLines,
-  readStandings,
+  readNamespaces,
   removeIndexer,
   resumeIndexer,
   rollBackIndexer,
   stopIndexer,
-} from "@forc-index/store";
+} from "@forc-index/registry";
+import { deployReply, indexerReply, indexersReply, logsReply } from "@forc-index/sdk";
+import type { IndexerName } from "@forc-index/tables";
 import { z } from "zod";
 import { RequestError } from "../../request-error.ts";
 import { deployBundle, refuseOverQuota } from "../deploy-bundle.ts";
@@ -34,7 +34,7 @@ function changeRoute(
     reply: indexerReply,
     async handle({ params }, { sql, registry, quotas }) {
       await describeIndexer(sql, params);
-      const [standing] = verb === "stop" ? [] : await readStandings(sql, [params.namespace]);
+      const [standing] = verb === "stop" ? [] : await readNamespaces(sql, [params.namespace]);
       if (standing) refuseOverQuota(standing, params.identifier, quotas);
       await change(registry, params);
       return await describeIndexer(sql, params);
@@ -75,7 +75,7 @@ export const indexerRoutes: readonly Route[] = [
     reply: deployReply,
     created: { description: "A new deployment was made.", when: ({ outcome }) => outcome === "created" },
     async handle({ caller, params, query, context }, management) {
-      const [standing] = await readStandings(management.sql, [params.namespace]);
+      const [standing] = await readNamespaces(management.sql, [params.namespace]);
       const limit = bundleLimit(standing, caller, management.quotas);
       const text = await readText(context, limit);
       if (text === undefined) {

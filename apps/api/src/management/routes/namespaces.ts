@@ -1,5 +1,5 @@
+import { changeNamespace, type NamespaceState } from "@forc-index/registry";
 import { memberRequest, namespaceReply, namespacesReply, quotasRequest } from "@forc-index/sdk";
-import { changeNamespace, type NamespaceStanding } from "@forc-index/store";
 import { RequestError } from "../../request-error.ts";
 import type { Caller } from "../access/caller.ts";
 import { noSuchNamespace, notYours } from "../access/rules.ts";
@@ -11,16 +11,16 @@ const MAX_MEMBERS = 100;
 const NAMESPACE = "/namespaces/:namespace";
 const MEMBER = `${NAMESPACE}/members/:address`;
 
-function roleIn({ members }: NamespaceStanding, address: string | null): string | undefined {
+function roleIn({ members }: NamespaceState, address: string | null): string | undefined {
   return members.find((member) => member.address === address)?.role;
 }
 
 /** The request may have waited its turn, and the caller have lost the role since the route's own check. */
-function checkStillOwner(standing: NamespaceStanding, { operator, address }: Caller): void {
+function checkStillOwner(standing: NamespaceState, { operator, address }: Caller): void {
   if (!operator && roleIn(standing, address) !== "owner") throw notYours(standing.name);
 }
 
-function keepAnOwner({ name, members }: NamespaceStanding, leaving: string, { operator }: Caller): void {
+function keepAnOwner({ name, members }: NamespaceState, leaving: string, { operator }: Caller): void {
   const owners = members.filter(({ role }) => role === "owner");
   if (operator || owners.length !== 1 || owners[0]?.address !== leaving) return;
   throw new RequestError(

@@ -1,3 +1,4 @@
+import { type Account, listAccounts, listNetworks, saveAccount } from "@forc-index/registry";
 import {
   type AccountReply,
   accountReply,
@@ -6,7 +7,6 @@ import {
   networksReply,
   serviceReply,
 } from "@forc-index/sdk";
-import { type Account, listAccounts, listNetworks, saveAccount } from "@forc-index/store";
 import { z } from "zod";
 import packageJson from "../../../../../package.json" with { type: "json" };
 import { networkProblem } from "../../operations/readiness.ts";

@@ -1,16 +1,16 @@
 import { UserError } from "@forc-index/errors";
-import { challengeReply, challengeRequest, meReply, newTokenReply, signInRequest } from "@forc-index/sdk";
-import { signInText } from "@forc-index/sdk/management";
 import {
   CHALLENGE_MINUTES,
   createChallenge,
   findChallenge,
   listAccounts,
-  readStandings,
+  readNamespaces,
   revokeToken,
   saveAccount,
   spendChallenge,
-} from "@forc-index/store";
+} from "@forc-index/registry";
+import { challengeReply, challengeRequest, meReply, newTokenReply, signInRequest } from "@forc-index/sdk";
+import { signInText } from "@forc-index/sdk/management";
 import { RequestError } from "../../request-error.ts";
 import { suspension } from "../access/caller.ts";
 import { recoverSigner } from "../access/recover-signer.ts";
@@ -118,7 +118,7 @@ export const signInRoutes: readonly Route[] = [
       operator,
       token: token && describeToken(token),
       namespaces: operator
-        ? (await readStandings(sql)).map(({ name }) => ({ name, role: "owner" as const }))
+        ? (await readNamespaces(sql)).map(({ name }) => ({ name, role: "owner" as const }))
         : [...roles].map(([name, role]) => ({ name, role })),
       limits: { namespaces: namespacesPerAccount, tokens: tokensPerAccount },
     }),

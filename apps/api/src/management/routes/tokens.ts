@@ -1,6 +1,6 @@
 import { checkName } from "@forc-index/project";
+import { createToken, listTokens, type NewToken, revokeToken, type Token } from "@forc-index/registry";
 import { type NewTokenReply, newTokenReply, type TokenReply, tokenRequest, tokensReply } from "@forc-index/sdk";
-import { createToken, listTokens, type NewToken, revokeToken, type Token } from "@forc-index/store";
 import { RequestError } from "../../request-error.ts";
 import { inNamespace } from "../claim-namespace.ts";
 import { defineRoute, type Management, type Route } from "../route.ts";

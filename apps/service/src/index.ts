@@ -1,0 +1,2 @@
+export { readSettings, type Settings, type StartFlags } from "./settings/settings.ts";
+export { type Service, startService } from "./start-service.ts";

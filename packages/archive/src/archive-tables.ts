@@ -1,0 +1,49 @@
+import { bytea, serviceSchema } from "@forc-index/postgres";
+import { index, integer, primaryKey } from "drizzle-orm/pg-core";
+import { chains } from "./chain-tables.ts";
+
+/** The blocks that the archive holds, with neighbouring ranges merged. */
+export const archiveRanges = serviceSchema.table(
+  "archive_ranges",
+  {
+    chain: integer("chain")
+      .notNull()
+      .references(() => chains.id),
+    fromBlock: integer("from_block").notNull(),
+    toBlock: integer("to_block").notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.chain, table.toBlock] })],
+);
+
+/** A run of blocks that was written at once, with their ids and times. */
+export const archiveSegments = serviceSchema.table(
+  "archive_segments",
+  {
+    chain: integer("chain").notNull(),
+    fromBlock: integer("from_block").notNull(),
+    toBlock: integer("to_block").notNull(),
+    /** Of its chunks before compression. */
+    size: integer("size").notNull(),
+    headers: bytea("headers").notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.chain, table.toBlock] })],
+);
+
+/** What one contract did in one segment. */
+export const archiveChunks = serviceSchema.table(
+  "archive_chunks",
+  {
+    chain: integer("chain").notNull(),
+    contractId: bytea("contract_id").notNull(),
+    segmentEnd: integer("segment_end").notNull(),
+    /** The first block in which it did anything. */
+    firstBlock: integer("first_block").notNull(),
+    /** Before compression. */
+    size: integer("size").notNull(),
+    data: bytea("data").notNull(),
+  },
+  (table) => [
+    primaryKey({ columns: [table.chain, table.contractId, table.segmentEnd] }),
+    index("archive_chunks_segment").on(table.chain, table.segmentEnd),
+  ],
+);

@@ -1,0 +1,14 @@
+export type { BlockHeader } from "./block-headers.ts";
+export { chains, networks } from "./chain-tables.ts";
+export type { PlacedTransaction } from "./chunk.ts";
+export { compactArchive } from "./compaction.ts";
+export { findContractReads, keepContractRead, type PlacedCall } from "./contract-reads.ts";
+export {
+  type ContractSelection,
+  limitRange,
+  readArchivedRanges,
+  readBlockHeaders,
+  readTransactions,
+} from "./reading.ts";
+export { appendSegments, lockArchive, type PackedSegment, SEGMENT_BYTES, Segment } from "./segment.ts";
+export { readSmallChunks, type SmallRead } from "./small-chunks.ts";

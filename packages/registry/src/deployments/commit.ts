@@ -1,0 +1,85 @@
+import type { BlockRange } from "@forc-index/chain";
+import type { Queryable, Sql } from "@forc-index/postgres";
+import { type TableWriter, writeRows } from "@forc-index/tables";
+import { PROGRESS_CHANNEL, WITH_ROWS } from "./changes.ts";
+import { type Handled, writeHandled } from "./handled.ts";
+
+/** What a range of blocks gives one deployment. */
+export interface Slice extends BlockRange {
+  readonly writers: readonly TableWriter[];
+  readonly handled?: Handled;
+}
+
+/** How long slices that share a transaction wait for a table that someone has locked. */
+const SHARED_LOCK_TIMEOUT = "100ms";
+
+/** The row counts with those of `given.added`. */
+function countsAfter(sql: Queryable) {
+  return sql`row_counts || coalesce((
+    select jsonb_object_agg(key, value::bigint + coalesce((row_counts ->> key)::bigint, 0))
+    from jsonb_each_text(given.added)), '{}')`;
+}
+
+/**
+ * Moves each cursor that stands where its slice starts, so that a slice which two workers made is written once, and
+ * writes the rows of those. Gives their deployments' ids.
+ */
+async function writeSlices(
+  transaction: Queryable,
+  slices: ReadonlyMap<number, Slice>,
+  whenLocked: "wait" | "skip",
+): Promise<number[]> {
+  const given = [...slices].map(([id, { from, to, writers }]) => ({
+    id,
+    first: from,
+    last: to,
+    added: Object.fromEntries(writers.map(({ table, count }) => [table.name, count])),
+  }));
+  const ids = transaction`${[...slices.keys()]}::int[]`;
+  const free = transaction`array(select id from forc_index.deployments where id = any(${ids}) for no key update skip locked)`;
+  const moved = await transaction<{ id: number }[]>`
+    update forc_index.deployments d
+    set next_block = given.last + 1, problem = null, turn_at = now(), row_counts = ${countsAfter(transaction)}
+    from json_to_recordset(${JSON.stringify(given)}::text::json) given (id int, first int, last int, added jsonb)
+    where d.id = any(${whenLocked === "skip" ? free : ids}) and d.id = given.id
+      and next_block = given.first and state = 'running' and role in ('live', 'pending')
+    returning d.id, pg_notify(${PROGRESS_CHANNEL}, d.id::text || ${WITH_ROWS} || next_block)`;
+  const writersOf = ({ id }: { id: number }) => slices.get(id)?.writers.map((writer) => [id, writer] as const) ?? [];
+  await writeRows(transaction, moved.flatMap(writersOf));
+  return moved.map(({ id }) => id);
+}
+
+/**
+ * Writes rows and cursor together.
+ *
+ * @returns false, with nothing written, if the cursor is elsewhere or the deployment no longer runs.
+ */
+export async function commitSlice(sql: Sql, deploymentId: number, slice: Slice): Promise<boolean> {
+  return await sql.begin(async (transaction) => {
+    if ((await writeSlices(transaction, new Map([[deploymentId, slice]]), "wait")).length === 0) return false;
+    const entityCounts = slice.handled && (await writeHandled(transaction, deploymentId, slice.handled));
+    if (entityCounts && [...entityCounts.values()].some((added) => added !== 0)) {
+      await transaction`
+        update forc_index.deployments set row_counts = ${countsAfter(transaction)}
+        from (select ${JSON.stringify(Object.fromEntries(entityCounts))}::text::jsonb as added) given
+        where id = ${deploymentId}`;
+    }
+    return true;
+  });
+}
+
+/**
+ * Writes several deployments' slices, by id, in one transaction. None holds up the others: one whose cursor someone
+ * else is moving is passed over, and a locked table is an error.
+ */
+export async function commitSlicesTogether(
+  sql: Sql,
+  slices: ReadonlyMap<number, Omit<Slice, "handled">>,
+): Promise<void> {
+  await sql.begin((transaction) =>
+    Promise.all([
+      transaction`select set_config('lock_timeout', ${SHARED_LOCK_TIMEOUT}, true)`.execute(),
+      writeSlices(transaction, slices, "skip"),
+    ]),
+  );
+}

@@ -1,0 +1,57 @@
+import type { Queryable } from "@forc-index/postgres";
+import { LAYOUT_VERSION } from "@forc-index/schema";
+import type { IndexerName } from "@forc-index/tables";
+import { type Progress, progressExpression } from "./progress.ts";
+
+export interface LiveDeployment extends IndexerName {
+  readonly id: number;
+  /** Changes when its indexes do. */
+  readonly revision: number;
+}
+
+export async function findLiveDeployments(
+  sql: Queryable,
+  namespace: string,
+  identifier?: string,
+): Promise<LiveDeployment[]> {
+  return await sql<LiveDeployment[]>`
+    select id, namespace, identifier, revision from forc_index.deployments
+    where role = 'live' and namespace = ${namespace} ${identifier === undefined ? sql`` : sql`and identifier = ${identifier}`}
+    order by identifier`;
+}
+
+/** The JSON of a deployment's bundle, for `parseBundle`. Undefined once the deployment is gone. */
+export async function loadBundle(sql: Queryable, deploymentId: number): Promise<unknown> {
+  const [row] = await sql<{ bundle: string; layout_version: number }[]>`
+    select bundle, layout_version from forc_index.deployments where id = ${deploymentId}`;
+  if (row && row.layout_version !== LAYOUT_VERSION) {
+    throw new Error(`Deployment ${deploymentId} was made by a newer forc-index. Upgrade this process.`);
+  }
+  return row && JSON.parse(row.bundle);
+}
+
+export interface DeploymentSummary extends IndexerName {
+  readonly id: number;
+  readonly role: "live" | "pending" | "previous";
+  readonly network: string;
+  readonly startBlock: number;
+  readonly endBlock: number | null;
+  readonly rowCounts: Record<string, number>;
+  readonly createdAt: Date;
+  readonly progress: Progress;
+}
+
+/** In order of name, then live, pending and previous. A filter that is left out lets everything through. */
+export async function listDeployments(
+  sql: Queryable,
+  filter: { readonly namespaces?: readonly string[]; readonly identifier?: string },
+): Promise<DeploymentSummary[]> {
+  return await sql<DeploymentSummary[]>`
+    select id, namespace, identifier, role, network, start_block as "startBlock", end_block as "endBlock",
+      row_counts as "rowCounts", created_at as "createdAt", ${sql.unsafe(progressExpression("listed.id"))} as progress
+    from forc_index.deployments listed
+    where role <> 'retired'
+      ${filter.namespaces ? sql`and namespace = any(${filter.namespaces}::text[])` : sql``}
+      ${filter.identifier === undefined ? sql`` : sql`and identifier = ${filter.identifier}`}
+    order by namespace, identifier, role`;
+}

@@ -1,0 +1,37 @@
+import type { Queryable } from "@forc-index/postgres";
+import type { Lane } from "./cursor.ts";
+import { type DeploymentStatus, progressExpression } from "./progress.ts";
+
+/** Says that a job has just made its way through a lane of the queue. */
+export async function recordHeartbeat(sql: Queryable, lane: Lane): Promise<void> {
+  await sql`insert into forc_index.queue_pulses (lane) values (${lane}) on conflict (lane) do update set seen_at = now()`;
+}
+
+/** By lane, the seconds since its last pulse. A lane that has had none is left out. */
+export async function readHeartbeats(sql: Queryable): Promise<Map<Lane, number>> {
+  const rows = await sql<{ lane: Lane; seconds: number }[]>`
+    select lane, extract(epoch from now() - seen_at)::float as seconds from forc_index.queue_pulses`;
+  return new Map(rows.map(({ lane, seconds }) => [lane, seconds]));
+}
+
+export interface DeploymentTally {
+  readonly network: string;
+  /** HELD is STOPPED by a quota. */
+  readonly status: DeploymentStatus | "HELD";
+  readonly count: number;
+}
+
+export async function tallyDeployments(sql: Queryable): Promise<DeploymentTally[]> {
+  return await sql<DeploymentTally[]>`
+    select network, count(*)::int,
+      case when state = 'held' then 'HELD' else ${sql.unsafe(progressExpression("listed.id"))} ->> 'status' end as status
+    from forc_index.deployments listed where role in ('live', 'pending') group by 1, 3`;
+}
+
+/** In bytes. The tables' figure is as upkeep last measured it. */
+export async function readStorageTotals(sql: Queryable): Promise<{ archive: number; tables: number }> {
+  const [totals] = await sql<[{ archive: number; tables: number }]>`
+    select (pg_total_relation_size('forc_index.archive_chunks') + pg_total_relation_size('forc_index.archive_segments'))::float as archive,
+      (select coalesce(sum(storage_bytes), 0)::float from forc_index.deployment_usage) as tables`;
+  return totals;
+}

@@ -1,0 +1,34 @@
+import { fileURLToPath } from "node:url";
+import { UserError } from "@forc-index/errors";
+import { openPool } from "@forc-index/postgres";
+import { readMigrationFiles } from "drizzle-orm/migrator";
+import { drizzle } from "drizzle-orm/postgres-js";
+import { migrate } from "drizzle-orm/postgres-js/migrator";
+
+const config = {
+  migrationsFolder: fileURLToPath(new URL("../migrations", import.meta.url)),
+  migrationsSchema: "forc_index_migrations",
+  migrationsTable: "applied",
+};
+
+/** Brings the database up to this release. Any number of processes may call it at once. */
+export async function migrateDatabase(url: string): Promise<void> {
+  const sql = openPool(url, { connections: 1 });
+  try {
+    const [server] = await sql`select current_setting('server_encoding') as encoding`;
+    if (server?.encoding !== "UTF8") {
+      throw new UserError(
+        `The database's encoding is ${server?.encoding}, which cannot hold every string that a contract may log.`,
+        "Create the database with ENCODING 'UTF8'.",
+      );
+    }
+    await sql`select pg_advisory_lock(hashtextextended('forc-index migrations', 0))`;
+    await migrate(drizzle(sql), config);
+    const applied = await sql`select from ${sql(config.migrationsSchema)}.${sql(config.migrationsTable)}`;
+    if (applied.length > readMigrationFiles(config).length) {
+      throw new UserError("The database was last used by a newer forc-index.", "Upgrade forc-index.");
+    }
+  } finally {
+    await sql.end({ timeout: 5 });
+  }
+}

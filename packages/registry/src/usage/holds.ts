@@ -1,0 +1,41 @@
+import type { Sql } from "@forc-index/postgres";
+import { readNamespaces } from "../accounts/namespace-state.ts";
+import { PRUNING_LOCK } from "../deployments/archive-retention.ts";
+import { PROGRESS_CHANNEL } from "../deployments/changes.ts";
+import { appendLogLines } from "../deployments/log-lines.ts";
+import { type DefaultQuotas, reachedQuotas } from "./quotas.ts";
+
+interface Candidate {
+  readonly id: number;
+  readonly namespace: string;
+  readonly usesHandlers: boolean;
+  /** Why it is held, if it is. */
+  readonly hold: string | null;
+}
+
+async function setHold(sql: Sql, { id, hold: before }: Candidate, hold: string | null): Promise<void> {
+  await sql.begin(async (transaction) => {
+    await transaction`select pg_advisory_xact_lock_shared(hashtextextended(${PRUNING_LOCK}, 0))`;
+    const changed = await transaction`
+      update forc_index.deployments set state = ${hold ? "held" : "running"}, problem = ${hold}, requested_at = now()
+      where id = ${id} and state = ${before ? "held" : "running"} returning pg_notify(${PROGRESS_CHANNEL}, id::text)`;
+    if (changed.length === 0) return;
+    const message = hold ?? "The namespace is within its quotas again, and indexing goes on.";
+    await appendLogLines(transaction, id, [{ level: hold ? "warn" : "info", blockHeight: null, message }]);
+  });
+}
+
+/** Holds the deployments of namespaces that have used up their storage or handler time, and lets the others go. */
+export async function enforceQuotas(sql: Sql, defaults: DefaultQuotas): Promise<void> {
+  const reached = new Map((await readNamespaces(sql)).map((each) => [each.name, reachedQuotas(each, defaults)]));
+  const candidates = await sql<Candidate[]>`
+    select id, namespace, handler_ms > 0 as "usesHandlers", case when state = 'held' then problem end as hold
+    from forc_index.deployments
+    where role in ('live', 'pending')
+      and (state = 'held' or state = 'running' and coalesce(next_block <= end_block, true))`;
+  for (const candidate of candidates) {
+    const { storageBytes, handlerMsPerDay } = reached.get(candidate.namespace) ?? {};
+    const hold = storageBytes ?? (candidate.usesHandlers ? handlerMsPerDay : null) ?? null;
+    if (hold !== candidate.hold) await setHold(sql, candidate, hold);
+  }
+}

@@ -1,0 +1,44 @@
+import type { NamespaceState } from "../accounts/namespace-state.ts";
+
+export type QuotaName = "indexers" | "storageBytes" | "bundleBytes" | "handlerMsPerDay" | "queriesPerSecond";
+
+/** For each namespace that has members. The rate of queries has its default among the query limits. */
+export type DefaultQuotas = Readonly<Record<Exclude<QuotaName, "queriesPerSecond">, number>>;
+
+export const defaultQuotas: DefaultQuotas = {
+  indexers: 100,
+  storageBytes: 100 * 2 ** 30,
+  bundleBytes: 8 * 2 ** 20,
+  handlerMsPerDay: 12 * 3_600_000,
+};
+
+/** Null is no limit, which is what the operator's own namespaces have unless told otherwise. */
+export function quotaOf(
+  { overrides, members }: NamespaceState,
+  quota: keyof DefaultQuotas,
+  defaults: DefaultQuotas,
+): number | null {
+  return overrides[quota] ?? (members.length > 0 ? defaults[quota] : null);
+}
+
+/** Of the quotas that a namespace can use up, those that it has: what follows, and what to do. */
+export function reachedQuotas(
+  standing: NamespaceState,
+  defaults: DefaultQuotas,
+): Partial<Record<keyof DefaultQuotas, string>> {
+  const reached: Partial<Record<keyof DefaultQuotas, string>> = {};
+  const check = (quota: keyof DefaultQuotas, unit: string, outcome: string): void => {
+    const limit = quotaOf(standing, quota, defaults);
+    if (limit === null || standing.usage[quota] < limit) return;
+    reached[quota] =
+      `The namespace ${standing.name} has reached its quota of ${limit.toLocaleString("en-US")} ${unit}. ${outcome}`;
+  };
+  check("indexers", "indexers", "To deploy another, remove one or ask the operator for more.");
+  check("storageBytes", "bytes of storage", "Indexing goes on once an indexer is removed or the operator gives more.");
+  check(
+    "handlerMsPerDay",
+    "ms of handler time a day",
+    "Indexers with handlers go on at midnight, UTC, or once the operator gives more.",
+  );
+  return reached;
+}

@@ -1,3 +1,0 @@
-export * from "./holds.ts";
-export * from "./metering.ts";
-export * from "./quotas.ts";

@@ -1,0 +1,30 @@
+export { checkEntity, MAX_ID_BYTES } from "./entities/check-entity.ts";
+export { digestRows, selectDigest } from "./entities/digest-rows.ts";
+export type { Entity, EntitySource, EntityVersion } from "./entities/entity.ts";
+export { CHANGE_BLOCK, CHANGE_IS_DELETION, changeTable, selectEndOfChanges } from "./entities/entity-changes.ts";
+export { EntityViolation } from "./entities/entity-rules.ts";
+export { findEntities, loadEntities, scanEntityIds } from "./entities/read-entities.ts";
+export { writeEntities } from "./entities/write-entities.ts";
+export { buildIndexes } from "./layout/indexes.ts";
+export { deploymentSchema, tableName } from "./layout/sql-names.ts";
+export { createTables, tablesScript } from "./layout/table-definitions.ts";
+export { type IndexerName, pointViews } from "./layout/views.ts";
+export { completeOrder, startOfBlock } from "./query/chain-order.ts";
+export { createCellReader, familyOf } from "./query/column-value.ts";
+export type { Condition, FieldPath, ValueCondition } from "./query/condition.ts";
+export { lookUpColumn, requireColumn } from "./query/operand.ts";
+export { type Bound, type OrderKey, reverseOrder } from "./query/order.ts";
+export { readScalarInput } from "./query/scalar-input.ts";
+export {
+  type AggregateQuery,
+  type ColumnAggregate,
+  type Interval,
+  type Measure,
+  selectAggregates,
+  shapeOfMeasure,
+} from "./query/select-aggregates.ts";
+export { type RelatedQuery, readRelated } from "./query/select-related.ts";
+export { type RowQuery, selectRows } from "./query/select-rows.ts";
+export { buildStatement, type Cells, runStatement, type Statement } from "./query/statement.ts";
+export type { AsOf, TableSource } from "./query/table-source.ts";
+export { createTableWriter, type TableWriter, writeRows } from "./write/table-writer.ts";

@@ -1,0 +1,142 @@
+import type { Value } from "@forc-index/abi";
+import { UserError } from "@forc-index/errors";
+import { escapeText } from "@forc-index/postgres";
+import { isEntityTable, type Table } from "@forc-index/schema";
+import { isIndexedByPrefix, printPrefix } from "../entities/entity-indexes.ts";
+import { printChainCondition } from "./chain-order.ts";
+import { bindValue, bindValues, familyOf } from "./column-value.ts";
+import type { Condition, FieldPath, RelatedCondition, ValueCondition } from "./condition.ts";
+import { printLink } from "./link.ts";
+import { elementOperand, lookUpColumn, type Operand, rowOperand } from "./operand.ts";
+import type { Bind } from "./statement.ts";
+import { printRowsOf, rowAlias, type TableSource } from "./table-source.ts";
+
+const OPERATORS = { eq: "=", ne: "is distinct from", gt: ">", gte: ">=", lt: "<", lte: "<=" } as const;
+
+interface Scope {
+  readonly bind: Bind;
+  readonly operand: (path: FieldPath) => Operand;
+  /** How many lists deep it is. */
+  readonly depth: number;
+  /** A faster way to say a condition, where there is one. */
+  readonly shortcut?: (condition: Condition) => string | undefined;
+}
+
+function printTextTest(op: "contains" | "startsWith" | "endsWith", sql: string, needle: string, bind: Bind): string {
+  const escaped = escapeText(needle);
+  if (op === "startsWith") return `starts_with(${sql}, ${bind(escaped, "text")})`;
+  const first = escaped.charCodeAt(0);
+  if (first === 1 || first === 2) {
+    // Such a needle could match from the middle of an escape, so walk the text one whole character at a time.
+    const literal = escaped.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+    return `${sql} ~ ${bind(`^(?:[^\u0001]|\u0001.)*${literal}${op === "endsWith" ? "$" : ""}`, "text")}`;
+  }
+  const text = bind(escaped, "text");
+  return op === "contains" ? `strpos(${sql}, ${text}) > 0` : `right(${sql}, length(${text})) = ${text}`;
+}
+
+function printValueTest({ op, path, value }: ValueCondition, { operand, bind }: Scope): string {
+  const { sql, shape } = operand(path);
+  if (value === null) {
+    if (op === "eq" || op === "ne") return `${sql} is ${op === "ne" ? "not " : ""}null`;
+    throw new UserError(`"${op}" cannot compare with null.`, 'Give it a value, or use "isNull".');
+  }
+  if (op !== "contains" && op !== "startsWith" && op !== "endsWith") {
+    return `${sql} ${OPERATORS[op]} ${bindValue(bind, shape, value)}`;
+  }
+  if (op === "contains" && familyOf(shape) === "json") return `${sql} @> ${bindValue(bind, shape, value)}`;
+  if (familyOf(shape) !== "text") throw new UserError(`"${op}" tests text, and ${path.join(".")} is not text.`);
+  return printTextTest(op, sql, String(value), bind);
+}
+
+function printIn({ sql, shape }: Operand, values: readonly Value[], bind: Bind): string {
+  const present = values.filter((value) => value !== null);
+  const test = `${sql} = any(${bindValues(bind, shape, present)})`;
+  return present.length === values.length ? test : `(${test} or ${sql} is null)`;
+}
+
+function printSome(list: Operand, condition: Condition, { bind, depth }: Scope): string {
+  if (list.shape.kind !== "list") throw new UserError("Only a list has elements to test.");
+  // No column's name holds a space, so the alias hides none.
+  const element = { sql: `"element ${depth}"`, shape: list.shape.element };
+  const test = print(condition, { bind, depth: depth + 1, operand: (path) => elementOperand(element, path, bind) });
+  return `exists (select from jsonb_array_elements(${list.sql}) as ${element.sql} where ${test})`;
+}
+
+// SQL's null stands for false throughout: `and`, `or` and `where` treat it so, and `not` is said as `is not true`.
+function print(condition: Condition, scope: Scope): string {
+  const shortcut = scope.shortcut?.(condition);
+  if (shortcut) return shortcut;
+  switch (condition.op) {
+    case "and":
+    case "or":
+      if (condition.conditions.length === 0) return String(condition.op === "and");
+      return `(${condition.conditions.map((part) => print(part, scope)).join(` ${condition.op} `)})`;
+    case "not":
+      return `(${print(condition.condition, scope)}) is not true`;
+    case "in":
+      return printIn(scope.operand(condition.path), condition.values, scope.bind);
+    case "notIn":
+      return `(${printIn(scope.operand(condition.path), condition.values, scope.bind)}) is not true`;
+    case "isNull":
+      return `${scope.operand(condition.path).sql} is null`;
+    case "isEmpty":
+      return `${scope.operand(condition.path).sql} = '[]'`;
+    case "some":
+      return printSome(scope.operand(condition.path), condition.condition, scope);
+    case "related":
+      throw new UserError("Only an entity has relations to test.");
+    default:
+      return printValueTest(condition, scope);
+  }
+}
+
+/** Long values are indexed by how they start, so a test for some of them says that too. */
+function printPrefixTest(table: Table, condition: Condition, bind: Bind): string | undefined {
+  const { op } = condition;
+  if (op !== "eq" && op !== "in" && op !== "isNull") return undefined;
+  const column = lookUpColumn(table, condition.path);
+  if (!column || !isIndexedByPrefix(column)) return undefined;
+  const operand = rowOperand(table, condition.path);
+  const values = "values" in condition ? condition.values : ["value" in condition ? condition.value : null];
+  const present = values.filter((value) => value !== null);
+  const prefix = printPrefix(operand.sql);
+  const printPresent = (): string => {
+    if (present.length === 1) {
+      const value = bindValue(bind, column.shape, present[0] as Value);
+      return `${prefix} = ${printPrefix(value)} and ${operand.sql} = ${value}`;
+    }
+    const all = bindValues(bind, column.shape, present);
+    return `${prefix} = any(array(select ${printPrefix("_each")} from unnest(${all}) _each)) and ${operand.sql} = any(${all})`;
+  };
+  const tests = [
+    ...(present.length > 0 ? [printPresent()] : []),
+    ...(present.length < values.length ? [`${prefix} is null`] : []),
+  ];
+  return `(${tests.join(" or ") || "false"})`;
+}
+
+function printRelated(source: TableSource, owner: Table, related: RelatedCondition, level: number, bind: Bind): string {
+  const { path, target, targetPath, condition } = related;
+  const { sql, shape } = rowOperand(owner, path);
+  const rows = printRowsOf(source, target, level + 1, { where: condition, linkedBy: targetPath }, bind);
+  const link = printLink({ sql: `${rowAlias(level)}.${sql}`, shape }, target, targetPath, bind);
+  return `exists (select from ${rows} where ${link} and ${printForTable(source, target, condition, level + 1, bind)})`;
+}
+
+function printForTable(source: TableSource, table: Table, condition: Condition, level: number, bind: Bind): string {
+  return print(condition, {
+    bind,
+    depth: 0,
+    operand: (path) => rowOperand(table, path),
+    shortcut(part): string | undefined {
+      if (part.op === "related") return printRelated(source, table, part, level, bind);
+      return isEntityTable(table) ? printPrefixTest(table, part, bind) : printChainCondition(source, part, bind);
+    },
+  });
+}
+
+/** SQL that is true for the rows that pass, and can be joined to more with `and`. */
+export function printCondition(source: TableSource, condition: Condition, bind: Bind): string {
+  return printForTable(source, source.table, condition, 0, bind);
+}

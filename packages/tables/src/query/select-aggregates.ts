@@ -1,0 +1,76 @@
+import type { Column, Shape } from "@forc-index/schema";
+import { quoteName } from "../layout/sql-names.ts";
+import { familyOf } from "./column-value.ts";
+import { printFromWhere, type RowFilter } from "./select-rows.ts";
+import { type Bind, buildStatement, type Statement } from "./statement.ts";
+import type { TableSource } from "./table-source.ts";
+
+export type Interval = "minute" | "hour" | "day" | "week";
+export type ColumnAggregate = "sum" | "avg" | "min" | "max" | "distinct";
+
+/** One figure about a group of rows. A `key` is a column that they are grouped by, with a time cut to its interval. */
+export type Measure =
+  | { readonly kind: "count" }
+  | { readonly kind: ColumnAggregate; readonly column: Column }
+  | { readonly kind: "key"; readonly column: Column; readonly interval?: Interval };
+
+export interface AggregateQuery extends Pick<RowFilter, "where" | "link"> {
+  /** All rows are one group unless some of these are keys. */
+  readonly measures: readonly Measure[];
+  /** By places in `measures`. */
+  readonly order?: readonly { readonly measure: number; readonly descending: boolean }[];
+  readonly limit?: number;
+  readonly offset?: number;
+}
+
+const AVERAGE_DECIMALS = 18;
+
+/** The shape to read a measure's cell by. */
+export function shapeOfMeasure(measure: Measure): Shape {
+  if (measure.kind === "count" || measure.kind === "distinct") return { kind: "scalar", scalar: "U32" };
+  return measure.kind === "sum" || measure.kind === "avg"
+    ? { kind: "scalar", scalar: "BigDecimal" }
+    : measure.column.shape;
+}
+
+function printMeasure(measure: Measure): string {
+  if (measure.kind === "count") return "count(*)";
+  const column = quoteName(measure.column.name);
+  switch (measure.kind) {
+    case "key":
+      return measure.interval ? `date_trunc('${measure.interval}', ${column}, 'UTC')` : column;
+    case "distinct":
+      return `count(distinct ${column})`;
+    case "sum":
+      return `coalesce(sum(${column}), 0)`;
+    case "avg": {
+      // Postgres's own avg keeps fewer decimals the larger the numbers are, and none at 256 bits.
+      const scaled = `div(sum(${column}) * 1e${AVERAGE_DECIMALS}, nullif(count(${column}), 0))`;
+      return `trim_scale(${scaled} * 1e-${AVERAGE_DECIMALS})`;
+    }
+    default:
+      // min and max take bytea only from Postgres 18 on.
+      return familyOf(measure.column.shape) === "hex"
+        ? `decode(${measure.kind}(encode(${column}, 'hex') collate "C"), 'hex')`
+        : `${measure.kind}(${column})`;
+  }
+}
+
+export function printAggregates(source: TableSource, query: AggregateQuery, bind: Bind): string {
+  const { where, link } = query;
+  const keys = query.measures.flatMap((measure, index) => (measure.kind === "key" ? [index + 1] : []));
+  const order = (query.order ?? []).map(({ measure, descending }) => `${measure + 1}${descending ? " desc" : ""}`);
+  const clauses = [
+    `select ${query.measures.map(printMeasure).join(", ")}`,
+    printFromWhere(source, { where, link }, bind),
+  ];
+  if (keys.length > 0) clauses.push(`group by ${keys.join(", ")} order by ${[...order, ...keys].join(", ")}`);
+  if (query.limit !== undefined) clauses.push(`limit ${BigInt(query.limit)}`);
+  if (query.offset) clauses.push(`offset ${bind(query.offset, "bigint")}`);
+  return clauses.join(" ");
+}
+
+/** Gives a row for each group, with one cell for each of `measures`. */
+export function selectAggregates(source: TableSource, query: AggregateQuery): Statement {
+  return { ...buildStatement((bind) => printAggregates(source, query, bind)), replan: source.asOf !== undefined };
+}
