@@ -78,7 +78,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const onError = warn("upkeep", "upkeep failed, and will be retried");
   const upkeep = runAsLeader({
     url,
-    post: "upkeep",
+    lock: "upkeep",
     signal: stopping.signal,
     work: (signal) =>
       keepUp({ sql, quotas, archiveBlocks, pulse: jobs.pulse, schedule: jobs.schedule, onError }, signal),

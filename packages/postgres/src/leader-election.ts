@@ -8,21 +8,21 @@ const SESSION_TIMEOUT_MS = 15_000;
 
 export interface LeaderOptions {
   readonly url: string;
-  readonly post: string;
+  readonly lock: string;
   readonly signal: AbortSignal;
-  /** Runs while this process holds the post, and must return once its signal is aborted. */
+  /** Runs while this process holds the lock, and must return once its signal is aborted. */
   readonly work: (signal: AbortSignal) => Promise<void>;
   readonly onError: (error: unknown) => void;
 }
 
-async function leadOnce({ url, post, signal, work }: LeaderOptions): Promise<void> {
+async function leadOnce({ url, lock, signal, work }: LeaderOptions): Promise<void> {
   const term = new AbortController();
   const end = (): void => term.abort();
   const pause = (ms: number): Promise<void> => sleep(ms, undefined, { signal: term.signal }).catch(() => {});
   signal.addEventListener("abort", end);
   const sql = openPool(url, { connections: 1, settings: { idle_session_timeout: SESSION_TIMEOUT_MS }, onClose: end });
   try {
-    while (!(await sql`select pg_try_advisory_lock(hashtextextended(${`forc-index ${post}`}, 0)) as won`)[0]?.won) {
+    while (!(await sql`select pg_try_advisory_lock(hashtextextended(${`forc-index ${lock}`}, 0)) as won`)[0]?.won) {
       await pause(RETRY_MS);
       if (term.signal.aborted) return;
     }
@@ -38,7 +38,7 @@ async function leadOnce({ url, post, signal, work }: LeaderOptions): Promise<voi
   }
 }
 
-/** Of all the processes that stand for a post, one at a time does its work. When it dies another takes over. */
+/** Of all the processes that ask for a lock, one at a time does its work. When it dies another takes over. */
 export async function runAsLeader(options: LeaderOptions): Promise<void> {
   while (!options.signal.aborted) {
     await leadOnce(options).catch(options.onError);

@@ -38,7 +38,7 @@ export async function startFollower(options: FollowerOptions): Promise<RunningFo
   const posts = networks.map((network) =>
     runAsLeader({
       url,
-      post: `network ${network.name}`,
+      lock: `network ${network.name}`,
       signal: stopping.signal,
       work: (signal) => followNetwork({ sql, listener, network, logger, signal, schedule: worker.schedule }),
       onError(err: unknown): void {

@@ -53,7 +53,7 @@ export async function openIndexingJobs(options: IndexingOptions): Promise<Indexi
   async function runTurn(lane: Lane, namespace: string): Promise<void> {
     const line = (await findDueDeployments(sql, { namespace })).filter((due) => due.lane === lane);
     if (line.length === 0) return;
-    const isAlone = lane === "backfill" && line.length === 1 && !(await queues.get(lane)?.hasLine());
+    const isAlone = lane === "backfill" && line.length === 1 && !(await queues.get(lane)?.hasWaiting());
     const deadline = Date.now() + (isAlone ? LONE_TURN_MS : TURN_MS);
     const serve = async (): Promise<void> => {
       for (let due = line.shift(); due; due = Date.now() < deadline ? line.shift() : undefined)

@@ -21,7 +21,7 @@ export interface JobQueue {
   /** A subject has at most one job running and one waiting, which joins the back of the line. */
   add(subject: string): Promise<void>;
   /** Whether any job is waiting for a worker. */
-  hasLine(): Promise<boolean>;
+  hasWaiting(): Promise<boolean>;
   close(): Promise<void>;
 }
 
@@ -77,7 +77,7 @@ export async function openJobQueue(options: JobQueueOptions): Promise<JobQueue> 
       const deduplication = { id: subject, keepLastIfActive: true };
       await queue.add(name, { subject }, { deduplication, removeOnComplete: true, removeOnFail: true });
     },
-    hasLine: async () => (await queue.getWaitingCount()) > 0,
+    hasWaiting: async () => (await queue.getWaitingCount()) > 0,
     async close(): Promise<void> {
       await worker.close();
       await queue.close();
