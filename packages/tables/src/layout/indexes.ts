@@ -1,51 +1,12 @@
 import type { Queryable, Sql } from "@forc-index/postgres";
 import { runSideBySide } from "@forc-index/postgres";
-import {
-  type Column,
-  fitSqlName,
-  isEntityTable,
-  type Model,
-  type Scalar,
-  scalars,
-  type Table,
-} from "@forc-index/schema";
-import { columnIndex, entityIndexes } from "../entities/entity-indexes.ts";
-import { historyName, idsName } from "../entities/entity-layout.ts";
-import { deploymentSchema, quoteName, tableName } from "./sql-names.ts";
+import { isEntityTable, type Model } from "@forc-index/schema";
+import { columnIndex } from "../entities/entity-indexes.ts";
+import { deploymentSchema, quoteName } from "./sql-names.ts";
+import { analysisTargets, wantedIndexes } from "./wanted-indexes.ts";
 
 /** For smaller tables than these together, a commit after each index would be most of the work. */
 const LARGE_BYTES = 8 * 1024 * 1024;
-
-/** A btree refuses a value over 2,700 bytes, which would let one long string stop an indexer. */
-export function indexKind({ name, shape }: Column): "btree" | "hash" {
-  if (shape.kind === "list") return "hash";
-  if (shape.kind !== "scalar" || name === "_id") return "btree";
-  const { family, bytes }: Scalar = scalars[shape.scalar];
-  return family === "text" || family === "json" || (family === "hex" && bytes === undefined) ? "hash" : "btree";
-}
-
-/** What follows `create index <name>`, by name. */
-function wantedIndexes(deploymentId: number, model: Model): Map<string, string> {
-  const wanted = new Map<string, string>();
-  for (const table of model.tables) {
-    if (isEntityTable(table)) {
-      for (const [name, definition] of entityIndexes({ deploymentId, table })) wanted.set(name, definition);
-      continue;
-    }
-    for (const column of table.columns) {
-      if (column.name === "_id" || !table.indexes.includes(column.name)) continue;
-      const kind = indexKind(column);
-      // With `_id` after it, one index serves a filter or an order on the column together with chain order. A hash
-      // that only a transaction's own rows share has no use for that.
-      const keys = kind === "btree" && column.name !== "_tx_id" ? [column.name, "_id"] : [column.name];
-      wanted.set(
-        fitSqlName(`ix#${table.name}.${column.name}`),
-        `on ${tableName(deploymentId, table)} using ${kind} (${keys.map(quoteName).join(", ")})`,
-      );
-    }
-  }
-  return wanted;
-}
 
 /** The indexes that would repeat one made for a handler's search. Those stay, whatever the model asks for. */
 async function findServedOnDemand(sql: Queryable, deploymentId: number, model: Model): Promise<string[]> {
@@ -60,14 +21,6 @@ async function findServedOnDemand(sql: Queryable, deploymentId: number, model: M
         .filter((column) => made.has(columnIndex({ deploymentId, table }, column, "find")[0]))
         .map((column) => columnIndex({ deploymentId, table }, column, "ix")[0]),
     );
-}
-
-/** An event table's other columns can wait for autovacuum. */
-function analysisTargets(deploymentId: number, table: Table): string[] {
-  const own = tableName(deploymentId, table);
-  if (!isEntityTable(table)) return [`${own} (${[...new Set(["_id", ...table.indexes])].map(quoteName).join(", ")})`];
-  if (table.immutable) return [own];
-  return [own, historyName({ deploymentId, table }), idsName({ deploymentId, table })];
 }
 
 /** Drops the indexes that are not wanted, and gives the statements that make the missing ones. */
