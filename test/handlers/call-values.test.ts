@@ -1,8 +1,9 @@
-import { handlerLayout, planIndexer } from "@forc-index/project";
+import { handlerLayout } from "@forc-index/handlers/api";
+import { planIndexer } from "@forc-index/project";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { encodeValue } from "../../packages/engine/src/handlers/encode-value.ts";
-import { checkValue, convertValue } from "../../packages/sdk/src/handlers/codecs.ts";
+import { encodeValue } from "../../packages/handlers/src/host/encode-value.ts";
+import { checkValue, convertValue } from "../../packages/handlers/src/runtime/codecs.ts";
 import { buildAbi, logIdOf } from "../support/abi-builder.ts";
 import { logOracle } from "../support/abi-oracle.ts";
 import { makeBundle } from "../support/service-client.ts";

@@ -3,7 +3,7 @@ import { openDatabase } from "@forc-index/postgres";
 import { planIndexer } from "@forc-index/project";
 import { findDueDeployments } from "@forc-index/registry";
 import { expect, onTestFinished, test } from "vitest";
-import { createEntityReads } from "../../packages/engine/src/handlers/entity-reads.ts";
+import { createEntityReads } from "../../packages/handlers/src/host/entity-reads.ts";
 import { ledger, paid, payment, range, succeeding } from "../indexing/ledger.ts";
 import { startService } from "../indexing/start-service.ts";
 import { makeChain } from "../replay/index.ts";

@@ -1,7 +1,8 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { bundleScript, handlerLayout, planIndexer } from "@forc-index/project";
+import { handlerLayout } from "@forc-index/handlers/api";
+import { bundleScript, planIndexer } from "@forc-index/project";
 import { expect } from "vitest";
 import { eventually } from "../support/service-client.ts";
 

@@ -172,3 +172,13 @@ export function compileDecoder(type: SwayType): Decoder {
     },
   };
 }
+
+/** Bytes that do not fit are an everyday result, so the error is returned. */
+export function tryDecode(reader: Pick<Decoder, "decode">, bytes: Uint8Array): Value | DecodeError {
+  try {
+    return reader.decode(bytes);
+  } catch (error) {
+    if (error instanceof DecodeError) return error;
+    throw error;
+  }
+}

@@ -1,4 +1,5 @@
 import { describeError, UserError } from "@forc-index/errors";
+import { HandlerFailure } from "@forc-index/handlers";
 import type { Database } from "@forc-index/postgres";
 import { parseBundle, planIndexer } from "@forc-index/project";
 import {
@@ -12,8 +13,7 @@ import {
 } from "@forc-index/registry";
 import { buildIndexes } from "@forc-index/tables";
 import { LRUCache } from "lru-cache";
-import { HandlerFailure } from "./handlers/handler-fault.ts";
-import { createHandlerRunner, type HandlerSettings } from "./handlers/handler-runner.ts";
+import { createHandlerRunner, type HandlerSettings } from "./handler-slices/handler-runner.ts";
 import { compileIndexer, type Indexer } from "./indexer.ts";
 import { type SharedTurn, takeSharedTurn } from "./shared-turn.ts";
 import { prepareRows, runSlices } from "./slices.ts";

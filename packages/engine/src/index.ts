@@ -1,4 +1,3 @@
 export { createEngine, type Engine, type EngineOptions } from "./engine.ts";
-export type { HandlerSettings } from "./handlers/handler-runner.ts";
-export { runHandlerTests, type TestOutcome } from "./handlers/run-tests.ts";
+export type { HandlerSettings } from "./handler-slices/handler-runner.ts";
 export { compileIndexer, type Indexer, type RowSink } from "./indexer.ts";

@@ -1,14 +1,6 @@
 import { printClient } from "@forc-index/graphql/client-types";
-import {
-  type Build,
-  bundleDigest,
-  handlerLayout,
-  printHandlerTypes,
-  showPath,
-  TYPES_FILE,
-  writeOutput,
-  writeSchema,
-} from "@forc-index/project";
+import { handlerLayout, printHandlerTypes } from "@forc-index/handlers/api";
+import { type Build, bundleDigest, showPath, TYPES_FILE, writeOutput, writeSchema } from "@forc-index/project";
 import { counted, formatNumber, printStatus, printWarning } from "./output.ts";
 import { showName } from "./targets.ts";
 

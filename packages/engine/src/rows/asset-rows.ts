@@ -1,7 +1,7 @@
-import { DecodeError, type Value } from "@forc-index/abi";
+import { DecodeError, tryDecode, type Value } from "@forc-index/abi";
 import { toHex } from "@forc-index/abi/hex";
 import { type MessageOutReceipt, mintedAssetId, type SupplyReceipt, type TransferReceipt } from "@forc-index/chain";
-import { type ContractReader, tryDecode } from "./contract-reader.ts";
+import type { ContractReader } from "./contract-reader.ts";
 import type { Scope } from "./coverage.ts";
 import type { Row } from "./row.ts";
 

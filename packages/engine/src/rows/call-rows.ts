@@ -1,7 +1,7 @@
-import { DecodeError, type Value, type ValueRecord } from "@forc-index/abi";
+import { DecodeError, tryDecode, type Value, type ValueRecord } from "@forc-index/abi";
 import type { TableBinding } from "@forc-index/schema";
 import type { CallFrame } from "./call-frames.ts";
-import { type ContractReader, type FunctionReader, type TypeReader, tryDecode } from "./contract-reader.ts";
+import type { ContractReader, FunctionReader, TypeReader } from "./contract-reader.ts";
 import type { Row } from "./row.ts";
 
 interface Decoded {

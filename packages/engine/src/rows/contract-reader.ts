@@ -2,7 +2,6 @@ import {
   type Abi,
   compileDecoder,
   compileMemoryDecoder,
-  DecodeError,
   type Decoder,
   type SwayType,
   type Value,
@@ -59,14 +58,4 @@ export function compileContractReader(plan: PlannedContract): ContractReader {
     functions,
     outputs: [...outputs.values()],
   };
-}
-
-/** Bytes that do not fit are an everyday result, so the error is returned. */
-export function tryDecode(reader: Pick<Decoder, "decode">, bytes: Uint8Array): Value | DecodeError {
-  try {
-    return reader.decode(bytes);
-  } catch (error) {
-    if (error instanceof DecodeError) return error;
-    throw error;
-  }
 }

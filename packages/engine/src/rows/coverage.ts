@@ -1,6 +1,6 @@
-import { DecodeError } from "@forc-index/abi";
+import { DecodeError, tryDecode } from "@forc-index/abi";
 import type { ContractSelection, PlacedTransaction } from "@forc-index/archive";
-import { type ContractReader, tryDecode } from "./contract-reader.ts";
+import type { ContractReader } from "./contract-reader.ts";
 
 /** What an indexer makes of the contracts in one transaction. */
 export interface Scope {

@@ -1,7 +1,7 @@
-import { DecodeError, formatValue, type Value } from "@forc-index/abi";
+import { DecodeError, formatValue, tryDecode, type Value } from "@forc-index/abi";
 import { describePanicReason, type PanicReceipt, type Receipt, type RevertReceipt } from "@forc-index/chain";
 import { pairCalls } from "./call-frames.ts";
-import { type ContractReader, tryDecode } from "./contract-reader.ts";
+import type { ContractReader } from "./contract-reader.ts";
 import type { Scope } from "./coverage.ts";
 import type { Row } from "./row.ts";
 

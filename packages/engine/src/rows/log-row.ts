@@ -1,7 +1,6 @@
-import { DecodeError, formatType } from "@forc-index/abi";
+import { DecodeError, formatType, tryDecode } from "@forc-index/abi";
 import { toHex } from "@forc-index/abi/hex";
 import type { LogDataReceipt, LogReceipt } from "@forc-index/chain";
-import { tryDecode } from "./contract-reader.ts";
 import type { Scope } from "./coverage.ts";
 import type { Row } from "./row.ts";
 

@@ -1,11 +1,10 @@
 import { UserError } from "@forc-index/errors";
+import { API_NAMES, handlerLayout } from "@forc-index/handlers/api";
 import { isFile, readTextFile, showPath } from "../files/text-file.ts";
-import { bundleScript, type Script } from "../handlers/bundle-script.ts";
-import { handlerLayout } from "../handlers/layout.ts";
-import { API_NAMES } from "../handlers/type-declarations.ts";
 import type { IndexerPlan } from "../indexer-plan.ts";
 import type { Project } from "../manifest/project.ts";
 import { mistakeAt, type Setting } from "../manifest/read-table.ts";
+import { bundleScript, type Script } from "./bundle-script.ts";
 
 function requireFile(key: string, { value, place }: Setting<string>): string {
   if (isFile(value)) return value;

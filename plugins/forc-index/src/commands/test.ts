@@ -1,15 +1,8 @@
 import { dirname } from "node:path";
-import { runHandlerTests, type TestOutcome } from "@forc-index/engine";
 import { UserError } from "@forc-index/errors";
-import {
-  type Build,
-  buildProject,
-  bundleScript,
-  findProjects,
-  findTestFiles,
-  handlerLayout,
-  showPath,
-} from "@forc-index/project";
+import { runHandlerTests, type TestOutcome } from "@forc-index/handlers";
+import { handlerLayout } from "@forc-index/handlers/api";
+import { type Build, buildProject, bundleScript, findProjects, findTestFiles, showPath } from "@forc-index/project";
 import { writeHandlerTypes } from "../build-step.ts";
 import { counted, harmless, paint, printField, printLine, printStatus, printWarning } from "../output.ts";
 import { actOnEach, type ProjectOptions, showName } from "../targets.ts";

@@ -1,0 +1,13 @@
+import type { Abi } from "@forc-index/abi";
+import type { AbiBindings, Model } from "@forc-index/schema";
+
+/** What handlers need of an indexer's plan. */
+export interface HandlerPlan {
+  readonly model: Model;
+  readonly contracts: readonly {
+    readonly name: string;
+    readonly startBlock: number;
+    readonly abi: Abi;
+    readonly bindings: AbiBindings;
+  }[];
+}

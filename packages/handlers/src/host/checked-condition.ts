@@ -1,0 +1,46 @@
+import type { Value } from "@forc-index/abi";
+import type { Shape } from "@forc-index/schema";
+import { type Condition, readScalarInput } from "@forc-index/tables";
+import { MAX_CONDITION_PARTS } from "../runtime/index.ts";
+import { garbled } from "../sandbox/sandbox-fault.ts";
+
+const COMPARISONS = ["eq", "gt", "gte", "lt", "lte", "contains", "startsWith", "endsWith"] as const;
+
+export function shapeAt(root: Shape, path: unknown): Shape {
+  if (!Array.isArray(path)) throw garbled();
+  return path.reduce((shape: Shape, name) => {
+    const field = shape.kind === "object" ? shape.fields.find((each) => each.name === name) : undefined;
+    if (!field) throw garbled();
+    return field.shape;
+  }, root);
+}
+
+function checkValue(shape: Shape, value: unknown): Value {
+  if (shape.kind === "enum" && shape.values.includes(value as string)) return value as string;
+  if (shape.kind !== "scalar" || shape.scalar === "Json") throw garbled();
+  return readScalarInput(shape.scalar, value);
+}
+
+/** A condition from the sandbox, built anew from only what is known to fit the row. */
+export function checkCondition(row: Shape, given: unknown): Condition {
+  let parts = 0;
+  function check(root: Shape, node: unknown): Condition {
+    // A test of a list's elements counts for one in the sandbox.
+    if (++parts > 10 * MAX_CONDITION_PARTS || typeof node !== "object" || node === null) throw garbled();
+    const { op, conditions, condition, path, value, values } = node as Record<string, unknown> & { path: string[] };
+    if (op === "not") return { op, condition: check(root, condition) };
+    if ((op === "and" || op === "or") && Array.isArray(conditions)) {
+      return { op, conditions: conditions.map((part) => check(root, part)) };
+    }
+    const shape = shapeAt(root, path);
+    if (op === "isNull" || (op === "isEmpty" && shape.kind === "list")) return { op, path };
+    if (op === "some" && shape.kind === "list") return { op, path, condition: check(shape.element, condition) };
+    if (op === "in" && Array.isArray(values)) {
+      return { op, path, values: values.map((each) => (each === null ? null : checkValue(shape, each))) };
+    }
+    const comparison = COMPARISONS.find((each) => each === op);
+    if (!comparison) throw garbled();
+    return { op: comparison, path, value: checkValue(shape, value) };
+  }
+  return check(row, given);
+}

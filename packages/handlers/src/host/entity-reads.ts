@@ -1,0 +1,83 @@
+import { UserError } from "@forc-index/errors";
+import type { Sql } from "@forc-index/postgres";
+import type { EntityTable, Shape } from "@forc-index/schema";
+import { type EntitySource, findEntities, loadEntities, MAX_ID_BYTES, scanEntityIds } from "@forc-index/tables";
+import type { z } from "zod";
+import type { Item } from "../runtime/index.ts";
+import { garbled } from "../sandbox/sandbox-fault.ts";
+import { checkCondition, shapeAt } from "./checked-condition.ts";
+import { applyPattern, findPattern } from "./guess-ids.ts";
+import type { question } from "./guest-output.ts";
+
+/** A table with no more rows than this is cached whole at its first read. No more are fetched on a guess. */
+const PREFETCHED_ROWS = 5000;
+/** These two count each row as large as the largest that its table has had. */
+const PREFETCHED_BYTES = 16 * 1024 * 1024;
+const MAX_FOUND_BYTES = 128 * 1024 * 1024;
+const MAX_PATTERNS = 16;
+
+export type EntityQuestion = Exclude<z.infer<typeof question>, { ask: "children" }>;
+
+export interface EntityReadOptions {
+  readonly sql: Sql;
+  readonly deploymentId: number;
+  readonly tables: readonly EntityTable[];
+  /** By table's name. */
+  readonly largest: ReadonlyMap<string, number>;
+  readonly items: readonly Item[];
+}
+
+/** Answers one batch's questions about what Postgres holds. */
+export function createEntityReads(options: EntityReadOptions): (question: EntityQuestion) => Promise<unknown> {
+  const { sql, deploymentId, tables, largest, items } = options;
+  const patternsTried = new Set<string>();
+  const rowsIn = (bytes: number, table: EntityTable): number => Math.floor(bytes / (largest.get(table.name) ?? 1));
+  const prefetchable = (table: EntityTable): number => Math.min(PREFETCHED_ROWS, rowsIn(PREFETCHED_BYTES, table));
+
+  async function survey(source: EntitySource): Promise<unknown> {
+    const most = prefetchable(source.table);
+    const ids = await scanEntityIds(sql, source, { limit: most + 1 });
+    return ids.length > most ? null : [...(await loadEntities(sql, source, ids)).values()];
+  }
+
+  function guess(table: EntityTable, id: string, place: number): string[] {
+    const item = items[place];
+    if (!item || patternsTried.size >= MAX_PATTERNS) return [];
+    const pattern = findPattern(id, item);
+    const key = JSON.stringify([table.name, item[0], pattern]);
+    if (patternsTried.has(key) || pattern.every((part) => typeof part === "string")) return [];
+    patternsTried.add(key);
+    const alike = items.slice(place + 1).filter(([handler]) => handler === item[0]);
+    const ids = alike.slice(0, prefetchable(table)).map((each) => applyPattern(pattern, each));
+    return ids.filter((each) => each.length <= MAX_ID_BYTES);
+  }
+
+  async function find(
+    source: EntitySource,
+    { where, order, limit }: EntityQuestion & { ask: "find" },
+  ): Promise<unknown> {
+    const { table } = source;
+    const row: Shape = { kind: "object", name: table.name, fields: table.fields };
+    for (const { path } of order) if (!["scalar", "enum"].includes(shapeAt(row, path).kind)) throw garbled();
+    const most = rowsIn(MAX_FOUND_BYTES, table);
+    // The last key is the id, which the store adds.
+    const query = { where: checkCondition(row, where), order: order.slice(0, -1), limit: Math.min(limit, most + 1) };
+    const found = await findEntities(sql, source, query);
+    if (found.length <= most) return found;
+    throw new UserError(
+      `A search of ${table.entityName} may give more than ${MAX_FOUND_BYTES >> 20} MB.`,
+      "Give it a limit.",
+    );
+  }
+
+  return async (question) => {
+    const table = tables[question.entity];
+    if (!table) throw garbled();
+    const source = { deploymentId, table };
+    if (question.ask === "survey") return await survey(source);
+    if (question.ask === "find") return await find(source, question);
+    const ids = [...new Set([question.id, ...guess(table, question.id, question.item)])];
+    const found = await loadEntities(sql, source, ids);
+    return ids.map((id) => [id, found.get(id) ?? null]);
+  };
+}

@@ -1,0 +1,119 @@
+import { compileDecoder, DecodeError, formatType, tryDecode } from "@forc-index/abi";
+import { findContractReads, keepContractRead, type PlacedCall, readBlockHeaders } from "@forc-index/archive";
+import type { CallOutcome, ContractCaller } from "@forc-index/chain";
+import { describeError, UserError } from "@forc-index/errors";
+import type { Sql } from "@forc-index/postgres";
+import { z } from "zod";
+import { functionsOf } from "../api/layout.ts";
+import type { HandlerPlan } from "../api/plan.ts";
+import { type Discovery, type Item, MAX_READS_PER_EVENT, type ReadAnswer, type ReadKey } from "../runtime/index.ts";
+import { garbled, parseOutput, SandboxFault } from "../sandbox/sandbox-fault.ts";
+import type { Sandbox } from "../sandbox/sandbox-pool.ts";
+import { encodeValue } from "./encode-value.ts";
+import { contractRead, expectForm } from "./guest-output.ts";
+import { blameItem } from "./handler-fault.ts";
+
+const CONCURRENT_CALLS = 8;
+/** Of a read's arguments as JSON. */
+const MAX_READ_LENGTH = 64 * 1024;
+/** Of a batch's results together. */
+const MAX_RESULT_BYTES = 32 * 1024 * 1024;
+
+const missingReads = z.array(z.array(z.string().max(MAX_READ_LENGTH)).max(MAX_READS_PER_EVENT));
+
+export interface Preprocessing {
+  readonly sql: Sql;
+  readonly chain: number;
+  readonly plan: HandlerPlan;
+  readonly sandbox: Sandbox;
+  readonly caller: ContractCaller | undefined;
+}
+
+interface Read extends PlacedCall {
+  readonly key: ReadKey;
+  readonly item: Item;
+  readonly toAnswer: (outcome: CallOutcome) => ReadAnswer;
+}
+
+function planRead(plan: HandlerPlan, key: ReadKey, item: Item): Read {
+  const { contract, id, function: functionName, arguments: values } = expectForm(contractRead, parseOutput(key));
+  const called = functionsOf(plan, contract).get(functionName);
+  if (!called) throw garbled();
+  const argumentData = Buffer.from(
+    called.inputs.map(({ type }, place) => encodeValue(type, values[place])).join(""),
+    "hex",
+  );
+  const toAnswer = (outcome: CallOutcome): ReadAnswer => {
+    const subject = `${functionName} of contract ${id}`;
+    if ("failure" in outcome) return { error: `${subject} ${outcome.failure}` };
+    const value = tryDecode(compileDecoder(called.output), outcome.data);
+    if (!(value instanceof DecodeError)) return { value };
+    return { error: `${subject} did not return ${formatType(called.output)}. ${value.message}` };
+  };
+  return { key, item, height: item[1].blockHeight, contractId: id, functionName, argumentData, toAnswer };
+}
+
+async function askNode({ sql, chain, caller }: Preprocessing, read: Read): Promise<CallOutcome> {
+  if (!caller) throw new Error("A preprocessor needs the network's node, and this worker was not given it.");
+  const [header] = await readBlockHeaders(sql, chain, { from: read.height, to: read.height });
+  if (!header) throw new Error(`The archive no longer holds block ${read.height}.`);
+  const outcome = await caller.call(read, header);
+  await keepContractRead(sql, chain, read, outcome);
+  return outcome;
+}
+
+function blaming(item: Item, error: unknown): unknown {
+  return error instanceof UserError ? blameItem(item, new SandboxFault(describeError(error))) : error;
+}
+
+/**
+ * Gets the answer to every read that these items' preprocessors will make. They are run again with each round's
+ * answers until none waits for more, so that no thread is held while a node is slow.
+ */
+export async function preprocess(options: Preprocessing, items: readonly Item[]): Promise<Discovery["answers"]> {
+  const { sql, chain, plan, sandbox } = options;
+  const answers = new Map<ReadKey, ReadAnswer>();
+  let bytes = 0;
+  for (let [waiting, round] = [items, 0]; waiting.length > 0; round++) {
+    const discovery: Discovery = { items: waiting, answers: [...answers] };
+    const output = await sandbox
+      .call("discover", JSON.stringify(discovery), () => Promise.reject(garbled()))
+      .catch((error) => {
+        throw error instanceof SandboxFault ? blameItem(waiting[error.item], error) : error;
+      });
+    const missing = expectForm(missingReads, output);
+    if (round > MAX_READS_PER_EVENT) throw garbled();
+    const reads = new Map<ReadKey, Read>();
+    for (const [place, item] of waiting.entries()) {
+      try {
+        for (const key of missing[place] ?? []) if (!reads.has(key)) reads.set(key, planRead(plan, key, item));
+      } catch (error) {
+        throw blaming(item, error);
+      }
+    }
+    waiting = waiting.filter((_, place) => missing[place]?.length);
+
+    const line = [...reads.values()];
+    const stored = line.length > 0 ? await findContractReads(sql, chain, line) : [];
+    let next = 0;
+    const serve = async (): Promise<void> => {
+      for (let place = next++; place < line.length; place = next++) {
+        const read = line[place] as Read;
+        try {
+          const outcome = stored[place] ?? (await askNode(options, read));
+          bytes += "data" in outcome ? outcome.data.length : 0;
+          if (bytes > MAX_RESULT_BYTES)
+            throw new UserError(`Reads gave more than ${MAX_RESULT_BYTES >> 20} MB for one block.`);
+          answers.set(read.key, read.toAnswer(outcome));
+        } catch (error) {
+          next = line.length;
+          throw blaming(read.item, error);
+        }
+      }
+    };
+    for (const served of await Promise.allSettled(Array.from({ length: CONCURRENT_CALLS }, serve))) {
+      if (served.status === "rejected") throw served.reason;
+    }
+  }
+  return [...answers];
+}

@@ -1,0 +1,31 @@
+import { type Batch, createEventPacker, type Item, type Layout, type Subscription } from "../runtime/index.ts";
+import { garbled, SandboxFault } from "../sandbox/sandbox-fault.ts";
+
+const MAX_INPUT_LENGTH = 64 * 1024 * 1024;
+
+/** Gives the text that goes into the sandbox. Events are packed, but for those that a preprocessor also needs. */
+export function createBatchPrinter(
+  { events }: Layout,
+  subscriptions: readonly Subscription[],
+): (batch: Batch) => string {
+  const packers = subscriptions.map((subscription) => {
+    if (subscription.kind !== "event" || subscription.preprocesses) return undefined;
+    const event = events.find(({ name }) => name === subscription.table);
+    if (!event) throw garbled();
+    return createEventPacker(event.fields);
+  });
+
+  return ({ blocks, ...rest }) => {
+    let length = 0;
+    // Many handlers for one large event would otherwise make a text that the host itself cannot hold.
+    const printItem = (item: Item): string => {
+      const packed = packers[item[0]]?.(item[1], item[2]);
+      const text = JSON.stringify(packed ? [item[0], packed[0], packed[1]] : item);
+      length += text.length;
+      if (length <= MAX_INPUT_LENGTH) return text;
+      throw new SandboxFault(`Their events take more than ${MAX_INPUT_LENGTH >> 20} MB together, which is the limit.`);
+    };
+    const printed = blocks.map(({ height, items }) => `{"height":${height},"items":[${items.map(printItem).join()}]}`);
+    return `{"blocks":[${printed.join()}],${JSON.stringify(rest).slice(1)}`;
+  };
+}

@@ -1,0 +1,10 @@
+export { handlerLayout } from "./api/layout.ts";
+export * from "./host/entity-reads.ts";
+export * from "./host/guest-output.ts";
+export * from "./host/handler-fault.ts";
+export * from "./host/preprocess.ts";
+export * from "./host/print-batch.ts";
+export * from "./host/run-tests.ts";
+export * from "./runtime/index.ts";
+export * from "./sandbox/sandbox-fault.ts";
+export * from "./sandbox/sandbox-pool.ts";

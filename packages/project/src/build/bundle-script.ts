@@ -1,0 +1,105 @@
+import { realpathSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join, sep } from "node:path";
+import { suggest, UserError } from "@forc-index/errors";
+import { API_NAMES, type Layout } from "@forc-index/handlers/api";
+import type { BuildFailure, BuildOptions, Message } from "esbuild";
+import type { BundledHandlers } from "../bundle.ts";
+import { isFile, readTextFile, showPath } from "../files/text-file.ts";
+
+const GENERATED = "forc-index/generated";
+const TESTING = "forc-index/testing";
+const NAMED_IMPORTS = /^import \{([^}]*)\} from "forc-index\/generated";$/gm;
+/** A line of the user's that keeps something from one event to the next. */
+const MODULE_STATE =
+  /^(?:export )?(?:(?:let|var) (\w+)|const (\w+)\b[^=\n]*= (?:new (?:Map|Set)(?:<.*>)?\(\)|\[\]|\{\});?\r?$)/gm;
+
+export interface ScriptRequest {
+  /** The project's. Every path in the result is relative to it. */
+  readonly folder: string;
+  readonly entry: string;
+  readonly layout: Layout;
+  readonly testing?: boolean;
+}
+
+export interface Script extends BundledHandlers {
+  /** The files that went into it. */
+  readonly inputs: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+function describe(folder: string, { location, text: given }: Message): string {
+  const isUtf16 = location?.line === 1 && location.lineText.includes("\0");
+  const text = isUtf16 ? "this file is in UTF-16. Save it as UTF-8." : given;
+  return location ? `${showPath(join(folder, location.file))}:${location.line}:${location.column + 1}: ${text}` : text;
+}
+
+function checkImports(moduleCode: string, entry: string, { entities }: Layout): void {
+  const offered = [...API_NAMES, ...entities.map(({ name }) => name)];
+  for (const [, list = ""] of moduleCode.matchAll(NAMED_IMPORTS)) {
+    const names = list.split(",").map((each) => each.trim().split(" ")[0] as string);
+    const unknown = names.find((name) => name && !offered.includes(name));
+    if (unknown === undefined) continue;
+    const meant = suggest(unknown, offered);
+    throw new UserError(
+      `${showPath(entry)}: ${GENERATED} has no ${unknown}.`,
+      meant ? `Did you mean ${meant}?` : "To save it, declare it as an entity. To handle it, use `on`.",
+    );
+  }
+}
+
+function findModuleState(path: string): string[] {
+  if (!/\.[cm]?[jt]s$/.test(path) || path.split(sep).includes("node_modules") || !isFile(path)) return [];
+  const { text } = readTextFile(path);
+  return [...text.matchAll(MODULE_STATE)].map(({ 1: variable, 2: collection, index }) => {
+    const line = text.slice(0, index).split("\n").length;
+    return `${showPath(path)}:${line}: ${variable ?? collection} can be reset between any two blocks. Keep what must last in an entity.`;
+  });
+}
+
+/** One script of a file and all that it imports. The same files give the same bytes wherever they lie. */
+export function bundleScript({ folder: givenFolder, entry, layout, testing }: ScriptRequest): Script {
+  const { buildSync } = createRequire(import.meta.url)("esbuild") as typeof import("esbuild");
+  const folder = realpathSync(givenFolder);
+  const options = {
+    absWorkingDir: folder,
+    entryPoints: [realpathSync(entry)],
+    outfile: "handlers.js",
+    bundle: true,
+    write: false,
+    platform: "neutral",
+    mainFields: ["module", "main"],
+    target: "es2023",
+    external: testing ? [GENERATED, TESTING] : [GENERATED],
+    // Otherwise one in a folder above the project would have a say.
+    tsconfigRaw: {},
+    logLevel: "silent",
+  } satisfies BuildOptions;
+  try {
+    const { outputFiles, metafile, warnings } = buildSync({
+      ...options,
+      format: "cjs",
+      sourcemap: "external",
+      sourcesContent: false,
+      metafile: true,
+    });
+    checkImports(buildSync({ ...options, format: "esm" }).outputFiles[0]?.text ?? "", entry, layout);
+    const textOf = (ending: string): string => outputFiles.find(({ path }) => path.endsWith(ending))?.text as string;
+    const inputs = Object.keys(metafile.inputs).map((path) => join(folder, path));
+    return {
+      code: textOf(".js"),
+      sourceMap: JSON.stringify(JSON.parse(textOf(".map"))),
+      inputs,
+      warnings: [...warnings.map((warning) => describe(folder, warning)), ...inputs.flatMap(findModuleState)],
+    };
+  } catch (error) {
+    const { errors } = error as Partial<BuildFailure>;
+    if (!errors?.length) throw error;
+    throw new UserError(
+      errors.map((each) => describe(folder, each)).join("\n"),
+      errors.some(({ text }) => text.startsWith("Could not resolve"))
+        ? `Handlers can import ${GENERATED}, their own files and installed packages, but nothing of Node's.`
+        : undefined,
+    );
+  }
+}

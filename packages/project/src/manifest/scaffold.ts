@@ -1,0 +1,120 @@
+import { existsSync } from "node:fs";
+import { dirname, join, parse, relative, sep } from "node:path";
+import { printKey } from "@forc-index/handlers/api";
+import { type Field, scalars, type Table } from "@forc-index/schema";
+import { writeFileAtomically } from "../files/write-file.ts";
+import type { IndexerPlan } from "../indexer-plan.ts";
+import type { Project } from "./project.ts";
+
+export const DEFAULT_ENTITIES_PATH = "index/entities.graphql";
+export const DEFAULT_HANDLERS_PATH = "index/handlers.ts";
+export const TYPES_FILE = "handlers.d.ts";
+
+/** The event that the sample counts, and the field of it that it adds up. */
+interface Sample {
+  readonly table: string;
+  readonly amount: Field | undefined;
+}
+
+const access = (name: string): string => (printKey(name) === name ? `.${name}` : `[${printKey(name)}]`);
+const familyOf = ({ shape }: Field): string | false => shape.kind === "scalar" && scalars[shape.scalar].family;
+
+/** A logged type that is not an error makes the best sample. Without one, every contract has calls. */
+function chooseSample({ contracts }: IndexerPlan): Sample {
+  const amountOf = ({ fields }: Table): Field | undefined =>
+    fields.find(
+      (it) => !it.name.startsWith("_") && !it.nullable && ["bigint", "number"].includes(familyOf(it) as string),
+    );
+  const structs = contracts.flatMap(({ abi, bindings }) =>
+    [...bindings.logs].filter(([id]) => abi.loggedTypes.get(id)?.kind === "struct").map(([, { table }]) => table),
+  );
+  const table = structs.find(amountOf) ?? structs[0];
+  return { table: table?.name ?? "_Call", amount: table && amountOf(table) };
+}
+
+function printEntities({ table, amount }: Sample): string {
+  return `"""What one contract's ${table} events add up to."""
+type Tally @entity {
+  """The contract's id."""
+  id: ID!
+  count: U64!${amount ? `\n  """The sum of their ${amount.name}."""\n  total: BigInt!` : ""}
+  lastBlock: U32!
+}
+`;
+}
+
+function printHandlers({ table, amount }: Sample): string {
+  const value = amount && `event${access(amount.name)}`;
+  const total = amount
+    ? `\n    total: tally.total + ${familyOf(amount) === "number" ? `BigInt(${value})` : value},`
+    : "";
+  return `import { on, Tally } from "forc-index/generated";
+
+on${access(table)}(({ ${amount ? "event, " : ""}meta }) => {
+  const tally = Tally.getOrCreate(meta.contractId, { count: 0n, ${amount ? "total: 0n, " : ""}lastBlock: 0 });
+  Tally.save({
+    ...tally,
+    count: tally.count + 1n,${total}
+    lastBlock: meta.blockHeight,
+  });
+});
+`;
+}
+
+function printTest({ table, amount }: Sample, handlersName: string): string {
+  const event = (number: number): string =>
+    amount ? `{ ${printKey(amount.name)}: ${number}${familyOf(amount) === "number" ? "" : "n"} }` : "{}";
+  return `import { Tally } from "forc-index/generated";
+import { emit, expect, makeId, test } from "forc-index/testing";
+import ${JSON.stringify(`./${handlersName}`)};
+
+test("each ${table} is added to its contract's tally", () => {
+  const contractId = makeId(1);
+
+  emit${access(table)}(${event(2)}, { contractId });
+  emit${access(table)}(${event(3)}, { contractId, blockHeight: 10 });
+
+  expect(Tally.load(contractId)).toEqual({ id: contractId, count: 2n, ${amount ? "total: 5n, " : ""}lastBlock: 10 });
+});
+`;
+}
+
+function printTsconfig(typesPath: string): string {
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    target: "es2023",
+    lib: ["es2023"],
+    types: [],
+    module: "preserve",
+    moduleResolution: "bundler",
+    allowImportingTsExtensions: true,
+  };
+  return `${JSON.stringify({ compilerOptions, include: ["**/*.ts", typesPath.split(sep).join("/")] }, null, 2)}\n`;
+}
+
+/** Writes the files that are missing, and gives their paths. The sample is written only where it replaces nothing. */
+export function scaffoldHandlers({ folder, settings }: Project, plan: IndexerPlan): string[] {
+  const entities = settings.entities?.value ?? join(folder, DEFAULT_ENTITIES_PATH);
+  const handlers = settings.handlers?.value ?? join(folder, DEFAULT_HANDLERS_PATH);
+  const { dir, name, base } = parse(handlers);
+  const sample = chooseSample(plan);
+  const files = new Map<string, string>();
+  if (!existsSync(entities) && !existsSync(handlers)) {
+    files.set(entities, printEntities(sample)).set(handlers, printHandlers(sample));
+    files.set(join(dir, `${name}.test.ts`), printTest(sample, base));
+  } else {
+    files.set(entities, printEntities(sample));
+    files.set(
+      handlers,
+      `import { on } from "forc-index/generated";\n\non${access(sample.table)}(({ event }) => console.log(event));\n`,
+    );
+  }
+  files.set(
+    join(dir, "tsconfig.json"),
+    printTsconfig(relative(dirname(handlers), join(folder, "out", "index", TYPES_FILE))),
+  );
+  const missing = [...files].filter(([path]) => !existsSync(path));
+  for (const [path, content] of missing) writeFileAtomically(path, content);
+  return missing.map(([path]) => path);
+}
