@@ -8,12 +8,14 @@ export interface QueryLimits {
   readonly maxDepth: number;
   /** Fields in a query, with its fragments written out. */
   readonly maxFields: number;
+  /** Characters in an alias, or in the name of an operation, a fragment or a variable. */
+  readonly maxNameLength: number;
   /** Keys in one `where`, at all levels. */
   readonly maxConditions: number;
   /** The values that a reply could hold, with more for each SQL statement and for large arguments. */
   readonly maxCost: number;
   readonly maxBodyBytes: number;
-  /** The text, bytes and lists in one reply. */
+  /** The JSON of one reply, or of one event of a subscription. */
   readonly maxReplyBytes: number;
   /** The pool given to the routes must be opened with this as its `statement_timeout`. */
   readonly statementTimeoutMs: number;
@@ -43,6 +45,7 @@ export const defaultQueryLimits: QueryLimits = {
   maxOffset: 1_000_000,
   maxDepth: 40,
   maxFields: 5000,
+  maxNameLength: 256,
   maxConditions: 2000,
   maxCost: 1_000_000,
   maxBodyBytes: 1024 * 1024,

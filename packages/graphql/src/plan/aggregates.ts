@@ -16,16 +16,8 @@ import {
 } from "@forc-index/tables";
 import { queryError } from "../query-error.ts";
 import { type OrderInput, readOrderBy } from "./order-by.ts";
-import {
-  addCost,
-  checkCount,
-  countReplyBytes,
-  type Planning,
-  type Projector,
-  projectObject,
-  type Read,
-  readArguments,
-} from "./planning.ts";
+import { addCost, checkCount, type Planning, type Read, readArguments } from "./planning.ts";
+import { type Projector, projectList, projectObject } from "./reply.ts";
 import { projectRow } from "./row-projector.ts";
 import type { Selected } from "./selection.ts";
 import type { Fetch, Source } from "./source.ts";
@@ -55,24 +47,24 @@ function useMeasure(measures: Measure[], measure: Measure): (cells: Cells) => Va
 }
 
 /** Makes an `aggregate`, or one of `groups`. */
-function projectFigures(selected: Selected, source: Source, measures: Measure[], planning: Planning): Projector<Cells> {
+function projectFigures(
+  selected: Selected,
+  source: Source,
+  measures: Measure[],
+  { replySize }: Planning,
+): Projector<Cells> {
   const { table } = source;
   const projectAt = (field: Selected, kind: ColumnAggregate, path: FieldPath): Projector<Cells> => {
     const column = lookUpColumn(table, path);
     if (!column || column.shape.kind === "object") {
-      return projectObject(field.children, (child) => projectAt(child, kind, [...path, child.name]));
+      return projectObject(field.children, replySize, (child) => projectAt(child, kind, [...path, child.name]));
     }
-    const read = useMeasure(measures, { kind, column });
-    return (cells) => {
-      const value = read(cells);
-      countReplyBytes(planning, field.key.length + String(value).length);
-      return value;
-    };
+    return useMeasure(measures, { kind, column });
   };
-  return projectObject(selected.children, (field) => {
+  return projectObject(selected.children, replySize, (field) => {
     if (field.name === "count") return useMeasure(measures, { kind: "count" });
     if (field.name !== "key") return projectAt(field, field.name as ColumnAggregate, []);
-    return projectRow(field, source, (column) => useMeasure(measures, { kind: "key", column }), planning);
+    return projectRow(field, source, (column) => useMeasure(measures, { kind: "key", column }), replySize);
   });
 }
 
@@ -130,7 +122,6 @@ export function planGroups(field: Selected, source: Source, where: Condition | u
       const hint = 'Narrow "where", or page with "first" and "offset".';
       throw queryError("LIMIT_EXCEEDED", `There are more than ${most} groups. ${hint}`);
     }
-    countReplyBytes(planning, rows.length * field.size * 8);
-    return rows.map(project);
+    return projectList(rows, planning.replySize, project);
   };
 }

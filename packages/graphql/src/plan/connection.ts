@@ -2,7 +2,8 @@ import type { Condition } from "@forc-index/tables";
 import { planGroups, planTotals } from "./aggregates.ts";
 import { type FilterInput, readWhere } from "./filter.ts";
 import { type PageArguments, planPage } from "./page.ts";
-import { addCost, type Planning, type Read, readArguments, readObject } from "./planning.ts";
+import { addCost, type Planning, type Read, readArguments } from "./planning.ts";
+import { readObject } from "./reply.ts";
 import { gatherColumns, projectRow } from "./row-projector.ts";
 import type { Selected } from "./selection.ts";
 import type { Source } from "./source.ts";
@@ -25,7 +26,7 @@ export function planConnection(connection: Selected, sourceAt: (block?: number) 
   const where = readWhere(source, args.where, planning.limits.maxConditions);
   const page = planPage(source, where, args, planning);
   const totals = planTotals(source, where, planning);
-  return readObject(connection.children, (field) => {
+  return readObject(connection.children, planning.replySize, (field) => {
     if (field.name === "groups") return planGroups(field, source, where, planning);
     return field.name === "totalCount" || field.name === "aggregate" ? totals(field) : page(field);
   });
@@ -35,7 +36,7 @@ export function planConnection(connection: Selected, sourceAt: (block?: number) 
 export function planEntity(field: Selected, source: Source, where: Condition | undefined, planning: Planning): Read {
   addCost(planning, field.size);
   const { columns, use } = gatherColumns();
-  const project = projectRow(field, source, use, planning);
+  const project = projectRow(field, source, use, planning.replySize);
   const fetch = source.prepare({ columns, where, limit: 1 });
   return async (snapshot, key) => {
     const [row] = await fetch(snapshot, key);

@@ -2,17 +2,9 @@ import { UserError } from "@forc-index/errors";
 import { type Bound, type Cells, type Condition, completeOrder, requireColumn, reverseOrder } from "@forc-index/tables";
 import { createCursorCodec } from "./cursor.ts";
 import { type OrderInput, readOrderBy } from "./order-by.ts";
-import {
-  addCost,
-  checkCount,
-  countReplyBytes,
-  type Planning,
-  type Projector,
-  type Read,
-  readObject,
-  type Snapshot,
-} from "./planning.ts";
-import { gatherColumns, projectEdge, projectRow } from "./row-projector.ts";
+import { addCost, checkCount, type Planning, type Read, type Snapshot } from "./planning.ts";
+import { type Projector, projectList, projectObject, readObject } from "./reply.ts";
+import { gatherColumns, projectRow } from "./row-projector.ts";
 import type { Selected } from "./selection.ts";
 import type { Fetch, Source } from "./source.ts";
 
@@ -47,6 +39,7 @@ export function planPage(
 ): (field: Selected) => Read {
   checkArguments(args, planning);
   const { table } = source;
+  const { replySize } = planning;
   const { offset = 0 } = args;
   const size = args.first ?? args.last ?? planning.limits.defaultPageSize;
   const order = completeOrder(table, readOrderBy(args.orderBy));
@@ -77,11 +70,7 @@ export function planPage(
 
   function useCursor(): Projector<Cells> {
     const readers = keys.map(use);
-    return (cells) => {
-      const cursor = codec.encode(readers.map((read) => read(cells)));
-      countReplyBytes(planning, cursor.length);
-      return cursor;
-    };
+    return (cells) => codec.encode(readers.map((read) => read(cells)));
   }
 
   /** Whether any row that passes `where` lies within some bounds. */
@@ -115,11 +104,14 @@ export function planPage(
   }
 
   return (field) => {
-    if (field.name === "pageInfo") return readObject(field.children, planPageInfo);
+    if (field.name === "pageInfo") return readObject(field.children, replySize, planPageInfo);
     addCost(planning, size * field.size);
     const load = usePage();
-    const rowOf = (row: Selected): Projector<Cells> => projectRow(row, source, use, planning);
-    const project = field.name === "nodes" ? rowOf(field) : projectEdge(field, useCursor, rowOf);
-    return async (snapshot, key) => (await load(snapshot, key)).rows.map(project);
+    const rowOf = (row: Selected): Projector<Cells> => projectRow(row, source, use, replySize);
+    const project =
+      field.name === "nodes"
+        ? rowOf(field)
+        : projectObject(field.children, replySize, (child) => (child.name === "cursor" ? useCursor() : rowOf(child)));
+    return async (snapshot, key) => projectList((await load(snapshot, key)).rows, replySize, project);
   };
 }

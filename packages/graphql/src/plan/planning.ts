@@ -4,6 +4,7 @@ import type { Cells, RelatedQuery, Statement } from "@forc-index/tables";
 import { type FieldNode, getArgumentValues, Kind, type ValueNode } from "graphql";
 import type { QueryLimits } from "../limits.ts";
 import { queryError } from "../query-error.ts";
+import { ReplySize } from "./reply.ts";
 import type { Selected, Variables } from "./selection.ts";
 
 /** One view of the database, from which a whole reply is read. */
@@ -32,8 +33,7 @@ export interface Planning {
   /** The most statements that it can run. One alone needs no transaction. */
   statements: number;
   cost: number;
-  /** Counted while the reply is made, for the values whose size only the data knows. */
-  replyBytes: number;
+  readonly replySize: ReplySize;
   /** By deployment, the block that must be indexed first. */
   readonly heights: Map<number, number>;
   /** By deployment, the highest block that the state is wanted as of. */
@@ -43,13 +43,17 @@ export interface Planning {
   readonly unfilled: ((snapshot: Snapshot) => Promise<void>)[];
 }
 
-export function startPlanning(variables: Variables, limits: QueryLimits): Planning {
+export function startPlanning(
+  variables: Variables,
+  limits: QueryLimits,
+  requireMemory?: (bytes: number) => void,
+): Planning {
   return {
     variables,
     limits,
     statements: 0,
     cost: 0,
-    replyBytes: 0,
+    replySize: new ReplySize(limits.maxReplyBytes, requireMemory),
     heights: new Map(),
     blocks: new Map(),
     levels: [],
@@ -60,13 +64,6 @@ export function startPlanning(variables: Variables, limits: QueryLimits): Planni
 export async function fillRelations(snapshot: Snapshot, { unfilled }: Planning): Promise<void> {
   // Filling one level adds the next to the end.
   for (const fill of unfilled) await fill(snapshot);
-}
-
-export function countReplyBytes(planning: Planning, bytes: number): void {
-  planning.replyBytes += bytes;
-  if (planning.replyBytes <= planning.limits.maxReplyBytes) return;
-  const message = `The reply would be larger than ${planning.limits.maxReplyBytes} bytes.`;
-  throw queryError("LIMIT_EXCEEDED", `${message} Ask for fewer rows or fields.`);
 }
 
 export const STATEMENT_COST = 2500;
@@ -114,36 +111,4 @@ export function checkCount(name: string, value: number | undefined, most: number
   if (value === undefined) return;
   if (value < 0) throw new UserError(`"${name}" cannot be negative.`);
   if (value > most) throw queryError("LIMIT_EXCEEDED", `"${name}" is ${value}, and can be at most ${most}. ${hint}`);
-}
-
-// With no Object.prototype behind it, `__proto__` is an alias like any other.
-const BARE = Object.create(null);
-
-export type Projector<T> = (source: T) => unknown;
-
-/** Makes an object of the reply, with a key for each selected field. */
-export function projectObject<T>(
-  fields: readonly Selected[],
-  project: (field: Selected) => Projector<T>,
-): (source: T) => Record<string, unknown> {
-  const parts = fields.map((field) => ({
-    key: field.key,
-    read: field.name === "__typename" ? (): string => field.parentType.name : project(field),
-  }));
-  return (source) => {
-    const object = Object.create(BARE);
-    for (const { key, read } of parts) object[key] = read(source);
-    return object;
-  };
-}
-
-/** Like `projectObject`, for fields that read the database. They do so one after another. */
-export function readObject(fields: readonly Selected[], plan: (field: Selected) => Read): Read {
-  const reads = new Map(fields.filter(({ name }) => name !== "__typename").map((field) => [field, plan(field)]));
-  const project = projectObject<Map<Selected, unknown>>(fields, (field) => (values) => values.get(field));
-  return async (snapshot, key) => {
-    const values = new Map<Selected, unknown>();
-    for (const [field, read] of reads) values.set(field, await read(snapshot, key));
-    return project(values);
-  };
 }

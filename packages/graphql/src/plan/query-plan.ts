@@ -1,9 +1,10 @@
 import type { Progress } from "@forc-index/registry";
 import type { Table } from "@forc-index/schema";
 import { readScalarInput, selectDigest } from "@forc-index/tables";
-import { executeSync, Kind } from "graphql";
 import type { RootExtensions, ServedIndexer } from "../schema/build-schema.ts";
 import { planConnection, planEntity } from "./connection.ts";
+import { planIntrospection } from "./introspection.ts";
+import { checkBlocks, requireBlock } from "./past-blocks.ts";
 import {
   addCost,
   addStatement,
@@ -12,13 +13,11 @@ import {
   type Read,
   type ReadReply,
   readArguments,
-  readObject,
 } from "./planning.ts";
+import { readObject } from "./reply.ts";
 import type { Operation, Selected } from "./selection.ts";
-import { checkBlocks, requireBlock, rootSource, type Source } from "./source.ts";
-
-/** What one field of introspection is taken to cost, since it is repeated for many types. */
-const INTROSPECTION_COST = 1000;
+import type { Source } from "./source.ts";
+import { rootSource } from "./table-sources.ts";
 
 function planDigest(field: Selected, { deploymentId, model }: ServedIndexer, planning: Planning): Read {
   const { block } = readArguments<{ block: number }>(field, planning);
@@ -37,7 +36,7 @@ function planMeta(meta: Selected, indexer: ServedIndexer, planning: Planning): R
   }
   addStatement(planning);
   let progress: Progress;
-  const read = readObject(meta.children, (field) => {
+  const read = readObject(meta.children, planning.replySize, (field): Read => {
     if (field.name === "digest") return planDigest(field, indexer, planning);
     return field.name === "deployment" ? () => String(deploymentId) : () => progress[field.name as keyof Progress];
   });
@@ -57,30 +56,18 @@ function planTable(field: Selected, { deploymentId, model }: ServedIndexer, tabl
   return planEntity(field, sourceAt(block), { op: "eq", path: ["id"], value: readScalarInput("ID", id) }, planning);
 }
 
-function planIntrospection(field: Selected, { schema, definition, fragments }: Operation, planning: Planning): Read {
-  addCost(planning, field.size * (field.name === "__schema" ? INTROSPECTION_COST : INTROSPECTION_COST / 10));
-  const selectionSet = { kind: Kind.SELECTION_SET, selections: field.nodes } as const;
-  const definitions = [{ ...definition, selectionSet }, ...fragments.values()];
-  return () => {
-    const document = { kind: Kind.DOCUMENT, definitions } as const;
-    const { data, errors } = executeSync({ schema, document, variableValues: planning.variables });
-    if (errors?.[0]) throw errors[0];
-    return data?.[field.key];
-  };
-}
-
 /**
  * Works out every statement of a query before any runs, so that a bad argument or too high a cost is refused whole.
  * There are no resolvers: rows go from the driver to the reply through projectors made for the selection.
  */
 export function planQuery(fields: readonly Selected[], operation: Operation, planning: Planning): ReadReply {
   const planRoot = (field: Selected): Read => {
-    if (field.name.startsWith("__")) return planIntrospection(field, operation, planning);
+    if (field.name.startsWith("__")) return planIntrospection(field, operation.schema, planning);
     const { indexer, table } = field.definition.extensions as RootExtensions;
-    if (!indexer) return readObject(field.children, planRoot);
+    if (!indexer) return readObject(field.children, planning.replySize, planRoot);
     return table ? planTable(field, indexer, table, planning) : planMeta(field, indexer, planning);
   };
-  const read = readObject(fields, planRoot);
+  const read = readObject(fields, planning.replySize, planRoot);
   return async (snapshot) => {
     await checkBlocks(snapshot, planning);
     const data = await read(snapshot, 0);

@@ -12,18 +12,11 @@ import type { RootExtensions } from "../schema/build-schema.ts";
 import { createCursorCodec } from "./cursor.ts";
 import { feedOf, orderOf } from "./feed.ts";
 import { type FilterInput, readWhere } from "./filter.ts";
-import {
-  fillRelations,
-  type Planning,
-  type Projector,
-  projectObject,
-  type ReadReply,
-  readArguments,
-  startPlanning,
-} from "./planning.ts";
+import { fillRelations, type Planning, type ReadReply, readArguments, startPlanning } from "./planning.ts";
+import { type Projector, projectObject } from "./reply.ts";
 import { gatherColumns, projectRow } from "./row-projector.ts";
 import type { Selected } from "./selection.ts";
-import { rootSource } from "./source.ts";
+import { rootSource } from "./table-sources.ts";
 
 /** Positions compare as strings. */
 export interface SubscriptionPlan {
@@ -49,16 +42,16 @@ interface SubscriptionArguments {
 /** A position below every row. */
 export const BEGINNING = "0x";
 
-export function planSubscription(fields: readonly Selected[], planning: Planning): SubscriptionPlan {
+/** The table's field. At a namespace's address it is inside its indexer's. */
+function followedField(fields: readonly Selected[]): Selected {
   const [field, ...others] = fields.filter(({ name }) => name !== "__typename");
   if (!field || others.length > 0) throw new UserError("A subscription follows exactly one table.");
-  const wrap = projectObject<unknown>(fields, () => (data) => data);
-  const { indexer, table } = field.definition.extensions as RootExtensions;
-  if (!indexer || !table) {
-    const inner = planSubscription(field.children, planning);
-    return { ...inner, project: async (rows, run) => (await inner.project(rows, run)).map(wrap) };
-  }
+  return (field.definition.extensions as RootExtensions).table ? field : followedField(field.children);
+}
 
+export function planSubscription(fields: readonly Selected[], planning: Planning): SubscriptionPlan {
+  const field = followedField(fields);
+  const { indexer, table } = field.definition.extensions as Required<RootExtensions>;
   const { deploymentId, model } = indexer;
   const { source, keys, end, positionOf, boundsOf } = feedOf({ deploymentId, table });
   const args = readArguments<SubscriptionArguments>(field, planning);
@@ -70,13 +63,18 @@ export function planSubscription(fields: readonly Selected[], planning: Planning
 
   let hasIndexes = false;
   /** Related entities are as of the change's block, so an event is the same whenever it is read. */
-  const planEvent = (block: number, own: Planning): Projector<Cells> =>
-    projectObject(field.children, (child): Projector<Cells> => {
+  const planEvent = (block: number, own: Planning): Projector<Cells> => {
+    const { replySize } = own;
+    const projectMember = (child: Selected): Projector<Cells> => {
       if (child.name === "cursor") return (cells) => codec.encode(readKeys(cells));
       if (child.name !== "node") return use(child.name === "block" ? CHANGE_BLOCK : CHANGE_IS_DELETION);
       const asOf = { block, hasIndexes: () => hasIndexes };
-      return projectRow(child, rootSource({ deploymentId, table, asOf }, model, own), use, own);
-    });
+      return projectRow(child, rootSource({ deploymentId, table, asOf }, model, own), use, replySize);
+    };
+    const projectRoot = (root: Selected): Projector<Cells> =>
+      projectObject(root.children, replySize, root === field ? projectMember : projectRoot);
+    return projectObject(fields, replySize, projectRoot);
+  };
   const plainEvent = planEvent(0, planning);
   const hasRelations = planning.levels.length > 0;
   const fromBlock = args.fromBlock === undefined ? undefined : startOfBlock(args.fromBlock);
@@ -92,8 +90,8 @@ export function planSubscription(fields: readonly Selected[], planning: Planning
       const first = rows[0] as Cells;
       if (!hasRelations) {
         // Each event is a reply of its own.
-        planning.replyBytes = 0;
-        return [wrap(plainEvent(first))];
+        planning.replySize.reset();
+        return [plainEvent(first)];
       }
       const blockOf = use(CHANGE_BLOCK);
       const own = startPlanning(planning.variables, planning.limits);
@@ -102,7 +100,7 @@ export function planSubscription(fields: readonly Selected[], planning: Planning
         hasIndexes ||= (await snapshot.progress(deploymentId)).caughtUp;
         await fillRelations(snapshot, own);
       });
-      return events.map(wrap);
+      return events;
     },
   };
 }

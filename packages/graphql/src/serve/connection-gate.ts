@@ -6,68 +6,68 @@ export type ConnectionGate = <T>(namespace: string, work: () => Promise<T>) => P
 
 const MAX_WAITING_PER_NAMESPACE = 10_000;
 
-interface Line {
+interface Queue {
   running: number;
   readonly waiting: Set<() => void>;
 }
 
 /**
  * Lets no more work through than the pool has connections, since the driver would queue a quick statement on a
- * connection behind a slow one. A free connection goes to the namespace that holds the fewest.
+ * connection behind a slow one. A free connection goes to the namespace that is using the fewest.
  */
 export function createConnectionGate(limits: QueryLimits): ConnectionGate {
-  const lines = new Map<string, Line>();
+  const queues = new Map<string, Queue>();
   let running = 0;
-  const hasRoom = (line: Line): boolean =>
-    running < limits.connections && line.running < limits.connectionsPerNamespace;
+  const hasRoom = (queue: Queue): boolean =>
+    running < limits.connections && queue.running < limits.connectionsPerNamespace;
 
-  function admit(line: Line): void {
+  function admit(queue: Queue): void {
     running++;
-    line.running++;
+    queue.running++;
   }
 
-  function wait(namespace: string, line: Line): Promise<void> {
+  function wait(namespace: string, queue: Queue): Promise<void> {
     const busy = (): Error =>
       queryError("UNAVAILABLE", `Too many queries of ${namespace} are waiting for the database. Try again shortly.`);
-    if (line.waiting.size >= MAX_WAITING_PER_NAMESPACE) return Promise.reject(busy());
+    if (queue.waiting.size >= MAX_WAITING_PER_NAMESPACE) return Promise.reject(busy());
     return new Promise((resolve, reject) => {
       const timer = setTimeout(() => {
-        line.waiting.delete(start);
-        if (line.running + line.waiting.size === 0) lines.delete(namespace);
+        queue.waiting.delete(start);
+        if (queue.running + queue.waiting.size === 0) queues.delete(namespace);
         reject(busy());
       }, limits.queueTimeoutMs);
       const start = (): void => {
         clearTimeout(timer);
-        line.waiting.delete(start);
-        admit(line);
+        queue.waiting.delete(start);
+        admit(queue);
         resolve();
       };
-      line.waiting.add(start);
+      queue.waiting.add(start);
     });
   }
 
-  function release(namespace: string, line: Line): void {
+  function release(namespace: string, queue: Queue): void {
     running--;
-    line.running--;
-    // To the back, so that namespaces that hold equally many take turns.
-    lines.delete(namespace);
-    if (line.running + line.waiting.size > 0) lines.set(namespace, line);
-    let next: Line | undefined;
-    for (const other of lines.values()) {
+    queue.running--;
+    // To the back, so that namespaces that use equally many take turns.
+    queues.delete(namespace);
+    if (queue.running + queue.waiting.size > 0) queues.set(namespace, queue);
+    let next: Queue | undefined;
+    for (const other of queues.values()) {
       if (other.waiting.size > 0 && hasRoom(other) && (!next || other.running < next.running)) next = other;
     }
     next?.waiting.values().next().value?.();
   }
 
   return async (namespace, work) => {
-    const line = lines.get(namespace) ?? { running: 0, waiting: new Set() };
-    lines.set(namespace, line);
-    if (hasRoom(line)) admit(line);
-    else await wait(namespace, line);
+    const queue = queues.get(namespace) ?? { running: 0, waiting: new Set() };
+    queues.set(namespace, queue);
+    if (hasRoom(queue)) admit(queue);
+    else await wait(namespace, queue);
     try {
       return await work();
     } finally {
-      release(namespace, line);
+      release(namespace, queue);
     }
   };
 }

@@ -1,4 +1,5 @@
 import {
+  type ASTNode,
   type DocumentNode,
   GraphQLError,
   type GraphQLSchema,
@@ -6,6 +7,8 @@ import {
   getVariableValues,
   Kind,
   Lexer,
+  type Location,
+  type NameNode,
   parse,
   Source,
   TokenKind,
@@ -15,7 +18,7 @@ import {
 import { LRUCache } from "lru-cache";
 import type { QueryLimits } from "../limits.ts";
 import { type Operation, type Selected, selectFields, type Variables } from "../plan/selection.ts";
-import { type ErrorCode, queryError } from "../query-error.ts";
+import { type ErrorCode, MAX_LOCATIONS, queryError } from "../query-error.ts";
 
 export interface RequestParameters {
   readonly query?: string;
@@ -40,6 +43,7 @@ const MAX_TOKENS = 50_000;
 const MAX_NESTING = 128;
 /** Validation compares each two fields that have one name, and each two fragments. */
 const MAX_FIELD_PAIRS = 250_000;
+const MAX_ERRORS = 20;
 const CACHED_BYTES = 32 * 1024 * 1024;
 
 const tooNested = (): GraphQLError =>
@@ -77,6 +81,41 @@ function checkRepetition(document: DocumentNode): void {
   });
 }
 
+/** The names that a client makes up. Any other must be in the schema. */
+function checkNames(document: DocumentNode, { maxNameLength }: QueryLimits): void {
+  const check = (name: NameNode | undefined): void => {
+    if (!name || name.value.length <= maxNameLength) return;
+    const problem = `The name "${name.value.slice(0, 20)}…" has ${name.value.length} characters`;
+    throw queryError("LIMIT_EXCEEDED", `${problem}, and can have at most ${maxNameLength}. Shorten it.`);
+  };
+  visit(document, {
+    Field: ({ alias }) => check(alias),
+    OperationDefinition: ({ name }) => check(name),
+    FragmentDefinition: ({ name }) => check(name),
+    Variable: ({ name }) => check(name),
+  });
+}
+
+/**
+ * One error can point at thousands of nodes, and graphql scans the query for the line of each. So the nodes' locations
+ * are set aside meanwhile, and only the first few of each error are looked up.
+ */
+function validateDocument(schema: GraphQLSchema, document: DocumentNode, source: Source): void {
+  const locations = new Map<ASTNode, Location | undefined>();
+  visit(document, {
+    enter(node): void {
+      locations.set(node, node.loc);
+      Object.assign(node, { loc: undefined });
+    },
+  });
+  const errors = validate(schema, document, undefined, { maxErrors: MAX_ERRORS }).map(({ message, nodes }) => {
+    const positions = nodes?.slice(0, MAX_LOCATIONS).flatMap((node) => locations.get(node)?.start ?? []);
+    return queryError("GRAPHQL_VALIDATION_FAILED", message, { source, positions });
+  });
+  if (errors.length > 0) throw new AggregateError(errors);
+  for (const [node, loc] of locations) Object.assign(node, { loc });
+}
+
 /** graphql reads input fields with no check that they are the object's own, so it would find a `constructor` in all. */
 function withoutPrototypes(value: unknown, nesting: number): unknown {
   if (value === null || typeof value !== "object") return value;
@@ -93,7 +132,12 @@ interface CheckedOperation extends Omit<Operation, "schema"> {
   readonly isFixed: boolean;
 }
 
-function checkOperation(schema: GraphQLSchema, query: string, operationName?: string | null): CheckedOperation {
+function checkOperation(
+  schema: GraphQLSchema,
+  limits: QueryLimits,
+  query: string,
+  operationName?: string | null,
+): CheckedOperation {
   const source = new Source(query);
   let tokens: number;
   let document: DocumentNode;
@@ -103,9 +147,9 @@ function checkOperation(schema: GraphQLSchema, query: string, operationName?: st
   } catch (error) {
     throw error instanceof GraphQLError && !error.extensions.code ? refuse("GRAPHQL_PARSE_FAILED", [error]) : error;
   }
+  checkNames(document, limits);
   checkRepetition(document);
-  const errors = validate(schema, document, undefined, { maxErrors: 20 });
-  if (errors.length > 0) throw refuse("GRAPHQL_VALIDATION_FAILED", errors);
+  validateDocument(schema, document, source);
   const definition = getOperationAST(document, operationName || undefined);
   if (!definition) throw queryError("BAD_USER_INPUT", '"operationName" must name one of the query\'s operations.');
   const fragments = document.definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
@@ -128,14 +172,14 @@ export function createRequestPreparer(limits: QueryLimits): PrepareRequest {
     const cacheKey = `${key} ${JSON.stringify(operationName ?? "")} ${query}`;
     let found = checked.get(cacheKey);
     if (!found) {
-      found = checkOperation(schema, query, operationName);
+      found = checkOperation(schema, limits, query, operationName);
       checked.set(cacheKey, found);
     }
     const operation = { schema, definition: found.definition, fragments: found.fragments };
 
     const given = withoutPrototypes(inputs ?? {}, 0) as Variables;
     const { coerced, errors } = getVariableValues(schema, found.definition.variableDefinitions ?? [], given, {
-      maxErrors: 20,
+      maxErrors: MAX_ERRORS,
     });
     if (errors) throw refuse("BAD_USER_INPUT", errors);
     const variables: Variables = Object.assign(Object.create(null), coerced);

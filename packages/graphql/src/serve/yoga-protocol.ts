@@ -1,5 +1,6 @@
 import { type ExecutionResult, GraphQLError } from "graphql";
 import { createYoga, type Plugin } from "graphql-yoga";
+import { shortenMessage } from "../query-error.ts";
 import type { RequestParameters } from "./documents.ts";
 import type { Result } from "./query-service.ts";
 
@@ -36,6 +37,10 @@ export function createYogaProtocol(): Protocol {
         throw new GraphQLError('"operationName" must be a string.', { extensions });
       }
       setParamsHandler(() => context.execute(params) as Promise<ExecutionResult>);
+    },
+    onResultProcess({ result }): void {
+      // yoga's own errors quote the request too.
+      for (const error of ("errors" in result && result.errors) || []) error.message = shortenMessage(error.message);
     },
   };
   const yoga = createYoga<Context>({
