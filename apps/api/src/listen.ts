@@ -1,17 +1,22 @@
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer, type ServerResponse, STATUS_CODES } from "node:http";
 import type { AddressInfo } from "node:net";
+import type { Duplex } from "node:stream";
 import { describeError, UserError } from "@forc-index/errors";
+import type { ErrorReply } from "@forc-index/sdk";
 import { getRequestListener } from "@hono/node-server";
 import type { Hono } from "hono";
 
 const DRAIN_MS = 15_000;
 /** Longer than load balancers keep an idle connection, or they would send requests into one that is closing. */
 const KEEP_ALIVE_MS = 75_000;
+/** From a request's first byte to its last. It lets a bundle of the default quota through at 70 KB a second. */
+const REQUEST_DEADLINE_MS = 120_000;
 
 export interface ListenOptions {
   readonly host: string;
   readonly port: number;
+  readonly requestDeadlineMs?: number;
   /** Ends whatever would keep a request open for ever. */
   readonly beforeDrain?: () => Promise<unknown>;
   /** Also runs if the port cannot be had. */
@@ -24,15 +29,44 @@ export interface RunningServer {
   stop(): Promise<void>;
 }
 
+/** Answers a request that never arrived whole. Node's own answers have the same statuses, but give no cause. */
+function refuse(socket: Duplex, { code = "" }: NodeJS.ErrnoException, deadlineMs: number): void {
+  const refusals: Record<string, [number, string, string]> = {
+    ERR_HTTP_REQUEST_TIMEOUT: [
+      408,
+      `The request did not arrive whole within ${deadlineMs / 1000} s.`,
+      "Send it again.",
+    ],
+    HPE_HEADER_OVERFLOW: [431, "The request's URL and headers are too long.", "Send a long query by POST."],
+  };
+  const [status, message, hint] = refusals[code] ?? [400, "The request is not valid HTTP.", undefined];
+  const body = JSON.stringify({ error: { message, hint } } satisfies ErrorReply);
+  const headers = `connection: close\r\ncontent-type: application/json\r\ncontent-length: ${body.length}`;
+  socket.write(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${headers}\r\n\r\n${body}`);
+}
+
 export async function listen(
   app: Hono,
-  { host, port, beforeDrain, afterDrain }: ListenOptions,
+  { host, port, requestDeadlineMs = REQUEST_DEADLINE_MS, beforeDrain, afterDrain }: ListenOptions,
 ): Promise<RunningServer> {
   const answer = getRequestListener(app.fetch);
-  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (request, response) => {
+  const responses = new WeakMap<Duplex, ServerResponse>();
+  const timeouts = {
+    keepAliveTimeout: KEEP_ALIVE_MS,
+    requestTimeout: requestDeadlineMs,
+    connectionsCheckingInterval: Math.min(requestDeadlineMs, 1000),
+  };
+  const server = createServer(timeouts, (request, response) => {
+    responses.set(request.socket, response);
     // A client that is never idle would otherwise keep its connection until it is cut off in mid-request.
     if (!server.listening) response.setHeader("connection", "close");
     return answer(request, response);
+  });
+  server.on("clientError", (error, socket) => {
+    const response = responses.get(socket);
+    const isMidReply = response?.headersSent && !response.writableEnded;
+    if (socket.writable && !isMidReply) refuse(socket, error, requestDeadlineMs);
+    socket.destroy();
   });
 
   async function stop(): Promise<void> {

@@ -20,6 +20,7 @@ import { RequestError } from "./request-error.ts";
 export interface ApiOptions extends OperationsOptions {
   readonly host: string;
   readonly port: number;
+  readonly requestDeadlineMs?: number;
   /** Each is valid for every namespace. */
   readonly adminTokens: readonly string[];
   readonly hosting?: Partial<Hosting>;

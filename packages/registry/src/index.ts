@@ -1,11 +1,20 @@
 export { type Account, listAccounts, saveAccount } from "./accounts/accounts.ts";
 export { CHALLENGE_MINUTES, createChallenge, findChallenge, spendChallenge } from "./accounts/challenges.ts";
+export { lockAccount, lockNamespace } from "./accounts/locks.ts";
 export { changeNamespace, type NamespaceChange } from "./accounts/namespace-change.ts";
-export { type NamespaceState, type Role, readNamespaces } from "./accounts/namespace-state.ts";
 export {
+  type NamespaceState,
+  type QuotaName,
+  type Role,
+  readNamespace,
+  readNamespaces,
+} from "./accounts/namespace-state.ts";
+export {
+  type AccountRights,
   createToken,
   hashSecret,
   listTokens,
+  lockToken,
   type NewToken,
   revokeToken,
   type Token,
@@ -56,4 +65,4 @@ export { readHeartbeats, readStorageTotals, recordHeartbeat, tallyDeployments } 
 export { migrateDatabase } from "./migrate.ts";
 export { enforceQuotas } from "./usage/holds.ts";
 export { countHandlerTime, countQueries, measureStorage, readQueryRates } from "./usage/metering.ts";
-export { type DefaultQuotas, defaultQuotas, type QuotaName, quotaOf, reachedQuotas } from "./usage/quotas.ts";
+export { type DefaultQuotas, defaultQuotas, quotaOf, reachedQuotas } from "./usage/quotas.ts";

@@ -1,8 +1,9 @@
+import type { RegistryTransaction } from "@forc-index/postgres";
 import { changeNamespace, type NamespaceChange, type NamespaceState } from "@forc-index/registry";
 import { RequestError } from "../request-error.ts";
 import type { Caller } from "./access/caller.ts";
 import { noSuchNamespace, notYours } from "./access/rules.ts";
-import type { Management } from "./route.ts";
+import type { Hosting } from "./route.ts";
 
 export async function makeOwner(change: NamespaceChange, address: string, limit: number): Promise<void> {
   if ((await change.countOwned(address)) >= limit) {
@@ -20,24 +21,25 @@ export async function makeOwner(change: NamespaceChange, address: string, limit:
  * the operator claims has no members, and is not free either.
  */
 export async function inNamespace<Result>(
-  { registry, namespacesPerAccount }: Management,
+  transaction: RegistryTransaction,
+  { namespacesPerAccount }: Hosting,
   caller: Caller,
   name: string,
-  change: (namespace: NamespaceChange, standing: NamespaceState) => Promise<Result>,
+  change: (namespace: NamespaceChange, state: NamespaceState) => Promise<Result>,
 ): Promise<Result> {
-  return await changeNamespace(registry, name, async (namespace) => {
-    let standing = await namespace.read();
-    if (!standing) {
+  return await changeNamespace(transaction, name, async (namespace) => {
+    let state = await namespace.read();
+    if (!state) {
       if (caller.token?.namespace) throw noSuchNamespace(name);
       await namespace.create();
       if (caller.address !== null) await makeOwner(namespace, caller.address, namespacesPerAccount);
-      standing = (await namespace.read()) as NamespaceState;
+      state = (await namespace.read()) as NamespaceState;
     }
     const allowed =
       caller.address === null
         ? caller.operator || caller.roles.has(name)
-        : standing.members.some(({ address }) => address === caller.address);
+        : state.members.some(({ address }) => address === caller.address);
     if (!allowed) throw notYours(name);
-    return await change(namespace, standing);
+    return await change(namespace, state);
   });
 }

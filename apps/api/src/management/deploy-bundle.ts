@@ -1,7 +1,8 @@
 import { UserError } from "@forc-index/errors";
+import type { RegistryTransaction } from "@forc-index/postgres";
 import {
-  appendLogLines,
   type DefaultQuotas,
+  type DeployRequest,
   type DeployResult,
   deploy,
   listNetworks,
@@ -14,7 +15,7 @@ import { RequestError } from "../request-error.ts";
 import type { Caller } from "./access/caller.ts";
 import { chooseNetwork } from "./choose-network.ts";
 import { inNamespace } from "./claim-namespace.ts";
-import type { Management } from "./route.ts";
+import type { Hosting, Management } from "./route.ts";
 
 /** The namespace's route has a field for each identifier, with `-` spelt `_`. */
 function refuseCollision({ name, indexers }: NamespaceState, identifier: string): void {
@@ -30,19 +31,19 @@ function refuseCollision({ name, indexers }: NamespaceState, identifier: string)
 }
 
 /** Throws if a quota keeps this indexer from being made, or from being set running. */
-export function refuseOverQuota(standing: NamespaceState, identifier: string, defaults: DefaultQuotas): void {
-  const { indexers, storageBytes, handlerMsPerDay } = reachedQuotas(standing, defaults);
-  const existing = standing.indexers.find((indexer) => indexer.identifier === identifier);
+export function refuseOverQuota(state: NamespaceState, identifier: string, defaults: DefaultQuotas): void {
+  const { indexers, storageBytes, handlerMsPerDay } = reachedQuotas(state, defaults);
+  const existing = state.indexers.find((indexer) => indexer.identifier === identifier);
   const cause = storageBytes ?? (existing ? existing.usesHandlers && handlerMsPerDay : indexers);
-  if (cause) throw new RequestError(403, cause, `\`forc index usage ${standing.name}\` shows what it uses.`);
+  if (cause) throw new RequestError(403, cause, `\`forc index usage ${state.name}\` shows what it uses.`);
 }
 
-export async function deployBundle(
+/** The slow part of a deploy, which changes nothing. */
+export async function planDeploy(
   management: Management,
-  caller: Caller,
   { namespace, identifier }: IndexerName,
   upload: { readonly text: string; readonly reindex: boolean },
-): Promise<DeployResult> {
+): Promise<DeployRequest> {
   const { request, wanted } = await management.planUpload(upload.text);
   const { startBlock } = request;
   if (request.namespace !== namespace || request.identifier !== identifier) {
@@ -53,15 +54,18 @@ export async function deployBundle(
   }
   if (startBlock > MAX_HEIGHT) throw new UserError(`No chain has reached block ${startBlock}.`, "Lower `start_block`.");
   const network = chooseNetwork(wanted, await listNetworks(management.sql));
+  return { ...request, network, reindex: upload.reindex };
+}
 
-  const result = await inNamespace(management, caller, namespace, ({ registry }, standing) => {
-    refuseCollision(standing, identifier);
-    refuseOverQuota(standing, identifier, management.quotas);
-    return deploy(registry, { ...request, network, reindex: upload.reindex });
+export async function deployBundle(
+  transaction: RegistryTransaction,
+  hosting: Hosting,
+  caller: Caller,
+  request: DeployRequest,
+): Promise<DeployResult> {
+  return await inNamespace(transaction, hosting, caller, request.namespace, (_, state) => {
+    refuseCollision(state, request.identifier);
+    refuseOverQuota(state, request.identifier, hosting.quotas);
+    return deploy(transaction, request);
   });
-  if (result.outcome === "created") {
-    const message = `Deployed, to index network "${network}" from block ${startBlock}.`;
-    await appendLogLines(management.sql, result.id, [{ level: "info", blockHeight: null, message }]);
-  }
-  return result;
 }

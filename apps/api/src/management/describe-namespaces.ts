@@ -13,15 +13,15 @@ import { noSuchNamespace } from "./access/rules.ts";
 import type { Management } from "./route.ts";
 
 /** No quota goes above what the format allows. A free namespace has the default. */
-export function bundleLimit(standing: NamespaceState | undefined, caller: Caller, defaults: DefaultQuotas): number {
+export function bundleLimit(state: NamespaceState | undefined, caller: Caller, defaults: DefaultQuotas): number {
   const whenFree = caller.operator ? null : defaults.bundleBytes;
-  return Math.min((standing ? quotaOf(standing, "bundleBytes", defaults) : whenFree) ?? Infinity, MAX_BUNDLE_BYTES);
+  return Math.min((state ? quotaOf(state, "bundleBytes", defaults) : whenFree) ?? Infinity, MAX_BUNDLE_BYTES);
 }
 
-function describe({ quotas, defaultQueryRate }: Management, caller: Caller, standing: NamespaceState): NamespaceReply {
-  const { name, members, usage, overrides, throttled, createdAt } = standing;
+function describe({ quotas, defaultQueryRate }: Management, caller: Caller, state: NamespaceState): NamespaceReply {
+  const { name, members, usage, overrides, throttled, createdAt } = state;
   const queriesPerSecond = overrides.queriesPerSecond ?? defaultQueryRate;
-  const reached: Partial<Record<QuotaName, string>> = reachedQuotas(standing, quotas);
+  const reached: Partial<Record<QuotaName, string>> = reachedQuotas(state, quotas);
   if (throttled) {
     reached.queriesPerSecond = `Queries over ${queriesPerSecond} a second were refused in the last minute. Send fewer, or ask the operator for more.`;
   }
@@ -32,10 +32,10 @@ function describe({ quotas, defaultQueryRate }: Management, caller: Caller, stan
     createdAt: new Date(createdAt).toISOString(),
     members: [...members],
     quotas: {
-      indexers: quotaOf(standing, "indexers", quotas),
-      storageBytes: quotaOf(standing, "storageBytes", quotas),
-      bundleBytes: bundleLimit(standing, caller, quotas),
-      handlerMsPerDay: quotaOf(standing, "handlerMsPerDay", quotas),
+      indexers: quotaOf(state, "indexers", quotas),
+      storageBytes: quotaOf(state, "storageBytes", quotas),
+      bundleBytes: bundleLimit(state, caller, quotas),
+      handlerMsPerDay: quotaOf(state, "handlerMsPerDay", quotas),
       queriesPerSecond,
     },
     usage,
@@ -49,12 +49,12 @@ export function namespacesOf(caller: Caller): string[] | undefined {
 }
 
 export async function describeNamespaces(management: Management, caller: Caller): Promise<NamespaceReply[]> {
-  const standings = await readNamespaces(management.sql, namespacesOf(caller));
-  return standings.map((standing) => describe(management, caller, standing));
+  const states = await readNamespaces(management.sql, namespacesOf(caller));
+  return states.map((state) => describe(management, caller, state));
 }
 
 export async function describeNamespace(management: Management, caller: Caller, name: string): Promise<NamespaceReply> {
-  const [standing] = await readNamespaces(management.sql, [name]);
-  if (!standing) throw noSuchNamespace(name);
-  return describe(management, caller, standing);
+  const [state] = await readNamespaces(management.sql, [name]);
+  if (!state) throw noSuchNamespace(name);
+  return describe(management, caller, state);
 }

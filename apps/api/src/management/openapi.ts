@@ -13,19 +13,9 @@ const refusal: ResponseConfig = {
   content: asJson(errorReply.meta({ id: "Error" })),
 };
 
-function describeRoute({
-  method,
-  path,
-  name,
-  summary,
-  access,
-  query,
-  body,
-  upload,
-  reply,
-  created,
-}: Route): RouteConfig {
-  const input = body ?? upload;
+function describeRoute(route: Route): RouteConfig {
+  const { method, path, name, summary, access, query, body, reply, created } = route;
+  const input = route.method === "get" ? undefined : (body ?? route.upload);
   return {
     method,
     path: `/v1${path.replace(/:(\w+)/g, "{$1}")}`,

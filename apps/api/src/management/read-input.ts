@@ -1,5 +1,4 @@
 import { UserError } from "@forc-index/errors";
-import type { Context } from "hono";
 import { z } from "zod";
 import { RequestError } from "../request-error.ts";
 
@@ -15,26 +14,44 @@ export function validate<Value>(part: string, schema: z.ZodType<Value>, input: u
   throw new UserError(`The request's ${part} is not valid${place}: ${cause}.`);
 }
 
-/** Undefined if the body is longer than `maxBytes`. */
-export async function readText({ req }: Context, maxBytes: number): Promise<string | undefined> {
-  if (Number(req.header("content-length")) > maxBytes) return undefined;
+interface ReadOptions {
+  /** Its reason is thrown, even while no bytes are coming. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (bytes: number) => void;
+}
+
+/** Undefined if the body is longer than `maxBytes`. The server cuts off one that is late: see listen.ts. */
+export async function readText(
+  request: Request,
+  maxBytes: number,
+  { signal, onProgress }: ReadOptions = {},
+): Promise<string | undefined> {
+  if (Number(request.headers.get("content-length")) > maxBytes) return undefined;
+  if (!request.body) return "";
+  // Cancelling the stream would close the connection before the refusal is sent.
+  const reader = request.body.getReader();
+  signal?.addEventListener("abort", () => reader.releaseLock());
   const pieces: Uint8Array[] = [];
   let bytes = 0;
   try {
-    for await (const piece of req.raw.body?.values({ preventCancel: true }) ?? []) {
-      bytes += piece.length;
+    for (let piece = await reader.read(); !piece.done; piece = await reader.read()) {
+      bytes += piece.value.length;
       if (bytes > maxBytes) return undefined;
-      pieces.push(piece);
+      pieces.push(piece.value);
+      onProgress?.(bytes);
     }
   } catch (cause) {
+    signal?.throwIfAborted();
     throw new UserError("The request's body was cut short.", "Send it again.", { cause });
+  } finally {
+    reader.releaseLock();
   }
   return new TextDecoder().decode(Buffer.concat(pieces));
 }
 
 /** An empty body counts as `{}`. */
-export async function readJson(context: Context): Promise<unknown> {
-  const text = await readText(context, MAX_BODY_BYTES);
+export async function readJson(request: Request): Promise<unknown> {
+  const text = await readText(request, MAX_BODY_BYTES);
   if (text === undefined) throw new RequestError(413, `The request's body is over ${MAX_BODY_BYTES} bytes.`);
   try {
     return JSON.parse(text || "{}");

@@ -1,4 +1,4 @@
-import type { Database } from "@forc-index/postgres";
+import type { RegistryTransaction, Sql } from "@forc-index/postgres";
 import { checkName } from "@forc-index/project";
 import type { DefaultQuotas } from "@forc-index/registry";
 import { addressInput } from "@forc-index/sdk";
@@ -22,7 +22,9 @@ export interface Hosting {
   readonly requestsPerSecond: number;
 }
 
-export interface Management extends Database, Hosting {
+/** What a route works with outside its change. `sql` is for reading. */
+export interface Management extends Hosting {
+  readonly sql: Sql;
   readonly defaultQueryRate: number;
   readonly planUpload: UploadPlanner;
 }
@@ -53,14 +55,7 @@ export interface RouteRequest<Path extends string, Access, Query, Body> {
 }
 
 /** All there is to say about a route. Serving, validating, checking access and OpenAPI all work from this. */
-export interface Route<
-  Path extends string = string,
-  Access extends AccessRule = AccessRule,
-  Query = unknown,
-  Body = unknown,
-  Reply = unknown,
-> {
-  readonly method: "get" | "post" | "put" | "patch" | "delete";
+interface RouteDescription<Path extends string, Access extends AccessRule, Query, Body, Reply> {
   /** Beneath /v1. */
   readonly path: Path;
   /** OpenAPI's operation id. */
@@ -69,22 +64,74 @@ export interface Route<
   readonly access: Access;
   /** Whether it counts against the rate of sign-ins. */
   readonly signsIn?: true;
-  /** Whether it can take long enough that an account's calls should wait for each other. */
-  readonly slow?: true;
   readonly query?: z.ZodType<Query> & z.ZodObject;
   readonly body?: z.ZodType<Body>;
-  /** Describes a body that the route reads for itself. */
-  readonly upload?: z.ZodType;
   /** Without one, the answer is 204. */
   readonly reply?: z.ZodType<Reply>;
   /** When it answers 201. */
   readonly created?: { readonly description: string; when(reply: Reply): boolean };
-  handle(request: RouteRequest<Path, Access, Query, Body>, management: Management): Promise<NoInfer<Reply>>;
 }
 
-export function defineRoute<Path extends string, Access extends AccessRule, Query, Body, Reply = void>(
-  route: Route<Path, Access, Query, Body, Reply>,
+export interface ReadRoute<
+  Path extends string = string,
+  Access extends AccessRule = AccessRule,
+  Query = unknown,
+  Reply = unknown,
+> extends RouteDescription<Path, Access, Query, unknown, Reply> {
+  readonly method: "get";
+  handle(request: RouteRequest<Path, Access, Query, unknown>, management: Management): Promise<NoInfer<Reply>>;
+}
+
+/** Its steps run in the order in which they stand here. Only `change` is given a transaction to write in. */
+export interface ChangeRoute<
+  Path extends string = string,
+  Access extends AccessRule = AccessRule,
+  Query = unknown,
+  Body = unknown,
+  Reply = unknown,
+  Prepared = unknown,
+  Result = unknown,
+> extends RouteDescription<Path, Access, Query, Body, Reply> {
+  readonly method: "post" | "put" | "patch" | "delete";
+  /** It skips the account's queue, which the bearer of a stolen token could keep full. */
+  readonly revokes?: true;
+  /** Describes a body that is a bundle. `prepare` gets its text. */
+  readonly upload?: z.ZodType;
+  /** Slow work, with no lock taken. What it reads may be out of date by the time of the change. */
+  prepare?(
+    request: RouteRequest<Path, Access, Query, Body> & { readonly upload: string },
+    management: Management,
+  ): Promise<Prepared>;
+  /** Runs once `access` has been checked again, with the caller's rights and the path's namespace locked. */
+  change(
+    request: RouteRequest<Path, Access, Query, Body> & { readonly prepared: Prepared },
+    transaction: RegistryTransaction,
+    hosting: Hosting,
+  ): Promise<Result>;
+  /** Makes the reply, after the commit. Without it, the reply is what `change` returned. */
+  respond?(
+    request: RouteRequest<Path, Access, Query, Body> & { readonly result: Result },
+    management: Management,
+  ): Promise<NoInfer<Reply>>;
+}
+
+export type Route = ReadRoute | ChangeRoute;
+
+export function defineRead<Path extends string, Access extends AccessRule, Query, Reply>(
+  route: ReadRoute<Path, Access, Query, Reply>,
 ): Route {
+  return route as unknown as Route;
+}
+
+export function defineChange<
+  Path extends string,
+  Access extends AccessRule,
+  Query,
+  Body,
+  Prepared,
+  Result,
+  Reply = void,
+>(route: ChangeRoute<Path, Access, Query, Body, Reply, Prepared, Result>): Route {
   return route as unknown as Route;
 }
 

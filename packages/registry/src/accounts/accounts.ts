@@ -1,4 +1,7 @@
-import type { Queryable } from "@forc-index/postgres";
+import type { Queryable, RegistryTransaction } from "@forc-index/postgres";
+import { sql } from "drizzle-orm";
+import { accounts } from "./account-tables.ts";
+import { lockAccount } from "./locks.ts";
 
 export interface Account {
   readonly address: string;
@@ -13,11 +16,17 @@ export async function listAccounts(sql: Queryable, address?: string): Promise<Ac
     ${address === undefined ? sql`` : sql`where address = ${address}`} order by created_at, address`;
 }
 
-/** Makes the account if there is none. Without `suspended`, one that exists stays as it is. */
-export async function saveAccount(sql: Queryable, address: string, suspended?: boolean): Promise<Account> {
-  const [account] = await sql<[Account]>`
-    insert into forc_index.accounts (address, suspended) values (${address}, ${suspended ?? false})
-    on conflict (address) do update set suspended = coalesce(${suspended ?? null}::boolean, accounts.suspended)
-    returning address, suspended, created_at as "createdAt"`;
-  return account;
+/** Makes the account if there is none. Without `suspended`, one that exists stays as it is. It is left locked. */
+export async function saveAccount(
+  transaction: RegistryTransaction,
+  address: string,
+  suspended?: boolean,
+): Promise<Account> {
+  await lockAccount(transaction, address);
+  const [account] = await transaction
+    .insert(accounts)
+    .values({ address, suspended })
+    .onConflictDoUpdate({ target: accounts.address, set: { suspended: suspended ?? sql`${accounts.suspended}` } })
+    .returning();
+  return account as Account;
 }

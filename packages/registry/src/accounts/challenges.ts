@@ -1,5 +1,7 @@
 import { randomBytes } from "node:crypto";
-import type { Queryable } from "@forc-index/postgres";
+import type { Queryable, RegistryTransaction } from "@forc-index/postgres";
+import { eq, sql } from "drizzle-orm";
+import { challenges } from "./account-tables.ts";
 
 export const CHALLENGE_MINUTES = 10;
 
@@ -11,16 +13,20 @@ export interface StoredChallenge {
 }
 
 /** It also clears out those that have expired. */
-export async function createChallenge(sql: Queryable, address: string, service: string): Promise<StoredChallenge> {
-  const [challenge] = await sql<[StoredChallenge]>`
-    with expired as (
-      delete from forc_index.challenges
-      where nonce in (select nonce from forc_index.challenges where expires_at < now() for update skip locked))
-    insert into forc_index.challenges (nonce, address, service, expires_at)
-    values (${randomBytes(16).toString("hex")}, ${address}, ${service},
-      date_trunc('second', now()) + ${CHALLENGE_MINUTES} * interval '1 minute')
-    returning nonce, address, service, expires_at as "expiresAt"`;
-  return challenge;
+export async function createChallenge(
+  transaction: RegistryTransaction,
+  address: string,
+  service: string,
+): Promise<StoredChallenge> {
+  await transaction
+    .delete(challenges)
+    .where(sql`nonce in (select nonce from forc_index.challenges where expires_at < now() for update skip locked)`);
+  const expiresAt = sql`date_trunc('second', now()) + ${CHALLENGE_MINUTES} * interval '1 minute'`;
+  const [challenge] = await transaction
+    .insert(challenges)
+    .values({ nonce: randomBytes(16).toString("hex"), address, service, expiresAt })
+    .returning();
+  return challenge as StoredChallenge;
 }
 
 export async function findChallenge(sql: Queryable, nonce: string): Promise<StoredChallenge | undefined> {
@@ -31,6 +37,6 @@ export async function findChallenge(sql: Queryable, nonce: string): Promise<Stor
 }
 
 /** True for only one of all who try. */
-export async function spendChallenge(sql: Queryable, nonce: string): Promise<boolean> {
-  return (await sql`delete from forc_index.challenges where nonce = ${nonce}`).count === 1;
+export async function spendChallenge(transaction: RegistryTransaction, nonce: string): Promise<boolean> {
+  return (await transaction.delete(challenges).where(eq(challenges.nonce, nonce))).count === 1;
 }

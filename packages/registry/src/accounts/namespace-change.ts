@@ -1,13 +1,12 @@
-import type { Registry } from "@forc-index/postgres";
+import type { RegistryTransaction } from "@forc-index/postgres";
 import { and, eq, sql } from "drizzle-orm";
 import { REGISTRY_CHANNEL } from "../deployments/changes.ts";
 import { accounts, members, namespaces } from "./account-tables.ts";
-import { NAMESPACE_QUERY, type NamespaceState, type Role } from "./namespace-state.ts";
+import { lock, lockNamespace } from "./locks.ts";
+import { type NamespaceState, type Role, readNamespace } from "./namespace-state.ts";
 
-/** One namespace, held still for the length of a transaction. */
+/** One namespace, locked for the length of a transaction. */
 export interface NamespaceChange {
-  /** What is done through it is part of the same transaction. */
-  readonly registry: Registry;
   /** Undefined while the namespace is free. */
   read(): Promise<NamespaceState | undefined>;
   create(): Promise<void>;
@@ -23,52 +22,39 @@ export interface NamespaceChange {
 
 /** Claims, members and whatever counts against a quota change one at a time, so no two can pass the same check. */
 export async function changeNamespace<Result>(
-  registry: Registry,
+  transaction: RegistryTransaction,
   name: string,
   change: (namespace: NamespaceChange) => Promise<Result>,
 ): Promise<Result> {
-  return await registry.transaction(async (transaction) => {
-    const lock = async (subject: string): Promise<void> => {
-      await transaction.execute(sql`select pg_advisory_xact_lock(hashtextextended(${`forc-index ${subject}`}, 0))`);
-    };
-    await lock(`namespace ${name}`);
-    const result = await change({
-      registry: transaction,
-      async read(): Promise<NamespaceState | undefined> {
-        const [row] = await transaction.execute<{ standing: NamespaceState }>(
-          sql`${sql.raw(NAMESPACE_QUERY)} where n.name = ${name}`,
-        );
-        return row?.standing;
-      },
-      async create(): Promise<void> {
-        await transaction.insert(namespaces).values({ name });
-      },
-      async release(): Promise<void> {
-        await transaction.delete(namespaces).where(eq(namespaces.name, name));
-      },
-      async countOwned(address: string): Promise<number> {
-        await lock(`namespaces of ${address}`);
-        return await transaction.$count(members, sql`address = ${address} and role = 'owner' and namespace <> ${name}`);
-      },
-      async setMember(address: string, role: Role): Promise<void> {
-        await transaction.insert(accounts).values({ address }).onConflictDoNothing();
-        await transaction
-          .insert(members)
-          .values({ namespace: name, address, role })
-          .onConflictDoUpdate({ target: [members.namespace, members.address], set: { role } });
-      },
-      async removeMember(address: string): Promise<void> {
-        await transaction.delete(members).where(and(eq(members.namespace, name), eq(members.address, address)));
-        // Or they would work again if the address were ever let back in.
-        await transaction.execute(
-          sql`delete from forc_index.tokens where namespace = ${name} and address = ${address}`,
-        );
-      },
-      async setOverrides(quotaOverrides: NamespaceState["overrides"]): Promise<void> {
-        await transaction.update(namespaces).set({ quotaOverrides }).where(eq(namespaces.name, name));
-      },
-    });
-    await transaction.execute(sql`select pg_notify(${REGISTRY_CHANNEL}, ${name})`);
-    return result;
+  await lockNamespace(transaction, name);
+  const result = await change({
+    read: () => readNamespace(transaction, name),
+    async create(): Promise<void> {
+      await transaction.insert(namespaces).values({ name });
+    },
+    async release(): Promise<void> {
+      await transaction.delete(namespaces).where(eq(namespaces.name, name));
+    },
+    async countOwned(address: string): Promise<number> {
+      await lock(transaction, `namespaces of ${address}`);
+      return await transaction.$count(members, sql`address = ${address} and role = 'owner' and namespace <> ${name}`);
+    },
+    async setMember(address: string, role: Role): Promise<void> {
+      await transaction.insert(accounts).values({ address }).onConflictDoNothing();
+      await transaction
+        .insert(members)
+        .values({ namespace: name, address, role })
+        .onConflictDoUpdate({ target: [members.namespace, members.address], set: { role } });
+    },
+    async removeMember(address: string): Promise<void> {
+      await transaction.delete(members).where(and(eq(members.namespace, name), eq(members.address, address)));
+      // Or they would work again if the address were ever let back in.
+      await transaction.execute(sql`delete from forc_index.tokens where namespace = ${name} and address = ${address}`);
+    },
+    async setOverrides(quotaOverrides: NamespaceState["overrides"]): Promise<void> {
+      await transaction.update(namespaces).set({ quotaOverrides }).where(eq(namespaces.name, name));
+    },
   });
+  await transaction.execute(sql`select pg_notify(${REGISTRY_CHANNEL}, ${name})`);
+  return result;
 }

@@ -1,7 +1,9 @@
-import type { Queryable } from "@forc-index/postgres";
-import type { QuotaName } from "../usage/quotas.ts";
+import type { Queryable, RegistryTransaction } from "@forc-index/postgres";
+import { sql } from "drizzle-orm";
 
 export type Role = "owner" | "member";
+
+export type QuotaName = "indexers" | "storageBytes" | "bundleBytes" | "handlerMsPerDay" | "queriesPerSecond";
 
 /** A namespace with all that decides who may do what in it. */
 export interface NamespaceState {
@@ -16,7 +18,7 @@ export interface NamespaceState {
 }
 
 /** One JSON column, which reads the same through drizzle and without it. */
-export const NAMESPACE_QUERY = `
+const NAMESPACE_QUERY = `
   select json_build_object(
     'name', n.name,
     'createdAt', n.created_at,
@@ -32,7 +34,7 @@ export const NAMESPACE_QUERY = `
       'handlerMsPerDay', case when u.handler_day = (now() at time zone 'UTC')::date then u.handler_ms else 0 end,
       'queriesPerSecond', round(case date_trunc('minute', now()) - u.query_minute
         when interval '0' then u.queries_before when interval '1 minute' then u.queries else 0 end / 60.0, 2)),
-    'throttled', coalesce(u.throttled_at > now() - interval '1 minute', false)) as standing
+    'throttled', coalesce(u.throttled_at > now() - interval '1 minute', false)) as state
   from forc_index.namespaces n
   left join forc_index.namespace_usage u on u.namespace = n.name
   cross join lateral (
@@ -44,9 +46,20 @@ export const NAMESPACE_QUERY = `
       from forc_index.deployments d left join forc_index.deployment_usage du on du.deployment = d.id
       where d.namespace = n.name and role <> 'retired' group by identifier) indexer) own`;
 
+/** Undefined while the namespace is free. */
+export async function readNamespace(
+  transaction: RegistryTransaction,
+  name: string,
+): Promise<NamespaceState | undefined> {
+  const [row] = await transaction.execute<{ state: NamespaceState }>(
+    sql`${sql.raw(NAMESPACE_QUERY)} where n.name = ${name}`,
+  );
+  return row?.state;
+}
+
 /** In order of name. Without `names`, all of them. */
 export async function readNamespaces(sql: Queryable, names?: readonly string[]): Promise<NamespaceState[]> {
-  const rows = await sql<{ standing: NamespaceState }[]>`
+  const rows = await sql<{ state: NamespaceState }[]>`
     ${sql.unsafe(NAMESPACE_QUERY)} ${names ? sql`where n.name = any(${names}::text[])` : sql``} order by n.name`;
-  return rows.map(({ standing }) => standing);
+  return rows.map(({ state }) => state);
 }

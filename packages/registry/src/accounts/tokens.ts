@@ -1,5 +1,8 @@
 import { createHash, randomBytes } from "node:crypto";
-import type { Queryable, Sql } from "@forc-index/postgres";
+import type { Queryable, RegistryTransaction } from "@forc-index/postgres";
+import { and, eq, getTableColumns, sql } from "drizzle-orm";
+import { tokens } from "./account-tables.ts";
+import { lockAccount } from "./locks.ts";
 import type { Role } from "./namespace-state.ts";
 
 /** It holds the format's version, and lets secret scanners know a token when they see one. */
@@ -23,11 +26,16 @@ export interface NewToken extends Pick<Token, "address" | "name" | "kind" | "nam
   readonly expiresInDays: number | undefined;
 }
 
-export interface TokenBearer extends Token {
+/** Of a token's account. */
+export interface AccountRights {
   readonly suspended: boolean;
-  /** Of its account. */
   readonly roles: readonly { readonly name: string; readonly role: Role }[];
 }
+
+/** The columns of `AccountRights`, for a token called `found`. */
+const RIGHTS = `exists (select from forc_index.accounts where address = found.address and suspended) as suspended,
+  (select coalesce(json_agg(json_build_object('name', m.namespace, 'role', m.role) order by m.namespace), '[]')
+    from forc_index.members m where m.address = found.address) as roles`;
 
 const COLUMNS = `id, address, name, kind, namespace,
   created_at as "createdAt", expires_at as "expiresAt", last_used_at as "lastUsedAt"`;
@@ -38,45 +46,51 @@ export function hashSecret(secret: string): Buffer {
 
 /** Undefined if it is an API token and the account already has `maxApiTokens`. */
 export async function createToken(
-  sql: Sql,
+  transaction: RegistryTransaction,
   { address, name, kind, namespace, expiresInDays }: NewToken,
   maxApiTokens: number,
 ): Promise<{ secret: string; token: Token } | undefined> {
   const secret = SECRET_PREFIX + randomBytes(32).toString("base64url");
-  return await sql.begin(async (transaction) => {
-    await transaction`select pg_advisory_xact_lock(hashtextextended(${`forc-index tokens of ${address}`}, 0))`;
-    await transaction`delete from forc_index.tokens where address = ${address} and expires_at < now()`;
-    const others = await transaction<{ id: number }[]>`
-      select id from forc_index.tokens where address = ${address} and kind = ${kind}
-      order by coalesce(last_used_at, created_at) desc`;
-    if (kind === "api" && address !== null && others.length >= maxApiTokens) return undefined;
-    for (const { id } of kind === "sign-in" ? others.slice(MAX_SIGN_INS - 1) : []) {
-      await revokeToken(transaction, address, id);
-    }
-    const [token] = await transaction<[Token]>`
-      insert into forc_index.tokens (hash, address, name, kind, namespace, expires_at)
-      values (${hashSecret(secret)}, ${address}, ${name}, ${kind}, ${namespace},
-        now() + ${expiresInDays ?? null}::int * interval '1 day')
-      returning ${transaction.unsafe(COLUMNS)}`;
-    return { secret, token };
-  });
+  await lockAccount(transaction, address);
+  await transaction.delete(tokens).where(sql`address = ${address} and expires_at < now()`);
+  const others = await transaction
+    .select({ id: tokens.id })
+    .from(tokens)
+    .where(sql`address = ${address} and kind = ${kind}`)
+    .orderBy(sql`coalesce(last_used_at, created_at) desc`);
+  if (kind === "api" && address !== null && others.length >= maxApiTokens) return undefined;
+  for (const { id } of kind === "sign-in" ? others.slice(MAX_SIGN_INS - 1) : []) {
+    await revokeToken(transaction, address, id);
+  }
+  const expiresAt = sql`now() + ${expiresInDays ?? null}::int * interval '1 day'`;
+  const { hash: _, ...columns } = getTableColumns(tokens);
+  const [token] = await transaction
+    .insert(tokens)
+    .values({ hash: hashSecret(secret), address, name, kind, namespace, expiresAt })
+    .returning(columns);
+  return { secret, token: token as Token };
 }
 
 /** Finds a token that is still valid, and notes that it was used. */
-export async function useToken(sql: Queryable, secret: string): Promise<TokenBearer | undefined> {
-  const [bearer] = await sql<TokenBearer[]>`
+export async function useToken(sql: Queryable, secret: string): Promise<(Token & AccountRights) | undefined> {
+  const [bearer] = await sql<(Token & AccountRights)[]>`
     with found as (
       select * from forc_index.tokens where hash = ${hashSecret(secret)} and coalesce(expires_at > now(), true)
     ), noted as (
       update forc_index.tokens set last_used_at = now()
       where id in (select id from found) and coalesce(last_used_at < now() - interval '1 minute', true)
     )
-    select ${sql.unsafe(COLUMNS)},
-      exists (select from forc_index.accounts where address = found.address and suspended) as suspended,
-      (select coalesce(json_agg(json_build_object('name', m.namespace, 'role', m.role) order by m.namespace), '[]')
-        from forc_index.members m where m.address = found.address) as roles
-    from found`;
+    select ${sql.unsafe(COLUMNS)}, ${sql.unsafe(RIGHTS)} from found`;
   return bearer;
+}
+
+/** Undefined if it is no longer valid. Otherwise nobody can revoke it until the transaction ends. */
+export async function lockToken(transaction: RegistryTransaction, id: number): Promise<AccountRights | undefined> {
+  // `now()` would be the time before any wait for a lock.
+  const [rights] = await transaction.execute<Pick<AccountRights, keyof AccountRights>>(sql`
+    select ${sql.raw(RIGHTS)} from forc_index.tokens found
+    where id = ${id} and coalesce(expires_at > clock_timestamp(), true) for key share of found`);
+  return rights;
 }
 
 export async function listTokens(sql: Queryable, address: string | null): Promise<Token[]> {
@@ -87,8 +101,13 @@ export async function listTokens(sql: Queryable, address: string | null): Promis
 }
 
 /** False if the account has no such token. */
-export async function revokeToken(sql: Queryable, address: string | null, id: number): Promise<boolean> {
-  const { count } =
-    await sql`delete from forc_index.tokens where id = ${id} and address is not distinct from ${address}`;
+export async function revokeToken(
+  transaction: RegistryTransaction,
+  address: string | null,
+  id: number,
+): Promise<boolean> {
+  const { count } = await transaction
+    .delete(tokens)
+    .where(and(eq(tokens.id, id), sql`address is not distinct from ${address}`));
   return count === 1;
 }

@@ -1,6 +1,4 @@
-import type { NamespaceState } from "../accounts/namespace-state.ts";
-
-export type QuotaName = "indexers" | "storageBytes" | "bundleBytes" | "handlerMsPerDay" | "queriesPerSecond";
+import type { NamespaceState, QuotaName } from "../accounts/namespace-state.ts";
 
 /** For each namespace that has members. The rate of queries has its default among the query limits. */
 export type DefaultQuotas = Readonly<Record<Exclude<QuotaName, "queriesPerSecond">, number>>;

@@ -1,6 +1,6 @@
 import { timingSafeEqual } from "node:crypto";
-import type { Sql } from "@forc-index/postgres";
-import { hashSecret, type Role, type Token, useToken } from "@forc-index/registry";
+import type { RegistryTransaction, Sql } from "@forc-index/postgres";
+import { type AccountRights, hashSecret, lockToken, type Role, type Token, useToken } from "@forc-index/registry";
 import { RequestError } from "../../request-error.ts";
 
 /** Who sent a request. */
@@ -32,16 +32,30 @@ export function suspension(address: string): RequestError {
   return new RequestError(403, `The account ${address} is suspended.`, "Ask the operator.");
 }
 
+function invalidToken(): RequestError {
+  return new RequestError(401, "The token is not valid. It may have expired or been revoked.", SIGN_IN_HINT);
+}
+
 /** Asks the database each time, so that a revoked token or a lost role counts at once on every process. */
 export async function findCaller(sql: Sql, secret: string | undefined): Promise<Caller> {
-  const token = secret === undefined ? undefined : await useToken(sql, secret);
-  if (!token) {
-    const message = secret ? "The token is not valid. It may have expired or been revoked." : "This needs a token.";
-    throw new RequestError(401, message, SIGN_IN_HINT);
-  }
+  if (secret === undefined) throw new RequestError(401, "This needs a token.", SIGN_IN_HINT);
+  const token = await useToken(sql, secret);
+  if (!token) throw invalidToken();
+  return callerOf(token, token);
+}
+
+/** The caller with the rights that it has now. Its token cannot be revoked until the transaction ends. */
+export async function refreshCaller(transaction: RegistryTransaction, caller: Caller): Promise<Caller> {
+  if (!caller.token) return caller;
+  const rights = await lockToken(transaction, caller.token.id);
+  if (!rights) throw invalidToken();
+  return callerOf(caller.token, rights);
+}
+
+function callerOf(token: Token, rights: AccountRights): Caller {
   const { address, namespace } = token;
-  if (address !== null && token.suspended) throw suspension(address);
-  const roles = new Map(token.roles.map(({ name, role }) => [name, role]));
+  if (address !== null && rights.suspended) throw suspension(address);
+  const roles = new Map(rights.roles.map(({ name, role }) => [name, role]));
   if (namespace === null) return { address, operator: address === null, token, roles };
   // Never more than a member, or it could let in an address that outlasts it.
   const reach = address === null || roles.has(namespace) ? [[namespace, "member"] as const] : [];

@@ -1,5 +1,3 @@
-import type { Sql } from "@forc-index/postgres";
-import { readNamespaces } from "@forc-index/registry";
 import { RequestError } from "../../request-error.ts";
 import type { Caller } from "./caller.ts";
 
@@ -29,12 +27,18 @@ export function noSuchNamespace(namespace: string): RequestError {
   return new RequestError(404, `There is no namespace ${namespace}.`, "Run `forc index deploy` to claim it.");
 }
 
-/** Throws unless the caller may go on. Whoever claims a namespace is checked again, under its lock. */
+/** The parameters of a path that bear on who may call it. */
+export interface Target {
+  readonly namespace?: string;
+  readonly address?: string;
+}
+
+/** Throws unless the caller may go on. */
 export async function checkAccess(
-  sql: Sql,
   rule: Exclude<AccessRule, "public">,
   caller: Caller,
-  { namespace, address }: { readonly namespace?: string; readonly address?: string },
+  { namespace, address }: Target,
+  isClaimed: (namespace: string) => Promise<boolean>,
 ): Promise<void> {
   if (caller.operator || rule === "token") return;
   if (rule === "operator") throw new RequestError(403, "Only the operator may do this.");
@@ -52,8 +56,7 @@ export async function checkAccess(
   if (namespace === undefined) throw new Error(`A route with the rule "${rule}" must name a namespace.`);
   const role = caller.roles.get(namespace);
   if (role === undefined) {
-    const [taken] = await readNamespaces(sql, [namespace]);
-    if (taken) throw notYours(namespace);
+    if (await isClaimed(namespace)) throw notYours(namespace);
     if (rule !== "claimant") throw noSuchNamespace(namespace);
   }
   const needsOwner = rule === "owner" || (rule === "owner-or-self" && address !== caller.address);

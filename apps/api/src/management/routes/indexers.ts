@@ -1,7 +1,8 @@
 import type { Registry } from "@forc-index/postgres";
 import {
+  appendLogLines,
   readLogLines,
-  readNamespaces,
+  readNamespace,
   removeIndexer,
   resumeIndexer,
   rollBackIndexer,
@@ -10,12 +11,10 @@ import {
 import { deployReply, indexerReply, indexersReply, logsReply } from "@forc-index/sdk";
 import type { IndexerName } from "@forc-index/tables";
 import { z } from "zod";
-import { RequestError } from "../../request-error.ts";
-import { deployBundle, refuseOverQuota } from "../deploy-bundle.ts";
+import { deployBundle, planDeploy, refuseOverQuota } from "../deploy-bundle.ts";
 import { describeIndexer, describeIndexers } from "../describe-indexers.ts";
-import { bundleLimit, namespacesOf } from "../describe-namespaces.ts";
-import { readText } from "../read-input.ts";
-import { defineRoute, type Route } from "../route.ts";
+import { namespacesOf } from "../describe-namespaces.ts";
+import { defineChange, defineRead, type Route } from "../route.ts";
 
 const INDEXER = "/indexers/:namespace/:identifier";
 
@@ -24,26 +23,25 @@ function changeRoute(
   summary: string,
   change: (registry: Registry, name: IndexerName) => Promise<void>,
 ): Route {
-  return defineRoute({
+  return defineChange({
     method: "post",
     path: `${INDEXER}/${verb}`,
     name: `${verb}Indexer`,
     summary,
     access: "member",
-    slow: true,
     reply: indexerReply,
-    async handle({ params }, { sql, registry, quotas }) {
-      await describeIndexer(sql, params);
-      const [standing] = verb === "stop" ? [] : await readNamespaces(sql, [params.namespace]);
-      if (standing) refuseOverQuota(standing, params.identifier, quotas);
-      await change(registry, params);
-      return await describeIndexer(sql, params);
+    prepare: ({ params }, { sql }) => describeIndexer(sql, params),
+    async change({ params }, transaction, { quotas }) {
+      const state = verb === "stop" ? undefined : await readNamespace(transaction, params.namespace);
+      if (state) refuseOverQuota(state, params.identifier, quotas);
+      await change(transaction, params);
     },
+    respond: ({ params }, { sql }) => describeIndexer(sql, params),
   });
 }
 
 export const indexerRoutes: readonly Route[] = [
-  defineRoute({
+  defineRead({
     method: "get",
     path: "/indexers",
     name: "listIndexers",
@@ -54,7 +52,7 @@ export const indexerRoutes: readonly Route[] = [
       indexers: await describeIndexers(sql, { namespaces: namespacesOf(caller) }),
     }),
   }),
-  defineRoute({
+  defineRead({
     method: "get",
     path: INDEXER,
     name: "getIndexer",
@@ -63,48 +61,42 @@ export const indexerRoutes: readonly Route[] = [
     reply: indexerReply,
     handle: ({ params }, { sql }) => describeIndexer(sql, params),
   }),
-  defineRoute({
+  defineChange({
     method: "post",
     path: `${INDEXER}/deployments`,
     name: "deployIndexer",
     summary: "Deploy a bundle, claiming the namespace if it is free",
     access: "claimant",
-    slow: true,
     query: z.object({ reindex: z.enum(["true", "false"]).default("false").describe("Index afresh.") }),
     upload: z.looseObject({ version: z.int() }).describe("The bundle that `forc index build` writes."),
     reply: deployReply,
     created: { description: "A new deployment was made.", when: ({ outcome }) => outcome === "created" },
-    async handle({ caller, params, query, context }, management) {
-      const [standing] = await readNamespaces(management.sql, [params.namespace]);
-      const limit = bundleLimit(standing, caller, management.quotas);
-      const text = await readText(context, limit);
-      if (text === undefined) {
-        throw new RequestError(
-          413,
-          `The bundle is over this namespace's quota of ${limit.toLocaleString("en-US")} bytes.`,
-          "Split it into several indexers.",
-        );
+    prepare: ({ params, query, upload }, management) =>
+      planDeploy(management, params, { text: upload, reindex: query.reindex === "true" }),
+    async change({ caller, prepared }, transaction, hosting) {
+      return { ...(await deployBundle(transaction, hosting, caller, prepared)), request: prepared };
+    },
+    async respond({ params, result: { id, outcome, request } }, { sql }) {
+      if (outcome === "created") {
+        const message = `Deployed, to index network "${request.network}" from block ${request.startBlock}.`;
+        await appendLogLines(sql, id, [{ level: "info", blockHeight: null, message }]);
       }
-      const { id, outcome } = await deployBundle(management, caller, params, {
-        text,
-        reindex: query.reindex === "true",
-      });
-      return { outcome, deployment: String(id), indexer: await describeIndexer(management.sql, params) };
+      return { outcome, deployment: String(id), indexer: await describeIndexer(sql, params) };
     },
   }),
   changeRoute("stop", "Pause indexing; queries are still answered", stopIndexer),
   changeRoute("resume", "Go on indexing after a stop or a failure", resumeIndexer),
   changeRoute("rollback", "Go back to the previous deployment, once it has caught up", rollBackIndexer),
-  defineRoute({
+  defineChange({
     method: "delete",
     path: INDEXER,
     name: "removeIndexer",
     summary: "Delete an indexer and all its rows",
     access: "member",
-    slow: true,
-    handle: async ({ params }, { sql, registry }) => removeIndexer(registry, await describeIndexer(sql, params)),
+    prepare: ({ params }, { sql }) => describeIndexer(sql, params),
+    change: ({ params }, transaction) => removeIndexer(transaction, params),
   }),
-  defineRoute({
+  defineRead({
     method: "get",
     path: `${INDEXER}/logs`,
     name: "readLogs",

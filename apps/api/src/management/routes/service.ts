@@ -11,14 +11,14 @@ import { z } from "zod";
 import packageJson from "../../../../../package.json" with { type: "json" };
 import { networkProblem } from "../../operations/readiness.ts";
 import { describeApi } from "../openapi.ts";
-import { defineRoute, type Route } from "../route.ts";
+import { defineChange, defineRead, type Route } from "../route.ts";
 
 function describeAccount(account: Account): AccountReply {
   return { ...account, createdAt: account.createdAt.toISOString() };
 }
 
 export const serviceRoutes: readonly Route[] = [
-  defineRoute({
+  defineRead({
     method: "get",
     path: "/service",
     name: "getService",
@@ -27,7 +27,7 @@ export const serviceRoutes: readonly Route[] = [
     reply: serviceReply,
     handle: async (_, { signUp, publicUrl = null }) => ({ version: packageJson.version, signUp, publicUrl }),
   }),
-  defineRoute({
+  defineRead({
     method: "get",
     path: "/networks",
     name: "listNetworks",
@@ -43,7 +43,7 @@ export const serviceRoutes: readonly Route[] = [
       })),
     }),
   }),
-  defineRoute({
+  defineRead({
     method: "get",
     path: "/accounts",
     name: "listAccounts",
@@ -52,7 +52,7 @@ export const serviceRoutes: readonly Route[] = [
     reply: accountsReply,
     handle: async (_, { sql }) => ({ accounts: (await listAccounts(sql)).map(describeAccount) }),
   }),
-  defineRoute({
+  defineChange({
     method: "put",
     path: "/accounts/:address",
     name: "setAccount",
@@ -60,8 +60,8 @@ export const serviceRoutes: readonly Route[] = [
     access: "operator",
     body: accountRequest,
     reply: accountReply,
-    handle: async ({ params, body }, { sql }) =>
-      describeAccount(await saveAccount(sql, params.address, body.suspended)),
+    change: async ({ params, body }, transaction) =>
+      describeAccount(await saveAccount(transaction, params.address, body.suspended)),
   }),
 ];
 
@@ -70,7 +70,7 @@ export function withDescription(routes: readonly Route[]): readonly Route[] {
   let description: object | undefined;
   const all: readonly Route[] = [
     ...routes,
-    defineRoute({
+    defineRead({
       method: "get",
       path: "/openapi.json",
       name: "getOpenApi",

@@ -14,7 +14,7 @@ import { signInText } from "@forc-index/sdk/management";
 import { RequestError } from "../../request-error.ts";
 import { suspension } from "../access/caller.ts";
 import { recoverSigner } from "../access/recover-signer.ts";
-import { defineRoute, type Management, type Route } from "../route.ts";
+import { defineChange, defineRead, type Management, type Route } from "../route.ts";
 import { describeToken, issueToken } from "./tokens.ts";
 
 const SIGN_IN_DAYS = 90;
@@ -53,7 +53,7 @@ function spent(): RequestError {
 }
 
 export const signInRoutes: readonly Route[] = [
-  defineRoute({
+  defineChange({
     method: "post",
     path: "/auth/challenges",
     name: "createChallenge",
@@ -62,14 +62,16 @@ export const signInRoutes: readonly Route[] = [
     signsIn: true,
     body: challengeRequest,
     reply: challengeReply,
-    async handle({ body: { address, service }, context }, management) {
+    async prepare({ body: { address, service }, context }, management) {
       checkService(service, context.req.header("host"), management.publicUrl);
       await checkAdmitted(management, address);
-      const { nonce, expiresAt } = await createChallenge(management.sql, address, service);
+    },
+    async change({ body: { address, service } }, transaction) {
+      const { nonce, expiresAt } = await createChallenge(transaction, address, service);
       return { nonce, expiresAt: expiresAt.toISOString() };
     },
   }),
-  defineRoute({
+  defineChange({
     method: "post",
     path: "/auth/sign-in",
     name: "signIn",
@@ -78,9 +80,8 @@ export const signInRoutes: readonly Route[] = [
     signsIn: true,
     body: signInRequest,
     reply: newTokenReply,
-    async handle({ body: { nonce, signature, name = "sign-in", expiresInDays = SIGN_IN_DAYS } }, management) {
-      const { sql } = management;
-      const challenge = await findChallenge(sql, nonce);
+    async prepare({ body: { nonce, signature } }, management) {
+      const challenge = await findChallenge(management.sql, nonce);
       if (!challenge) throw spent();
       const { address, expiresAt } = challenge;
       if (recoverSigner(signInText({ ...challenge, expiresAt: expiresAt.toISOString() }), signature) !== address) {
@@ -88,22 +89,31 @@ export const signInRoutes: readonly Route[] = [
         throw new RequestError(401, message, "Sign the exact text, with that account.");
       }
       await checkAdmitted(management, address);
-      if (!(await spendChallenge(sql, nonce))) throw spent();
-      await saveAccount(sql, address);
-      return await issueToken(management, { address, kind: "sign-in", name, namespace: null, expiresInDays });
+      return address;
+    },
+    async change(
+      { prepared: address, body: { nonce, name = "sign-in", expiresInDays = SIGN_IN_DAYS } },
+      transaction,
+      hosting,
+    ) {
+      if (!(await spendChallenge(transaction, nonce))) throw spent();
+      // An admission is never taken back, but the account may have been suspended meanwhile.
+      if ((await saveAccount(transaction, address)).suspended) throw suspension(address);
+      return await issueToken(transaction, hosting, { address, kind: "sign-in", name, namespace: null, expiresInDays });
     },
   }),
-  defineRoute({
+  defineChange({
     method: "post",
     path: "/auth/sign-out",
     name: "signOut",
     summary: "Revoke the token that this request bears",
     access: "token",
-    async handle({ caller: { address, token } }, { sql }) {
-      if (token) await revokeToken(sql, address, token.id);
+    revokes: true,
+    async change({ caller: { address, token } }, transaction) {
+      if (token) await revokeToken(transaction, address, token.id);
     },
   }),
-  defineRoute({
+  defineRead({
     method: "get",
     path: "/me",
     name: "getMe",

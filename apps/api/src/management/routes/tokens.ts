@@ -1,9 +1,10 @@
+import type { RegistryTransaction } from "@forc-index/postgres";
 import { checkName } from "@forc-index/project";
 import { createToken, listTokens, type NewToken, revokeToken, type Token } from "@forc-index/registry";
 import { type NewTokenReply, newTokenReply, type TokenReply, tokenRequest, tokensReply } from "@forc-index/sdk";
 import { RequestError } from "../../request-error.ts";
 import { inNamespace } from "../claim-namespace.ts";
-import { defineRoute, type Management, type Route } from "../route.ts";
+import { defineChange, defineRead, type Hosting, type Route } from "../route.ts";
 
 export function describeToken({ id, name, kind, namespace, createdAt, expiresAt, lastUsedAt }: Token): TokenReply {
   return {
@@ -17,8 +18,12 @@ export function describeToken({ id, name, kind, namespace, createdAt, expiresAt,
   };
 }
 
-export async function issueToken({ sql, tokensPerAccount }: Management, token: NewToken): Promise<NewTokenReply> {
-  const issued = await createToken(sql, token, tokensPerAccount);
+export async function issueToken(
+  transaction: RegistryTransaction,
+  { tokensPerAccount }: Hosting,
+  token: NewToken,
+): Promise<NewTokenReply> {
+  const issued = await createToken(transaction, token, tokensPerAccount);
   if (issued) return { secret: issued.secret, token: describeToken(issued.token) };
   throw new RequestError(
     403,
@@ -28,7 +33,7 @@ export async function issueToken({ sql, tokensPerAccount }: Management, token: N
 }
 
 export const tokenRoutes: readonly Route[] = [
-  defineRoute({
+  defineRead({
     method: "get",
     path: "/tokens",
     name: "listTokens",
@@ -37,28 +42,35 @@ export const tokenRoutes: readonly Route[] = [
     reply: tokensReply,
     handle: async ({ caller }, { sql }) => ({ tokens: (await listTokens(sql, caller.address)).map(describeToken) }),
   }),
-  defineRoute({
+  defineChange({
     method: "post",
     path: "/tokens",
     name: "createToken",
     summary: "Make an API token",
     access: "account",
-    slow: true,
     body: tokenRequest,
     reply: newTokenReply,
-    async handle({ caller, body: { name, namespace = null, expiresInDays } }, management) {
-      if (namespace !== null) await inNamespace(management, caller, checkName("namespace", namespace), async () => {});
-      return await issueToken(management, { address: caller.address, kind: "api", name, namespace, expiresInDays });
+    async change({ caller, body: { name, namespace = null, expiresInDays } }, transaction, hosting) {
+      if (namespace !== null)
+        await inNamespace(transaction, hosting, caller, checkName("namespace", namespace), async () => {});
+      return await issueToken(transaction, hosting, {
+        address: caller.address,
+        kind: "api",
+        name,
+        namespace,
+        expiresInDays,
+      });
     },
   }),
-  defineRoute({
+  defineChange({
     method: "delete",
     path: "/tokens/:id",
     name: "revokeToken",
     summary: "Revoke a token of yours",
     access: "account",
-    async handle({ caller, params: { id } }, { sql }) {
-      if (await revokeToken(sql, caller.address, id)) return;
+    revokes: true,
+    async change({ caller, params: { id } }, transaction) {
+      if (await revokeToken(transaction, caller.address, id)) return;
       throw new RequestError(404, `You have no token ${id}.`, "`forc index token list` shows the ids.");
     },
   }),
