@@ -1,5 +1,5 @@
-import type { ArgumentDefinition, CommandDefinition } from "./definitions.ts";
-import { clientOptions, type OptionDefinition, pathOption } from "./shared-options.ts";
+import type { ArgumentDefinition, CommandDefinition, OptionDefinition } from "./command-definition.ts";
+import { clientOptions, pathOption } from "./shared-options.ts";
 
 const serviceOptions = clientOptions.filter((option) => option !== pathOption);
 

@@ -1,5 +1,4 @@
-import type { CommandDefinition, SHELLS } from "./definitions.ts";
-import type { OptionDefinition } from "./shared-options.ts";
+import type { CommandDefinition, OptionDefinition, SHELLS } from "./command-definition.ts";
 
 export type Shell = (typeof SHELLS)[number];
 type Commands = readonly CommandDefinition[];

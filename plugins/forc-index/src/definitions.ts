@@ -1,26 +1,11 @@
 import { accountCommands } from "./account-definitions.ts";
-import { clientOptions, jsonOption, type OptionDefinition, pathOption, waitOption } from "./shared-options.ts";
-
-export interface ArgumentDefinition {
-  readonly name: string;
-  readonly summary: string;
-  readonly required?: boolean;
-  readonly choices?: readonly string[];
-}
-
-export interface CommandDefinition {
-  readonly name: string;
-  readonly summary: string;
-  readonly arguments?: readonly ArgumentDefinition[];
-  readonly options: readonly OptionDefinition[];
-  /**
-   * Imports the command only when it runs, so that help is instant. Its `run` takes the options, in camel case, after
-   * the list of the arguments given if it defines any.
-   */
-  readonly load: () => Promise<{ run: (...input: never[]) => unknown }>;
-}
-
-export const SHELLS = ["bash", "zsh", "fish", "powershell", "elvish"] as const;
+import {
+  type ArgumentDefinition,
+  type CommandDefinition,
+  type OptionDefinition,
+  SHELLS,
+} from "./command-definition.ts";
+import { clientOptions, jsonOption, pathOption, waitOption } from "./shared-options.ts";
 
 const indexerArgument: ArgumentDefinition = {
   name: "namespace/identifier",
@@ -180,6 +165,6 @@ export const commands: readonly CommandDefinition[] = [
     summary: "Print a completion script for a shell",
     arguments: [{ name: "shell", summary: "The shell", required: true, choices: SHELLS }],
     options: [],
-    load: () => import("./commands/completions.ts"),
+    load: async () => (await import("./commands/completions.ts")).completionsOf(commands),
   },
 ];

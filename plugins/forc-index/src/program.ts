@@ -1,9 +1,9 @@
 import { UserError } from "@forc-index/errors";
 import { Argument, Command, CommanderError, Option } from "commander";
 import packageJson from "../../../package.json" with { type: "json" };
-import { type CommandDefinition, commands } from "./definitions.ts";
+import type { CommandDefinition, OptionDefinition } from "./command-definition.ts";
+import { commands } from "./definitions.ts";
 import { harmless, printError, printJson } from "./output.ts";
-import type { OptionDefinition } from "./shared-options.ts";
 
 const { description, version } = packageJson;
 

@@ -1,17 +1,6 @@
-export const DEFAULT_URL = "http://127.0.0.1:29987";
+import type { OptionDefinition } from "./command-definition.ts";
 
-export interface OptionDefinition {
-  /** Without its dashes. */
-  readonly name: string;
-  readonly short?: string;
-  readonly summary: string;
-  /** What help calls its value. A flag has none. */
-  readonly value?: string;
-  readonly choices?: readonly string[];
-  /** What a shell should offer as its value. */
-  readonly completes?: "file" | "folder";
-  readonly repeatable?: boolean;
-}
+export const DEFAULT_URL = "http://127.0.0.1:29987";
 
 export const pathOption: OptionDefinition = {
   name: "path",

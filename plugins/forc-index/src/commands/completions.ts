@@ -1,7 +1,8 @@
+import type { CommandDefinition } from "../command-definition.ts";
 import { completionScripts, type Shell } from "../completion-scripts.ts";
-import { commands } from "../definitions.ts";
 import { printLine } from "../output.ts";
 
-export function run([shell]: readonly [Shell]): void {
-  printLine(completionScripts[shell](commands));
+/** It is handed the commands because it is one of them, so importing their list would make a circle. */
+export function completionsOf(commands: readonly CommandDefinition[]): { run(args: readonly [Shell]): void } {
+  return { run: ([shell]) => printLine(completionScripts[shell](commands)) };
 }
