@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { startApi, startOperations } from "@forc-index/api";
+import { isWildcardHost } from "@forc-index/chain/local-host";
 import { describeError, UserError } from "@forc-index/errors";
 import { startEmbeddedPostgres } from "@forc-index/postgres";
 import { migrateDatabase } from "@forc-index/registry";
@@ -38,7 +39,7 @@ async function prepareDatabase(url: string): Promise<void> {
 }
 
 function localUrl(host: string, port: number): string {
-  if (host === "0.0.0.0" || host === "::") return `http://127.0.0.1:${port}`;
+  if (isWildcardHost(host)) return `http://127.0.0.1:${port}`;
   return `http://${host.includes(":") ? `[${host}]` : host}:${port}`;
 }
 

@@ -6,7 +6,6 @@ export { BUNDLE_VERSION, type Bundle, type BundledContract, type BundledHandlers
 export { findTestFiles } from "./files/test-files.ts";
 export { readTextFile, showPath } from "./files/text-file.ts";
 export { MissingAbiError } from "./forc-output/abi-file.ts";
-export { isLoopbackOrigin } from "./forc-output/deployment-records.ts";
 export { type ChosenNames, createProjects } from "./manifest/create.ts";
 export { findManifestPath } from "./manifest/find-packages.ts";
 export { findProjects, type Project } from "./manifest/project.ts";

@@ -1,4 +1,4 @@
-import { readdirSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { stateFolder } from "@forc-index/service/state-folder";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
@@ -20,6 +20,18 @@ test("a token is found for its own service alone", () => {
     expect(findToken(other)).toBeUndefined();
   }
   expect(tokenFiles().map((path) => statSync(path).mode & 0o777)).toEqual([0o600, 0o600]);
+});
+
+test.each([
+  ["http://localhost:29987", "http%3A%2F%2F127.0.0.1%3A29987.json"],
+  ["http://0.0.0.0:29987", "http%3A%2F%2F127.0.0.1%3A29987.json"],
+  ["http://127.0.0.2:29987", "http%3A%2F%2F127.0.0.2%3A29987.json"],
+  ["http://[::1]:29987", "http%3A%2F%2F%5B%3A%3A1%5D%3A29987.json"],
+  ["https://indexer.example/path", "https%3A%2F%2Findexer.example.json"],
+])("the token that 0.1.0 saved for %s is found", (url, name) => {
+  mkdirSync(join(stateFolder(), "tokens"));
+  writeFileSync(join(stateFolder(), "tokens", name), '{"version":1,"token":"saved"}\n');
+  expect(findToken(url)).toBe("saved");
 });
 
 test("a damaged file is named, and not quoted", () => {

@@ -1,5 +1,6 @@
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { canonicalOrigin } from "@forc-index/chain/local-host";
 import { describeError, UserError } from "@forc-index/errors";
 import { stateFolder } from "@forc-index/service/state-folder";
 
@@ -41,7 +42,5 @@ export function forgetToken(url: string): void {
 }
 
 function tokenPath(url: string): string {
-  const address = new URL(url);
-  if (address.hostname === "localhost" || address.hostname === "0.0.0.0") address.hostname = "127.0.0.1";
-  return join(stateFolder(), "tokens", `${encodeURIComponent(address.origin)}.json`);
+  return join(stateFolder(), "tokens", `${encodeURIComponent(canonicalOrigin(url))}.json`);
 }

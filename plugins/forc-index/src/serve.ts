@@ -1,4 +1,5 @@
 import { parseNodeUrl } from "@forc-index/chain";
+import { isLoopbackHost } from "@forc-index/chain/local-host";
 import { describeError } from "@forc-index/errors";
 import type { Settings } from "@forc-index/service";
 import { type Service, startService } from "@forc-index/service";
@@ -9,7 +10,7 @@ const MIN_ADMIN_TOKEN_LENGTH = 20;
 
 /** What is fine on one machine, and not for a service that others can reach. */
 function findRisks({ host, hosting, adminToken }: Settings): string[] {
-  if (/^(localhost|127\.|::1$)/.test(host) && !hosting.publicUrl && hosting.signUp === "closed") return [];
+  if (isLoopbackHost(host) && !hosting.publicUrl && hosting.signUp === "closed") return [];
   const risks: string[] = [];
   if (!hosting.publicUrl) {
     risks.push("FORC_INDEX_PUBLIC_URL is not set, so another service could pass its users' sign-ins on to this one.");

@@ -1,3 +1,4 @@
+import { isLocalUrl } from "@forc-index/chain/local-host";
 import { UserError } from "@forc-index/errors";
 import { createManagementClient, type ManagementClient } from "@forc-index/sdk/management";
 import { findToken } from "./credentials.ts";
@@ -12,7 +13,7 @@ export interface ServiceOptions {
 export function serviceUrl(options: ServiceOptions): string {
   const given = (options.url ?? (process.env.FORC_INDEX_URL || DEFAULT_URL)).trim();
   // Elsewhere than on this machine, guessing http would send the token in the clear.
-  const text = /^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?(\/|$)/.test(given) ? `http://${given}` : given;
+  const text = isLocalUrl(`http://${given}`) ? `http://${given}` : given;
   const url = URL.canParse(text) ? new URL(text) : undefined;
   const source = options.url === undefined ? "FORC_INDEX_URL" : "--url";
   if (url?.protocol !== "http:" && url?.protocol !== "https:") {

@@ -1,10 +1,7 @@
+import { isLocalUrl, isSameServer } from "@forc-index/chain/local-host";
 import { UserError } from "@forc-index/errors";
 import type { Bundle } from "@forc-index/project";
 import type { KnownNetwork } from "@forc-index/registry";
-
-function unaliased(origin: string): string {
-  return origin.replace(/\/\/(localhost|0\.0\.0\.0|\[::1\])(?=:|$)/, "//127.0.0.1");
-}
 
 /** The network that a bundle names, else the one that its contract was deployed on, else the service's first. */
 export function chooseNetwork(
@@ -21,12 +18,11 @@ export function chooseNetwork(
   }
 
   const { chainId, origin } = deployedOn ?? {};
-  const atOrigin = networks.find(({ origins }) => origin && origins.map(unaliased).includes(unaliased(origin)));
+  const atOrigin = networks.find(({ origins }) => origin && origins.some((known) => isSameServer(known, origin)));
   if (atOrigin) return atOrigin.name;
   // Testnet and local nodes share chain id 0, so a contract on a local node can only be on a local network.
-  const isLocal = (address: string): boolean => unaliased(address).includes("//127.");
   const candidates = networks.filter(
-    ({ name, origins }) => !origin || !isLocal(origin) || name === "local" || origins.some(isLocal),
+    ({ name, origins }) => !origin || !isLocalUrl(origin) || name === "local" || origins.some(isLocalUrl),
   );
   const chosen =
     candidates.find(({ fuelChainId }) => chainId === undefined || fuelChainId === chainId) ??

@@ -1,6 +1,6 @@
 import { DEFAULT_NODE, parseNodeUrl } from "@forc-index/chain";
+import { isLocalUrl } from "@forc-index/chain/local-host";
 import { UserError } from "@forc-index/errors";
-import { isLoopbackOrigin } from "@forc-index/project";
 
 export interface NetworkSettings {
   readonly name: string;
@@ -9,8 +9,8 @@ export interface NetworkSettings {
   readonly hyperFuelUrl?: string;
 }
 
-export function isLoopback(url: string): boolean {
-  return isLoopbackOrigin(parseNodeUrl(url).url.origin);
+export function isLocalNode(url: string): boolean {
+  return isLocalUrl(parseNodeUrl(url).url.origin);
 }
 
 function splitName(flag: string): { name: string | undefined; url: string } {
@@ -25,7 +25,7 @@ function splitName(flag: string): { name: string | undefined; url: string } {
 }
 
 function guessName(url: string): string {
-  if (isLoopback(url)) return "local";
+  if (isLocalNode(url)) return "local";
   return /\b(mainnet|testnet|devnet)\b/.exec(parseNodeUrl(url).url.hostname)?.[1] ?? "default";
 }
 

@@ -2,7 +2,7 @@ import { parentPort, workerData } from "node:worker_threads";
 import { createHyperFuelSource, createNodeSource, parseNodeUrl } from "@forc-index/chain";
 import { type FollowedNetwork, startFollower } from "@forc-index/worker/follower";
 import { createLogger } from "../logger.ts";
-import { isLoopback, type NetworkSettings } from "../settings/network-settings.ts";
+import { isLocalNode, type NetworkSettings } from "../settings/network-settings.ts";
 import type { News, ThreadData } from "./start-threads.ts";
 
 const LOCAL_POLL_MS = 50;
@@ -21,7 +21,7 @@ function connect({ name, urls, hyperFuelUrl }: NetworkSettings): FollowedNetwork
     source: hyperFuelUrl
       ? createHyperFuelSource({ url: hyperFuelUrl, token: settings.hyperFuelToken, node, onFallback })
       : node,
-    pollMs: settings.pollMs ?? (urls.every(isLoopback) ? LOCAL_POLL_MS : REMOTE_POLL_MS),
+    pollMs: settings.pollMs ?? (urls.every(isLocalNode) ? LOCAL_POLL_MS : REMOTE_POLL_MS),
   };
 }
 

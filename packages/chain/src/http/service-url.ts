@@ -1,4 +1,5 @@
 import { UserError } from "@forc-index/errors";
+import { isPrivateHost } from "./local-host.ts";
 
 export interface ServiceUrl {
   /** Without a user name or password. */
@@ -10,7 +11,6 @@ export interface ServiceUrl {
   redact(text: string): string;
 }
 
-const LOCAL_HOST = /^([^.]+|.*\.(localhost|local|internal)|[\d.]+)$/;
 const MIN_KEY_LENGTH = 8;
 
 /** Without a scheme, a local name, an IP address or a port other than 443 means http, and anything else https. */
@@ -26,7 +26,7 @@ export function parseServiceUrl(text: string, what: string, token?: string): Ser
       "Write it like https://host:port, with any special character in a password or key percent-encoded.",
     );
   }
-  if (!hasScheme && (url.port === "443" || (!/:\d+(\/|$)/.test(given) && !LOCAL_HOST.test(url.hostname)))) {
+  if (!hasScheme && (url.port === "443" || (!/:\d+(\/|$)/.test(given) && !isPrivateHost(url.hostname)))) {
     url = new URL(`https://${given}`);
   }
 

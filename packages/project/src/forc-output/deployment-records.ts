@@ -1,5 +1,6 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { isLocalUrl } from "@forc-index/chain/local-host";
 import { UserError } from "@forc-index/errors";
 import { readJsonFile } from "../files/json-file.ts";
 import { showPath } from "../files/text-file.ts";
@@ -30,7 +31,7 @@ export function readDeploymentRecords(outFolder: string, packageName: string): D
 
 /** A name for the chain that a record is of. Records with the same name are of the same chain. */
 export function networkOf({ chainId, origin }: DeploymentRecord): string {
-  if (origin && isLoopbackOrigin(origin)) return `the local node on port ${new URL(origin).port || "80"}`;
+  if (origin && isLocalUrl(origin)) return `the local node on port ${new URL(origin).port || "80"}`;
   if (chainId === MAINNET_CHAIN_ID) return "mainnet";
   return /testnet|devnet/.exec(origin ?? "")?.[0] ?? origin ?? `chain ${chainId}`;
 }
@@ -43,7 +44,7 @@ export function isCustomNetwork(network: string | undefined): boolean {
 export function couldBeOn(record: DeploymentRecord, network: string | undefined): boolean {
   if (network === undefined || isCustomNetwork(network)) return true;
   if (network === "mainnet") return record.chainId === MAINNET_CHAIN_ID;
-  if (network === "local") return isLoopbackOrigin(record.origin);
+  if (network === "local") return isLocalUrl(record.origin);
   return networkOf(record) === network || networkOf(record) === record.origin;
 }
 
@@ -52,15 +53,11 @@ export function findLatest(records: readonly DeploymentRecord[]): DeploymentReco
   const byHeight = (a: DeploymentRecord, b: DeploymentRecord): number => (a.height ?? 0) - (b.height ?? 0);
   const newest = records.toSorted((a, b) => a.modifiedAt - b.modifiedAt || byHeight(a, b)).at(-1);
   // A local chain starts again from 0. Elsewhere heights are surer than file times, which a copy loses.
-  if (!newest || newest.height === undefined || isLoopbackOrigin(newest.origin)) return newest;
+  if (!newest || newest.height === undefined || isLocalUrl(newest.origin)) return newest;
   return records
     .filter((record) => networkOf(record) === networkOf(newest))
     .toSorted(byHeight)
     .at(-1);
-}
-
-export function isLoopbackOrigin(origin: string | undefined): boolean {
-  return /\/\/(localhost|127(\.\d+){3}|0\.0\.0\.0|\[::1\])(:|$)/.test(origin ?? "");
 }
 
 function readRecord(path: string): DeploymentRecord {
