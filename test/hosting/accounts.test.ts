@@ -119,3 +119,30 @@ test("of several who claim a namespace at once one gets it, and none gets the op
   await first.claimNamespace("constructor");
   await expect(clientWith(url, old.secret).me()).rejects.toMatchObject({ status: 401 });
 });
+
+test("a name works in full as a Postgres schema's, or is refused with the cause", async () => {
+  const { url, platform, operator } = await startHosted();
+  const owner = await signIn(url);
+  const longest = "n".repeat(31);
+  const names = ["pg/pool", "pg-pool/pg_pool", "public/select", "information_schema/tables", `${longest}/${longest}`];
+  for (const name of names) await owner.deployLedger(name);
+  const schemas = await platform.sql`select distinct schemaname from pg_views where schemaname like '%.%'`;
+  expect(schemas.map(({ schemaname }) => schemaname.replace(".", "/")).sort()).toEqual(names.sort());
+
+  for (const attempt of [
+    () => owner.deployLedger("pg_pool/app"),
+    () => owner.claimNamespace("pg_"),
+    () => owner.createToken({ name: "ci", namespace: "pg_temp" }),
+    () => operator.setMember("pg_catalog", owner.address),
+  ]) {
+    await expect(attempt()).rejects.toMatchObject({ status: 400, message: expect.stringContaining("by Postgres") });
+  }
+  await expect(owner.claimNamespace("graph")).rejects.toThrow("reserved");
+  await expect(owner.deployLedger(`${longest}/${longest}n`)).rejects.toThrow("not a valid identifier");
+
+  // 0.1.0 let such a namespace be claimed, though never deployed to.
+  await platform.sql`insert into forc_index.namespaces (name) values ('pg_old')`;
+  await operator.setMember("pg_old", owner.address, "owner");
+  await expect(owner.deployLedger("pg_old/app")).rejects.toThrow("by Postgres");
+  await owner.releaseNamespace("pg_old");
+});

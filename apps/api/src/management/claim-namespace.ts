@@ -1,4 +1,5 @@
 import type { RegistryTransaction } from "@forc-index/postgres";
+import { checkName } from "@forc-index/project";
 import { changeNamespace, type NamespaceChange, type NamespaceState } from "@forc-index/registry";
 import { RequestError } from "../request-error.ts";
 import type { Caller } from "./access/caller.ts";
@@ -31,6 +32,7 @@ export async function inNamespace<Result>(
     let state = await namespace.read();
     if (!state) {
       if (caller.token?.namespace) throw noSuchNamespace(name);
+      checkName("namespace", name);
       await namespace.create();
       if (caller.address !== null) await makeOwner(namespace, caller.address, namespacesPerAccount);
       state = (await namespace.read()) as NamespaceState;

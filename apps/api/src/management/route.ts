@@ -1,5 +1,5 @@
 import type { RegistryTransaction, Sql } from "@forc-index/postgres";
-import { checkName } from "@forc-index/project";
+import { checkNameSyntax } from "@forc-index/project";
 import type { DefaultQuotas } from "@forc-index/registry";
 import { addressInput } from "@forc-index/sdk";
 import type { Context } from "hono";
@@ -29,10 +29,10 @@ export interface Management extends Hosting {
   readonly planUpload: UploadPlanner;
 }
 
-/** A name has one meaning in every path. `checkName` throws its own error, which says more than a validator's. */
+/** A name has one meaning in every path. `checkNameSyntax` throws its own error, which says more than a validator's. */
 export const pathParameters = z.object({
-  namespace: z.string().transform((name) => checkName("namespace", name)),
-  identifier: z.string().transform((name) => checkName("identifier", name)),
+  namespace: z.string().transform((name) => checkNameSyntax("namespace", name)),
+  identifier: z.string().transform((name) => checkNameSyntax("identifier", name)),
   address: addressInput,
   id: z
     .string()

@@ -110,6 +110,7 @@ describe("in a workspace", () => {
 test("default names fit the rules, whatever they come from", () => {
   expect(defaultNamespace("amm", "José.García")).toBe("jose-garcia");
   expect(defaultNamespace("amm", "graph")).toBe("amm");
+  expect(defaultNamespace("pg_pool", "pg_admin")).toBe("default");
   expect(defaultIdentifier("1Delta_Market")).toBe("delta_market");
   fc.assert(
     fc.property(fc.string({ unit: "grapheme", maxLength: 60 }), fc.string({ size: "medium" }), (user, name) => {

@@ -1,13 +1,12 @@
 import { userInfo } from "node:os";
-
-const MAX_NAME_LENGTH = 31;
+import { MAX_NAME_LENGTH, whyReserved } from "../plan/index.ts";
 
 export function defaultIdentifier(packageName: string): string {
   return fitName(packageName) ?? "indexer";
 }
 
 export function defaultNamespace(packageName: string, user: string = currentUser()): string {
-  return [user, packageName].map(fitName).find((name) => name && name !== "graph") ?? "default";
+  return [user, packageName].map(fitName).find((name) => name && !whyReserved(name)) ?? "default";
 }
 
 function fitName(text: string): string | undefined {

@@ -89,6 +89,7 @@ test.each([
   ],
   [indexedManifest("[project.metadata.indexing]"), /:9: .* repeats/],
   [indexedManifest().replace('"acme"', '"Acme"'), /:7: "Acme" is not a valid namespace/],
+  [indexedManifest().replace('"acme"', '"pg_pool"'), /:7: The namespace "pg_pool" is reserved by Postgres/],
   [`${HEAD}[project.metadata.index]`, /:5: the index section has no namespace/],
   [`${HEAD}[project.metadata.idnex]`, /Did you mean that by \[project.metadata.idnex\] at .*:5/],
   [HEAD, /has no \[project.metadata.index\] section. Run `forc index create`/],

@@ -1,5 +1,5 @@
 import type { RegistryTransaction } from "@forc-index/postgres";
-import { checkName } from "@forc-index/project";
+import { checkNameSyntax } from "@forc-index/project";
 import { createToken, listTokens, type NewToken, revokeToken, type Token } from "@forc-index/registry";
 import { type NewTokenReply, newTokenReply, type TokenReply, tokenRequest, tokensReply } from "@forc-index/sdk";
 import { RequestError } from "../../request-error.ts";
@@ -52,7 +52,7 @@ export const tokenRoutes: readonly Route[] = [
     reply: newTokenReply,
     async change({ caller, body: { name, namespace = null, expiresInDays } }, transaction, hosting) {
       if (namespace !== null)
-        await inNamespace(transaction, hosting, caller, checkName("namespace", namespace), async () => {});
+        await inNamespace(transaction, hosting, caller, checkNameSyntax("namespace", namespace), async () => {});
       return await issueToken(transaction, hosting, {
         address: caller.address,
         kind: "api",
