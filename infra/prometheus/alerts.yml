@@ -8,6 +8,13 @@ groups:
         labels: { severity: page }
         annotations: { summary: "A process does not answer." }
 
+      # A stopped container leaves DNS, and then its `up` is not 0 but gone. For workers, see ForcIndexNoFollower.
+      - alert: ForcIndexNoApi
+        expr: absent(forc_index_api_up)
+        for: 2m
+        labels: { severity: page }
+        annotations: { summary: "No process serves the API." }
+
       - alert: ForcIndexDatabaseDown
         expr: forc_index_database_up == 0
         for: 1m

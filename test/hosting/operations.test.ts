@@ -33,6 +33,7 @@ test("/ready shows a stuck follower or queue, and not one tenant's failure", asy
   expect(metrics).toContain('forc_index_chain_height{network="local"} 3\n');
   expect(metrics).toContain('forc_index_request_seconds_count{route="graphql",status="200"} 1\n');
   expect(metrics).toContain('{route="/v1/indexers/:namespace/:identifier/deployments",status="201"} 1\n');
+  expect(metrics).toContain("forc_index_api_up 1\n");
   expect(metrics).not.toContain("tenant");
 
   await platform.restartWorker(async () => {
@@ -120,7 +121,9 @@ test("workers that start together on an empty database, with no Redis and no --p
       const [, ready] = /Reporting on (\S+)\/health/.exec(worker.output.stderr) ?? expect.fail(worker.output.stderr);
       const reply = await fetch(`${ready}/ready`);
       expect(reply.status, await reply.text()).toBe(200);
-      expect(await (await fetch(`${ready}/metrics`)).text()).toContain("forc_index_turn_seconds_count");
+      const metrics = await (await fetch(`${ready}/metrics`)).text();
+      expect(metrics).toContain("forc_index_turn_seconds_count");
+      expect(metrics).not.toContain("forc_index_api_up");
     });
   };
   await Promise.all([start(), start()]);
