@@ -104,7 +104,7 @@ test("a level takes one statement, and GraphiQL's first query shows entities", a
     report: console.error,
   });
   onTestFinished(() => Promise.all([service.close(), sql.end({ timeout: 1 })]));
-  const call = { namespace: "acme", identifier: "amm", isAbandoned: () => false };
+  const call = { namespace: "acme", identifier: "amm", isAbandoned: () => false, onFinished: (done) => done() };
   const query = `{ Swap { nodes { route { totalCount nodes { id } }
     pool { parent { id } routes { nodes { id } } swaps { totalCount nodes { pool { id } } } } } } }`;
   const { data } = await service.execute(call, { query });

@@ -3,3 +3,4 @@ export { type ErrorCode, queryError, statusOf } from "./query-error.ts";
 export type { Target } from "./serve/catalog.ts";
 export { createProtocol } from "./serve/protocol.ts";
 export { createQueryService } from "./serve/query-service.ts";
+export type { Call } from "./serve/service-parts.ts";

@@ -17,12 +17,16 @@ export interface QueryLimits {
   readonly maxBodyBytes: number;
   /** The JSON of one reply, or of one event of a subscription. */
   readonly maxReplyBytes: number;
+  /** The rows and replies that are in memory at once, for all clients together. */
+  readonly memoryBytes: number;
+  /** How long a client has to read a reply or an event, after which it is disconnected if others need the memory. */
+  readonly sendTimeoutMs: number;
   /** The pool given to the routes must be opened with this as its `statement_timeout`. */
   readonly statementTimeoutMs: number;
   /** The size of that pool. */
   readonly connections: number;
   readonly connectionsPerNamespace: number;
-  /** How long a request may wait for one of its namespace's connections. */
+  /** How long a request may wait for one of its namespace's connections, or for memory. */
   readonly queueTimeoutMs: number;
   /** How long `waitForHeight` waits. */
   readonly heightTimeoutMs: number;
@@ -50,6 +54,8 @@ export const defaultQueryLimits: QueryLimits = {
   maxCost: 1_000_000,
   maxBodyBytes: 1024 * 1024,
   maxReplyBytes: 64 * 1024 * 1024,
+  memoryBytes: 256 * 1024 * 1024,
+  sendTimeoutMs: 5000,
   statementTimeoutMs: 15_000,
   connections: 12,
   connectionsPerNamespace: 4,

@@ -9,6 +9,7 @@ export { buildIndexes } from "./layout/indexes.ts";
 export { deploymentSchema, tableName } from "./layout/sql-names.ts";
 export { createTables, tablesScript } from "./layout/table-definitions.ts";
 export { type IndexerName, pointViews } from "./layout/views.ts";
+export { runBounded } from "./query/bounded-rows.ts";
 export { completeOrder, startOfBlock } from "./query/chain-order.ts";
 export { createCellReader, familyOf } from "./query/column-value.ts";
 export type { Condition, FieldPath, ValueCondition } from "./query/condition.ts";

@@ -1,4 +1,5 @@
 import {
+  type Call,
   createProtocol,
   createQueryService,
   defaultQueryLimits,
@@ -12,9 +13,11 @@ import type { Sql } from "@forc-index/postgres";
 import { parseBundle, planIndexer } from "@forc-index/project";
 import type { ChangeListener } from "@forc-index/registry";
 import type { Model } from "@forc-index/schema";
+import type { HttpBindings } from "@hono/node-server";
 import { type Context, Hono } from "hono";
 import type { Logger } from "pino";
 import { clientAddress } from "./client-address.ts";
+import { createEventStream } from "./event-stream.ts";
 import { renderGraphiQL, wantsGraphiQL } from "./graphiql-page.ts";
 import { createOpenRequests } from "./open-requests.ts";
 import { readBody } from "./request-body.ts";
@@ -52,21 +55,14 @@ export interface GraphQLRoutes {
 const NAME = /^[a-z][a-z0-9_-]{0,30}$/;
 const CORS = { "access-control-allow-origin": "*", "access-control-expose-headers": "retry-after" };
 
-/** Hands on a piece only when the socket can take it, so a slow subscriber holds up its own reads and no more. */
-function toStream(pieces: AsyncIterable<Uint8Array>, onEnd: () => void): ReadableStream<Uint8Array> {
-  const iterator = pieces[Symbol.asyncIterator]();
-  return new ReadableStream({
-    async pull(controller): Promise<void> {
-      const { done, value } = await iterator.next();
-      if (!done) return controller.enqueue(value);
-      onEnd();
-      controller.close();
-    },
-    async cancel(): Promise<void> {
-      onEnd();
-      await iterator.return?.();
-    },
-  });
+/** The socket's side of a call. A request that was made within the process has none. */
+function connectionOf({ env }: Context): Pick<Call, "isAbandoned" | "onFinished" | "disconnect"> {
+  const { incoming, outgoing } = (env ?? {}) as Partial<HttpBindings>;
+  return {
+    isAbandoned: () => outgoing?.destroyed === true,
+    onFinished: (callback) => (outgoing && !outgoing.destroyed ? outgoing.once("close", callback) : callback()),
+    disconnect: () => incoming?.socket.destroy(),
+  };
 }
 
 function answerPreflight({ req }: Context): Response {
@@ -126,7 +122,8 @@ export function createGraphQLRoutes(options: GraphQLRoutesOptions): GraphQLRoute
       if (req.raw.signal.aborted) end();
       return open.signal;
     };
-    const call = { ...target, stayOpen, isAbandoned: (): boolean => context.env?.outgoing?.destroyed === true };
+    const events = createEventStream(end);
+    const call = { ...target, ...connectionOf(context), client, stayOpen, drained: events.drained };
     const request = {
       url: req.url,
       method: req.method,
@@ -144,7 +141,7 @@ export function createGraphQLRoutes(options: GraphQLRoutesOptions): GraphQLRoute
       return new Response(body, { status, headers: { ...headers, ...CORS, vary: "accept" } });
     }
     // nginx would otherwise hold events back until it has a buffer full.
-    return new Response(toStream(body, end), { status, headers: { ...headers, ...CORS, "x-accel-buffering": "no" } });
+    return new Response(events.open(body), { status, headers: { ...headers, ...CORS, "x-accel-buffering": "no" } });
   }
 
   async function serve(context: Context): Promise<Response> {

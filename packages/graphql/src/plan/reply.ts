@@ -21,7 +21,7 @@ export class ReplySize {
   bytes = ENVELOPE_BYTES;
   private containers = 0;
   private readonly maxBytes: number;
-  private readonly requireMemory: (bytes: number) => void;
+  private requireMemory: (bytes: number) => void;
 
   /** `requireMemory` throws if the reply may not take that much. */
   constructor(maxBytes: number, requireMemory: (bytes: number) => void = (): void => {}) {
@@ -35,7 +35,11 @@ export class ReplySize {
       const message = `The reply would be larger than ${this.maxBytes} bytes.`;
       throw queryError("LIMIT_EXCEEDED", `${message} Ask for fewer rows or fields.`);
     }
-    this.requireMemory(this.bytes + this.containers * CONTAINER_BYTES);
+    this.requireMemory(this.memoryBytes);
+  }
+
+  get memoryBytes(): number {
+    return this.bytes + this.containers * CONTAINER_BYTES;
   }
 
   addContainer(bytes: number): void {
@@ -56,7 +60,8 @@ export class ReplySize {
   }
 
   /** Starts on a subscription's next event. */
-  reset(): void {
+  reset(requireMemory: (bytes: number) => void): void {
+    this.requireMemory = requireMemory;
     this.bytes = ENVELOPE_BYTES;
     this.containers = 0;
   }

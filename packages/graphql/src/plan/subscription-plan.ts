@@ -13,10 +13,19 @@ import { createCursorCodec } from "./cursor.ts";
 import { feedOf, orderOf } from "./feed.ts";
 import { type FilterInput, readWhere } from "./filter.ts";
 import { fillRelations, type Planning, type ReadReply, readArguments, startPlanning } from "./planning.ts";
-import { type Projector, projectObject } from "./reply.ts";
+import { type Projector, projectObject, type ReplySize } from "./reply.ts";
 import { gatherColumns, projectRow } from "./row-projector.ts";
 import type { Selected } from "./selection.ts";
 import { rootSource } from "./table-sources.ts";
+
+export interface PlannedEvents {
+  /** The `data` of each. */
+  readonly events: readonly unknown[];
+  /** Of them all together. */
+  readonly size: ReplySize;
+  /** Must run before they are sent. */
+  readonly fillRelations?: ReadReply;
+}
 
 /** Positions compare as strings. */
 export interface SubscriptionPlan {
@@ -29,8 +38,10 @@ export interface SubscriptionPlan {
   between(after: string, through: string, limit: number): Statement;
   /** For a row of either statement. */
   positionOf(cells: Cells): string;
-  /** The `data` of the events for the first row, and for as many after it as can share its relations' statements. */
-  project(rows: readonly Cells[], run: (read: ReadReply) => Promise<unknown>): Promise<unknown[]>;
+  /** Whether its events need statements of their own. The rows of one block can share them. */
+  readonly hasRelations: boolean;
+  /** Plans the events for the first row, and for those after it in the same block if there are relations. */
+  planEvents(rows: readonly Cells[], requireMemory: (bytes: number) => void): PlannedEvents;
 }
 
 interface SubscriptionArguments {
@@ -86,21 +97,23 @@ export function planSubscription(fields: readonly Selected[], planning: Planning
     between: (after, through, limit) =>
       selectRows(source, { columns, where, bounds: boundsOf(after, through), order: orderOf(keys), limit }),
     positionOf: (cells) => positionOf(readKeys(cells)),
-    async project(rows, run): Promise<unknown[]> {
+    hasRelations,
+    planEvents(rows, requireMemory): PlannedEvents {
       const first = rows[0] as Cells;
       if (!hasRelations) {
-        // Each event is a reply of its own.
-        planning.replySize.reset();
-        return [plainEvent(first)];
+        planning.replySize.reset(requireMemory);
+        return { events: [plainEvent(first)], size: planning.replySize };
       }
       const blockOf = use(CHANGE_BLOCK);
-      const own = startPlanning(planning.variables, planning.limits);
-      const events = rows.filter((row) => blockOf(row) === blockOf(first)).map(planEvent(Number(blockOf(first)), own));
-      await run(async (snapshot) => {
-        hasIndexes ||= (await snapshot.progress(deploymentId)).caughtUp;
-        await fillRelations(snapshot, own);
-      });
-      return events;
+      const own = startPlanning(planning.variables, planning.limits, requireMemory);
+      return {
+        events: rows.filter((row) => blockOf(row) === blockOf(first)).map(planEvent(Number(blockOf(first)), own)),
+        size: own.replySize,
+        async fillRelations(snapshot): Promise<void> {
+          hasIndexes ||= (await snapshot.progress(deploymentId)).caughtUp;
+          await fillRelations(snapshot, own);
+        },
+      };
     },
   };
 }

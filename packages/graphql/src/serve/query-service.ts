@@ -10,6 +10,7 @@ import { queryError } from "../query-error.ts";
 import { createCatalog, type Target } from "./catalog.ts";
 import { createRequestPreparer, type RequestParameters } from "./documents.ts";
 import { explainFailure, isDeploymentGone } from "./failures.ts";
+import { createMemoryBudget } from "./memory-budget.ts";
 import { createReader } from "./reader.ts";
 import type { Call } from "./service-parts.ts";
 import { subscribe } from "./subscription.ts";
@@ -41,8 +42,9 @@ const ATTEMPTS = 3;
 export function createQueryService({ sql, listener, limits, modelOf, report }: QueryServiceOptions): QueryService {
   const catalog = createCatalog({ sql, listener, modelOf, cachedColumns: limits.cachedColumns });
   const prepare = createRequestPreparer(limits);
-  const reader = createReader(sql, limits);
-  const parts = { limits, listener, catalog, prepare, reader };
+  const budget = createMemoryBudget(limits);
+  const reader = createReader(sql, limits, budget);
+  const parts = { limits, listener, catalog, prepare, reader, budget };
   const explain = (error: unknown): GraphQLError[] => explainFailure(error, limits, report);
 
   async function* toResults(events: AsyncIterable<unknown>): AsyncGenerator<ExecutionResult> {
@@ -60,12 +62,20 @@ export function createQueryService({ sql, listener, limits, modelOf, report }: Q
     if (operation.definition.operation === "subscription") {
       return toResults(await subscribe(parts, call, endpoint, parameters));
     }
-    const planning = startPlanning(variables, limits);
-    const read = planQuery(fields, operation, planning);
-    for (const [deploymentId, height] of planning.heights) {
-      await waitForHeight(parts, call, { deploymentId, height, deadline });
-    }
-    return { data: await reader.query(call.namespace, planning.statements, read, call.isAbandoned) } as ExecutionResult;
+    const memory = budget.open(call);
+    return memory.run(async () => {
+      // The reply and its rows have their long values in common, so the larger of the two is what counts.
+      const planning = startPlanning(variables, limits, memory.require);
+      const read = planQuery(fields, operation, planning);
+      for (const [deploymentId, height] of planning.heights) {
+        await waitForHeight(parts, call, { deploymentId, height, deadline });
+      }
+      const { statements, replySize } = planning;
+      const data = await reader.query(call.namespace, { statements, read, memory, isAbandoned: call.isAbandoned });
+      memory.keep(replySize.bytes, limits.sendTimeoutMs, call.disconnect);
+      call.onFinished(memory.release);
+      return { data } as ExecutionResult;
+    });
   }
 
   return {

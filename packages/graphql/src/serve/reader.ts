@@ -1,21 +1,38 @@
 import { setImmediate } from "node:timers/promises";
 import type { Queryable, Sql } from "@forc-index/postgres";
 import { type Progress, readProgress } from "@forc-index/registry";
-import { type Cells, runStatement, type Statement } from "@forc-index/tables";
+import { type Cells, runBounded, runStatement, type Statement } from "@forc-index/tables";
 import type { QueryLimits } from "../limits.ts";
 import type { ReadReply, Snapshot } from "../plan/planning.ts";
 import { createConnectionGate } from "./connection-gate.ts";
 import { createDigestBudget } from "./digest-budget.ts";
 import { DeploymentGoneError, timeoutError } from "./failures.ts";
+import type { MemoryBudget, Reservation } from "./memory-budget.ts";
+import { type RowBatch, readRowBatch } from "./row-batch.ts";
+
+export interface PlannedQuery {
+  readonly statements: number;
+  readonly read: ReadReply;
+  /** For its rows, which are not fetched until this has room for them. */
+  readonly memory: Pick<Reservation, "bytes" | "tryGrow" | "require">;
+  readonly isAbandoned: () => boolean;
+}
 
 /** Every use of the query pool on a namespace's behalf. */
 export interface Reader {
   /** Runs a planned query in one snapshot. It is skipped if its client has gone by the time that its turn comes. */
-  query(namespace: string, statements: number, read: ReadReply, isAbandoned: () => boolean): Promise<unknown>;
-  /** These two are for what many do at once when a block arrives: those who ask the same share one statement. */
-  rows(namespace: string, statement: Statement): Promise<readonly Cells[]>;
+  query(namespace: string, query: PlannedQuery): Promise<unknown>;
+  /** The rest are for what many do at once when a block arrives: those who ask the same share one statement. */
+  batch(namespace: string, statementFor: (limit: number) => Statement, limit: number): Promise<RowBatch>;
+  /** For a statement that gives one short row, or none. */
+  firstRow(namespace: string, statement: Statement): Promise<Cells | undefined>;
   progress(namespace: string, deploymentId: number): Promise<Progress>;
 }
+
+/** Of the budget: what a statement may fetch before its size is known. One that has more runs a second time. */
+const FIRST_FETCH_SHARE = 1 / 32;
+
+const keyOf = ({ text, values }: Statement): string => JSON.stringify([text, values]);
 
 async function requireProgress(sql: Queryable, deploymentId: number): Promise<Progress> {
   const progress = await readProgress(sql, deploymentId);
@@ -23,54 +40,79 @@ async function requireProgress(sql: Queryable, deploymentId: number): Promise<Pr
   return progress;
 }
 
-export function createReader(sql: Sql, limits: QueryLimits): Reader {
+export function createReader(sql: Sql, limits: QueryLimits, budget: MemoryBudget): Reader {
   const gate = createConnectionGate(limits);
-  const withinBudget = createDigestBudget(limits);
+  const withinDigestBudget = createDigestBudget(limits);
   const unstarted = new Map<string, Promise<unknown>>();
 
-  function snapshotOf(namespace: string, connection: Queryable): Snapshot {
+  function snapshotOf(namespace: string, connection: Queryable, { memory }: PlannedQuery): Snapshot {
     // Postgres times each statement alone, and a query of many must not hold its connection for as many time-outs.
     const deadline = performance.now() + limits.statementTimeoutMs;
     const inTime = (): Queryable => {
       if (performance.now() > deadline) throw timeoutError(limits);
       return connection;
     };
-    const rows = (statement: Statement): Promise<readonly Cells[]> => runStatement(inTime(), statement);
+    let fetched = 0;
+    async function rows(statement: Statement): Promise<readonly Cells[]> {
+      const hoped = Math.min(fetched + limits.memoryBytes * FIRST_FETCH_SHARE, budget.maxBytes);
+      if (!memory.tryGrow(hoped) && !memory.tryGrow(budget.smallBytes)) memory.require(fetched + 1);
+      for (;;) {
+        const { rows, bytes, totalBytes } = await runBounded(inTime(), statement, Math.max(memory.bytes - fetched, 0));
+        memory.require(fetched + totalBytes);
+        if (bytes < totalBytes) continue;
+        fetched += bytes;
+        return rows;
+      }
+    }
     return {
       rows,
       progress: (id) => requireProgress(inTime(), id),
-      digest: (statement) => withinBudget(namespace, () => rows(statement)),
+      digest: (statement) => withinDigestBudget(namespace, () => rows(statement)),
     };
   }
 
   /** Only a read that has not started can be joined, so nobody gets an answer older than their question. */
-  function share<T>(namespace: string, key: string, work: () => Promise<T>): Promise<T> {
+  function share<T>(key: string, work: (start: () => void) => Promise<T>): Promise<T> {
     const known = unstarted.get(key);
     if (known) return known as Promise<T>;
     const close = (): boolean => unstarted.get(key) === shared && unstarted.delete(key);
-    const start = (): Promise<T> => {
-      close();
-      return work();
-    };
     const shared: Promise<T> = setImmediate()
-      .then(() => gate(namespace, start))
+      .then(() => work(close))
       .finally(close);
     unstarted.set(key, shared);
     return shared;
   }
 
+  function whenConnected<T>(namespace: string, start: () => void, work: () => Promise<T>): Promise<T> {
+    return gate(namespace, () => {
+      start();
+      return work();
+    });
+  }
+
   return {
-    async query(namespace, statements, read, isAbandoned): Promise<unknown> {
-      if (statements === 0) return read(snapshotOf(namespace, sql));
+    async query(namespace, query): Promise<unknown> {
+      const { statements, read, isAbandoned } = query;
+      if (statements === 0) return read(snapshotOf(namespace, sql, query));
       return gate(namespace, async () => {
         if (isAbandoned()) return null;
-        if (statements === 1) return read(snapshotOf(namespace, sql));
+        if (statements === 1) return read(snapshotOf(namespace, sql, query));
         return sql.begin("isolation level repeatable read read only", (transaction) =>
-          read(snapshotOf(namespace, transaction)),
+          read(snapshotOf(namespace, transaction, query)),
         );
       });
     },
-    rows: (namespace, statement) => share(namespace, JSON.stringify(statement), () => runStatement(sql, statement)),
-    progress: (namespace, id) => share(namespace, String(id), () => requireProgress(sql, id)),
+    batch: (namespace, statementFor, limit) =>
+      share(keyOf(statementFor(limit)), (start) => {
+        const memory = budget.open({ namespace });
+        const read = (): Promise<RowBatch> => readRowBatch(sql, budget, memory, statementFor, limit);
+        return memory.run(() => whenConnected(namespace, start, read));
+      }),
+    firstRow: (namespace, statement) =>
+      share(keyOf(statement), (start) =>
+        whenConnected(namespace, start, async () => (await runStatement(sql, statement))[0]),
+      ),
+    progress: (namespace, id) =>
+      share(String(id), (start) => whenConnected(namespace, start, () => requireProgress(sql, id))),
   };
 }

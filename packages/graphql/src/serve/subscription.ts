@@ -1,20 +1,21 @@
 import { describeError } from "@forc-index/errors";
 import { selectChain } from "@forc-index/registry";
-import { type Cells, startOfBlock } from "@forc-index/tables";
+import { type Statement, startOfBlock } from "@forc-index/tables";
 import { GraphQLError } from "graphql";
 import { startPlanning } from "../plan/planning.ts";
 import { BEGINNING, planSubscription, type SubscriptionPlan } from "../plan/subscription-plan.ts";
 import { queryError } from "../query-error.ts";
 import type { Endpoint, RequestParameters } from "./documents.ts";
+import { createEventSender } from "./event-sender.ts";
 import { isDeploymentGone, isOutage } from "./failures.ts";
 import type { Call, ServiceParts } from "./service-parts.ts";
 import { watchDeployment } from "./watch.ts";
 
-/** The most rows that are held for a subscriber. More are read only once it has taken these. */
-const BATCH_SIZE = 200;
+/** The most rows that are read for a subscriber at once. More are read only once it has taken these. */
+const MAX_BATCH_ROWS = 200;
 const RETRY_MS = 1000;
 
-function isPassing(error: unknown): boolean {
+function isTemporary(error: unknown): boolean {
   const isBusy = error instanceof GraphQLError && error.extensions.code === "UNAVAILABLE";
   return isBusy || isOutage(error) || isDeploymentGone(error);
 }
@@ -24,23 +25,26 @@ function isPassing(error: unknown): boolean {
  * the last position. They are committed in chain order, so none can turn up behind it.
  */
 export async function subscribe(
-  { limits, listener, catalog, prepare, reader }: ServiceParts,
+  parts: ServiceParts,
   call: Call,
   firstEndpoint: Endpoint,
   parameters: RequestParameters,
 ): Promise<AsyncGenerator<unknown>> {
+  const { limits, listener, catalog, prepare, reader } = parts;
   const { namespace } = call;
+  const sendEvents = createEventSender(parts, call);
+  let batchRows = MAX_BATCH_ROWS;
   const planFor = (endpoint: Endpoint): SubscriptionPlan => {
     const { fields, variables } = prepare(endpoint, parameters);
     return planSubscription(fields, startPlanning(variables, limits));
   };
   const readChain = async (deploymentId: number): Promise<unknown> =>
-    (await reader.rows(namespace, selectChain(deploymentId)))[0]?.[0];
+    (await reader.firstRow(namespace, selectChain(deploymentId)))?.[0];
 
   let endpointKey = firstEndpoint.key;
   let plan = planFor(firstEndpoint);
   const readNewest = async (): Promise<string> => {
-    const [newest] = await reader.rows(namespace, plan.newest);
+    const newest = await reader.firstRow(namespace, plan.newest);
     return newest ? plan.positionOf(newest) : BEGINNING;
   };
   const signal = call.stayOpen();
@@ -75,17 +79,24 @@ export async function subscribe(
     await followSwitch();
     const newest = watch.nextBlock === undefined ? await readNewest() : startOfBlock(watch.nextBlock);
     if (newest <= position) return false;
-    const rows = await reader.rows(namespace, plan.between(position, newest, BATCH_SIZE));
-    for (let given = 0; given < rows.length; ) {
-      // The state as of a block never changes, so its statements need no transaction around them.
-      const events = await plan.project(rows.slice(given), (read) => reader.query(namespace, 1, read, () => false));
-      given += events.length;
-      position = plan.positionOf(rows[given - 1] as Cells);
-      yield* events;
+    const [after, limit] = [position, batchRows];
+    const statementFor = (rows: number): Statement => plan.between(after, newest, rows);
+    const batch = await reader.batch(namespace, statementFor, limit);
+    const done = batch.use();
+    try {
+      // Postgres measures every row that is asked for, so few more are asked for than are likely to fit.
+      if (batch.fill === "cut") batchRows = batch.length || 1;
+      if (batch.fill === "light") batchRows = Math.min(limit * 8, MAX_BATCH_ROWS);
+      const outcome = yield* sendEvents(plan, batch, (reached) => {
+        position = reached;
+      });
+      if (outcome === "emptied" || batch.fill === "cut" || batch.length === limit) return true;
+    } finally {
+      done();
     }
     // Rows that the filter turned down are passed too, so that they are not searched again.
-    if (rows.length < BATCH_SIZE) position = newest;
-    return rows.length === BATCH_SIZE;
+    position = newest;
+    return false;
   }
 
   async function* stream(): AsyncGenerator<unknown> {
@@ -93,7 +104,7 @@ export async function subscribe(
       try {
         if (!(yield* readBatch())) await watch.changed();
       } catch (error) {
-        if (!isPassing(error)) throw error;
+        if (!isTemporary(error)) throw error;
         if (isDeploymentGone(error)) catalog.forget(namespace);
         await watch.changed(RETRY_MS);
       }

@@ -1,8 +1,9 @@
 import type { Column, Shape } from "@forc-index/schema";
 import { quoteName } from "../layout/sql-names.ts";
+import { sizeOfShape } from "./cell-size.ts";
 import { familyOf } from "./column-value.ts";
 import { printFromWhere, type RowFilter } from "./select-rows.ts";
-import { type Bind, buildStatement, type Statement } from "./statement.ts";
+import { type Bind, buildStatement, type CellSize, type Statement } from "./statement.ts";
 import type { TableSource } from "./table-source.ts";
 
 export type Interval = "minute" | "hour" | "day" | "week";
@@ -32,6 +33,8 @@ export function shapeOfMeasure(measure: Measure): Shape {
     ? { kind: "scalar", scalar: "BigDecimal" }
     : measure.column.shape;
 }
+
+export const sizeOfMeasure = (measure: Measure): CellSize => sizeOfShape(shapeOfMeasure(measure));
 
 function printMeasure(measure: Measure): string {
   if (measure.kind === "count") return "count(*)";
@@ -72,5 +75,8 @@ export function printAggregates(source: TableSource, query: AggregateQuery, bind
 
 /** Gives a row for each group, with one cell for each of `measures`. */
 export function selectAggregates(source: TableSource, query: AggregateQuery): Statement {
-  return { ...buildStatement((bind) => printAggregates(source, query, bind)), replan: source.asOf !== undefined };
+  const isGrouped = query.measures.some(({ kind }) => kind === "key");
+  const maxRows = isGrouped ? (query.limit ?? Number.POSITIVE_INFINITY) : 1;
+  const size = { cells: query.measures.map(sizeOfMeasure), maxRows };
+  return { ...buildStatement((bind) => printAggregates(source, query, bind)), replan: source.asOf !== undefined, size };
 }

@@ -1,8 +1,9 @@
 import type { Value } from "@forc-index/abi";
 import type { Shape } from "@forc-index/schema";
+import { SHORT_CELL, sizeOfColumn } from "./cell-size.ts";
 import { bindValues } from "./column-value.ts";
 import type { FieldPath } from "./condition.ts";
-import { type AggregateQuery, printAggregates } from "./select-aggregates.ts";
+import { type AggregateQuery, printAggregates, sizeOfMeasure } from "./select-aggregates.ts";
 import { printRows, type RowQuery } from "./select-rows.ts";
 import { buildStatement, type Cells, type Statement } from "./statement.ts";
 import type { TableSource } from "./table-source.ts";
@@ -25,7 +26,13 @@ const MAX_PARTS = 64;
 const widthOf = ({ query }: RelatedQuery): number => 1 + ("measures" in query ? query.measures : query.columns).length;
 
 function selectParts(parts: readonly RelatedQuery[]): Statement {
-  return buildStatement((bind) => {
+  const cells = parts.flatMap(({ query }) => [
+    SHORT_CELL,
+    ...("measures" in query ? query.measures.map(sizeOfMeasure) : query.columns.map(sizeOfColumn)),
+  ]);
+  // A part with no rows still gives one, of nulls.
+  const maxRows = parts.reduce((sum, { query, keys }) => sum + 1 + keys.length * (query.limit ?? 1), 0);
+  const statement = buildStatement((bind) => {
     const joins = parts.map(({ source, query, path, keyShape, keys }, index) => {
       const link = { path, key: { sql: "parent._key", shape: keyShape } };
       const inner =
@@ -39,6 +46,7 @@ function selectParts(parts: readonly RelatedQuery[]): Statement {
     });
     return `select * from generate_series(0, ${parts.length - 1}) parts (_part) ${joins.join(" ")}`;
   });
+  return { ...statement, size: { cells: [SHORT_CELL, ...cells], maxRows } };
 }
 
 function fitStatements(queries: readonly RelatedQuery[]): RelatedQuery[][] {

@@ -1,5 +1,6 @@
 import { type Column, isEntityTable } from "@forc-index/schema";
 import { quoteName } from "../layout/sql-names.ts";
+import { sizeOfColumn } from "./cell-size.ts";
 import type { Condition, FieldPath } from "./condition.ts";
 import { printCondition } from "./condition-sql.ts";
 import { printLink } from "./link.ts";
@@ -49,5 +50,6 @@ export function printRows(source: TableSource, query: RowQuery, bind: Bind): str
 
 /** Gives one cell for each of `columns`. */
 export function selectRows(source: TableSource, query: RowQuery): Statement {
-  return { ...buildStatement((bind) => printRows(source, query, bind)), replan: source.asOf !== undefined };
+  const size = { cells: query.columns.map(sizeOfColumn), maxRows: query.limit };
+  return { ...buildStatement((bind) => printRows(source, query, bind)), replan: source.asOf !== undefined, size };
 }
