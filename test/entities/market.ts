@@ -35,7 +35,7 @@ export async function startMarket() {
         await deployment.commit(to, rows);
       },
       async finishBackfill() {
-        await buildIndexes(sql, deployment.id, model, false);
+        await buildIndexes(sql, sql, deployment.id, model);
         const [{ revision }] = await sql`
           update forc_index.deployments set target_height = 0 where id = ${deployment.id} returning revision`;
         await recordIndexesBuilt(sql, deployment.id, revision);

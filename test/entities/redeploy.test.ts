@@ -1,6 +1,7 @@
+import { tryWithLock } from "@forc-index/postgres";
 import { bundleDigest, planIndexer, serializeBundle } from "@forc-index/project";
 import { deploy, registerNetworks } from "@forc-index/registry";
-import { buildIndexes } from "@forc-index/tables";
+import { updateIndexes } from "@forc-index/tables";
 import { afterAll, expect, test } from "vitest";
 import { buildAbi } from "../support/abi-builder.ts";
 import { createTestDatabase } from "../support/database.ts";
@@ -26,7 +27,7 @@ async function deployWith(directive) {
     bundle: serializeBundle(bundle),
     digest: bundleDigest(bundle),
   });
-  await buildIndexes(sql, id, model, true);
+  await tryWithLock(sql, "indexes", (connection) => updateIndexes(connection, id, model));
   const indexes =
     await sql`select from pg_indexes where schemaname = ${`forc_index_${id}`} and indexdef like '%(volume, id)'`;
   return [outcome, indexes.length];

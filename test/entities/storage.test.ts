@@ -157,7 +157,7 @@ test("a search among 100,000 rows uses an index, which stays after the backfill"
       return (await count()) - before;
     });
   expect(await rowsRead()).toBeLessThan(20);
-  await buildIndexes(sql, store.deploymentId, model, false);
+  await buildIndexes(sql, sql, store.deploymentId, model);
   expect(await rowsRead()).toBeLessThan(20);
 });
 

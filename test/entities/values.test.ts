@@ -18,7 +18,7 @@ const model = modelOf(`
   }`);
 const table = tableIn(model, "All");
 const store = await createStore(sql, model);
-await buildIndexes(sql, store.deploymentId, model, false);
+await buildIndexes(sql, sql, store.deploymentId, model);
 let block = 0;
 
 async function roundTrip(value) {

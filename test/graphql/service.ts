@@ -5,12 +5,12 @@ import {
   addChain,
   commitSlice,
   createChangeListener,
-  promote,
   recordHead,
   deploy as registerDeployment,
   registerNetworks,
   removeIndexer,
   stopIndexer,
+  switchDeployment,
 } from "@forc-index/registry";
 import { createEventTable, eventId } from "@forc-index/schema";
 import { createTableWriter } from "@forc-index/tables";
@@ -91,7 +91,9 @@ export async function startPlatform() {
         from = to + 1;
       },
       async promote() {
-        if (!(await promote(registry, { ...name, id }, model))) throw new Error("The switch was refused.");
+        await sql`update forc_index.deployments set built_revision = revision, target_height = -1 where id = ${id}`;
+        if (!(await switchDeployment(registry, { ...name, id, model, viewWaitMs: 1000 })))
+          throw new Error("The switch was refused.");
       },
       remove: () => removeIndexer(registry, name),
       stop: () => stopIndexer(registry, name),

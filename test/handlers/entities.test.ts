@@ -89,7 +89,7 @@ test("workers that take turns, or the same turn, keep one running total and fail
     const database = openDatabase(platform.databaseUrl, 4);
     const errors = [];
     const [one, other] = [0, 1].map(() =>
-      createEngine({ database, handlers: { batchSize: 1 }, onError: (error) => errors.push(error) }),
+      createEngine({ sql: database.sql, handlers: { batchSize: 1 }, onError: (error) => errors.push(error) }),
     );
     onTestFinished(() => Promise.all([one.close(), other.close(), database.close()]));
     const findDue = async () => (await findDueDeployments(database.sql, { namespace: "acme" }))[0];

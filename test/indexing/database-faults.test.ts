@@ -41,7 +41,7 @@ test("the same job in the hands of three workers writes once", async () => {
     await platform.upload(makeBundle(ledger()));
     await database.sql`update forc_index.deployments set chain = (select chain from forc_index.networks)`;
     const [due] = await findDueDeployments(database.sql, { namespace: "acme" });
-    const engines = range(1, 3).map(() => createEngine({ database, onError: (error) => errors.push(error) }));
+    const engines = range(1, 3).map(() => createEngine({ sql: database.sql, onError: (error) => errors.push(error) }));
     await Promise.all(engines.map((engine) => engine.takeTurn(due, Number.POSITIVE_INFINITY)));
     expect(await amountsOf(platform)).toEqual(range(1, 200));
   });

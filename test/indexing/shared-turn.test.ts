@@ -24,7 +24,7 @@ async function withBlockDue(bundles, check) {
 
   const database = openDatabase(platform.databaseUrl, 8);
   const errors = [];
-  const engine = createEngine({ database, onError: (error) => errors.push(error.message) });
+  const engine = createEngine({ sql: database.sql, onError: (error) => errors.push(error.message) });
   onTestFinished(() => engine.close().then(database.close));
   await platform.restartWorker(async () => {
     await platform.sql`update forc_index.deployments set turn_at = now()`;

@@ -1,10 +1,13 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { createEngine, type HandlerSettings } from "@forc-index/engine";
 import { openDatabase, runAsLeader } from "@forc-index/postgres";
 import { type DefaultQuotas, defaultQuotas } from "@forc-index/registry";
 import type { Logger } from "pino";
 import type { FollowerNews } from "./follower/start-follower.ts";
-import { openIndexingJobs } from "./jobs/indexing-jobs.ts";
+import { type IndexingJobs, openIndexingJobs } from "./jobs/indexing-jobs.ts";
 import type { QueueBackend } from "./jobs/job-queue.ts";
+import { createJobRunner } from "./jobs/job-steps.ts";
+import { jobPlaces, startLifeCycleJobs } from "./jobs/life-cycle-jobs.ts";
 import { reachRedis } from "./jobs/reach-redis.ts";
 import { keepUp } from "./upkeep.ts";
 import { createWorkerMetrics } from "./worker-metrics.ts";
@@ -12,7 +15,7 @@ import { createWorkerMetrics } from "./worker-metrics.ts";
 export interface WorkerTuning extends Omit<HandlerSettings, "callers"> {
   /** The size of the pool for indexing and upkeep. */
   readonly connections?: number;
-  /** How many backfills this process runs at once. */
+  /** How many backfills this process runs at once, and how many large index builds beside them. */
   readonly backfills?: number;
   readonly sliceBytes?: number;
   /** How long a dead worker's job stays claimed. */
@@ -34,8 +37,15 @@ export interface RunningWorker extends FollowerNews {
 }
 
 const TIP_CONCURRENCY = 4;
+/** A turn that meets a locked table soon gives up its place. */
+const INDEXING_LOCK_WAIT_MS = 250;
+/** Longer than `deadlock_timeout`, after which autovacuum gives way. */
+const JOB_LOCK_WAIT_MS = 2000;
+/** Beyond one for each job: for pruning, and for a large build to borrow. */
+const SPARE_JOB_CONNECTIONS = 1;
+const JOB_GRACE_MS = 1000;
 
-/** Runs jobs and stands for upkeep. The database must have been migrated. */
+/** Runs jobs, and does the upkeep while it is the leader. The database must have been migrated. */
 export async function startWorker(options: WorkerOptions): Promise<RunningWorker> {
   const {
     databaseUrl: url,
@@ -49,8 +59,11 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     quotas = defaultQuotas,
   } = options;
   if (redisUrl) await reachRedis(redisUrl);
-  const database = openDatabase(url, connections);
+  const database = openDatabase(url, connections, INDEXING_LOCK_WAIT_MS);
   const { sql } = database;
+  const places = jobPlaces(backfills);
+  const jobConnections = Object.values(places).reduce((sum, count) => sum + count, SPARE_JOB_CONNECTIONS);
+  const jobDatabase = openDatabase(url, jobConnections, JOB_LOCK_WAIT_MS);
   const stopping = new AbortController();
   const metrics = createWorkerMetrics();
   const warn =
@@ -61,19 +74,37 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     };
 
   const engine = createEngine({
-    database,
+    sql,
     sliceBytes,
     handlers: options,
     onError: warn("indexing", "indexing failed, and will be retried"),
   });
+  const onJobError = warn("jobs", "a job failed, and will be retried");
+  let schedule: IndexingJobs["schedule"] | undefined;
+  const lifeCycle = startLifeCycleJobs({
+    sql,
+    places,
+    run: createJobRunner({
+      database: jobDatabase,
+      indexingSql: sql,
+      loadIndexer: engine.loadIndexer,
+      onError: onJobError,
+    }),
+    onDone: ({ deployment: { chain } }) => chain !== null && schedule?.(chain),
+    onError: onJobError,
+    signal: stopping.signal,
+  });
   const jobs = await openIndexingJobs({
     sql,
     engine,
-    queue: { databaseUrl: url, redisUrl, lockMs: jobLockMs, onError: warn("queue", "the job queue had an error") },
+    backend: { databaseUrl: url, redisUrl, lockMs: jobLockMs, onError: warn("queue", "the job queue had an error") },
     concurrency: { tip: TIP_CONCURRENCY, backfill: backfills },
     turns: metrics.turns,
+    onProgress: lifeCycle.wake,
     onError: warn("scheduling", "scheduling failed, and will be retried"),
   });
+
+  schedule = jobs.schedule;
 
   const onError = warn("upkeep", "upkeep failed, and will be retried");
   const upkeep = runAsLeader({
@@ -81,8 +112,19 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     lock: "upkeep",
     signal: stopping.signal,
     work: (signal) =>
-      keepUp({ sql, quotas, archiveBlocks, pulse: jobs.pulse, schedule: jobs.schedule, onError }, signal),
-    onError: warn("leadership", "could not stand for upkeep"),
+      keepUp(
+        {
+          sql,
+          jobSql: jobDatabase.sql,
+          quotas,
+          archiveBlocks,
+          heartbeat: jobs.heartbeat,
+          schedule: jobs.schedule,
+          onError,
+        },
+        signal,
+      ),
+    onError: warn("leadership", "could not join the election for upkeep"),
   });
 
   return {
@@ -94,7 +136,9 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       await upkeep;
       await jobs.close();
       await engine.close();
-      await database.close();
+      // A build may have hours to go. It is cut off, and done again by the next worker.
+      await Promise.race([lifeCycle.done, sleep(JOB_GRACE_MS, undefined, { ref: false })]);
+      await Promise.all([database.close(), jobDatabase.close()]);
     },
   };
 }

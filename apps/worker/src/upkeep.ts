@@ -3,7 +3,6 @@ import type { Sql } from "@forc-index/postgres";
 import {
   countHandlerTime,
   type DefaultQuotas,
-  dropRetiredDeployments,
   enforceQuotas,
   listCurrentChains,
   measureStorage,
@@ -14,46 +13,42 @@ import { createWaker } from "./waker.ts";
 
 export interface UpkeepOptions {
   readonly sql: Sql;
+  /** For the work that takes long, so that it holds no connection of indexing. */
+  readonly jobSql: Sql;
   readonly quotas: DefaultQuotas;
   /** How many blocks behind the head the archive keeps. Without it, all. */
   readonly archiveBlocks: number | undefined;
-  /** Sends a probe through the queue. */
-  readonly pulse: () => Promise<void>;
+  /** Sends a heartbeat through each queue. */
+  readonly heartbeat: () => Promise<void>;
   /** Gives a chain's deployments their turns. Its follower does so too, at each change. */
   readonly schedule: (chain: number) => void;
   readonly onError: (error: unknown) => void;
 }
 
-interface Chore {
+interface Task {
   readonly everyMs: number;
   /** One after another. */
   readonly steps: readonly (() => Promise<void>)[];
 }
 
 export async function keepUp(options: UpkeepOptions, signal: AbortSignal): Promise<void> {
-  const { sql, quotas, archiveBlocks, pulse, schedule, onError } = options;
-  const chores: readonly Chore[] = [
+  const { sql, jobSql, quotas, archiveBlocks, heartbeat, schedule, onError } = options;
+  const tasks: readonly Task[] = [
     { everyMs: 500, steps: [async () => (await listCurrentChains(sql)).forEach(schedule)] },
-    { everyMs: 5000, steps: [pulse] },
+    { everyMs: 5000, steps: [heartbeat] },
     {
       everyMs: 2000,
-      // A deployment's handler time is counted before the deployment is dropped.
-      steps: [
-        () => measureStorage(sql),
-        () => countHandlerTime(sql),
-        () => enforceQuotas(sql, quotas),
-        () => dropRetiredDeployments(sql),
-      ],
+      steps: [() => measureStorage(sql), () => countHandlerTime(sql), () => enforceQuotas(sql, quotas)],
     },
-    // Never at once: compaction must not read blocks that are being pruned.
-    { everyMs: 60_000, steps: [() => pruneArchive(sql, archiveBlocks, signal), () => compactArchive(sql)] },
+    // Never at once, or compaction would merge blocks that are being pruned.
+    { everyMs: 60_000, steps: [() => pruneArchive(jobSql, archiveBlocks, signal), () => compactArchive(jobSql)] },
   ];
   await Promise.all(
-    chores.map(({ everyMs, steps }) => {
-      const alarm = createWaker(signal);
+    tasks.map(({ everyMs, steps }) => {
+      const waker = createWaker(signal);
       return repeat(signal, onError, async () => {
         for (const step of steps) if (!signal.aborted) await step().catch(onError);
-        await alarm.sleep(everyMs);
+        await waker.sleep(everyMs);
       });
     }),
   );

@@ -1,30 +1,30 @@
 /** Lets a loop sleep until there is news. News that comes while it is awake ends its next sleep at once. */
 export interface Waker {
-  ring(): void;
+  wake(): void;
   /** Also ends after `ms`, or when the signal is aborted. */
   sleep(ms: number): Promise<void>;
 }
 
 export function createWaker(signal: AbortSignal): Waker {
-  let rung = false;
-  let wake: (() => void) | undefined;
-  const ring = (): void => {
-    rung = true;
-    wake?.();
+  let woken = false;
+  let endSleep: (() => void) | undefined;
+  const wake = (): void => {
+    woken = true;
+    endSleep?.();
   };
   return {
-    ring,
+    wake,
     async sleep(ms: number): Promise<void> {
-      if (!rung && !signal.aborted) {
-        const timer = setTimeout(ring, ms);
-        signal.addEventListener("abort", ring);
+      if (!woken && !signal.aborted) {
+        const timer = setTimeout(wake, ms);
+        signal.addEventListener("abort", wake);
         await new Promise<void>((resolve) => {
-          wake = resolve;
+          endSleep = resolve;
         });
         clearTimeout(timer);
-        signal.removeEventListener("abort", ring);
+        signal.removeEventListener("abort", wake);
       }
-      rung = false;
+      woken = false;
     },
   };
 }

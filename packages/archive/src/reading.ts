@@ -40,7 +40,7 @@ function firstSizes(
         order by segment_end limit ${most}) chunk`;
 }
 
-/** The start of a held range that has about `bytes` of these contracts' receipts: whole segments, and at least one. */
+/** The start of an archived range that has about `bytes` of these contracts' receipts: whole segments, and at least one. */
 export async function limitRange(
   sql: Queryable,
   chain: number,
@@ -61,13 +61,36 @@ export async function limitRange(
   }
 }
 
+/** Blocks were pruned between choosing them and reading them. They will be fetched again. */
+export class ArchiveGapError extends Error {
+  override readonly name: string = "ArchiveGapError";
+}
+
+/**
+ * Runs a query about a range, in the same snapshot as the check that the archive has all of it. So no rows always
+ * means that nothing happened.
+ */
+export async function readWhole<Row extends { readonly segmentEnd: number }>(
+  sql: Queryable,
+  chain: number,
+  { from, to }: BlockRange,
+  query: ReturnType<typeof segmentEndOf>,
+): Promise<Row[]> {
+  const rows = await sql<Row[]>`
+    select found.* from (
+      select from forc_index.archive_ranges where chain = ${chain} and to_block >= ${to} and from_block <= ${from} limit 1) whole
+    left join (${query}) found on true`;
+  if (rows.length === 0) throw new ArchiveGapError(`The archive no longer has all of blocks ${from} to ${to}.`);
+  return rows.filter(({ segmentEnd }) => segmentEnd !== null).sort((left, right) => left.segmentEnd - right.segmentEnd);
+}
+
 /** The end of the segment that holds a block. Segments are merged from time to time, so ask within the statement. */
 export function segmentEndOf(sql: Queryable, chain: number, height: number) {
   return sql`(select min(to_block) from forc_index.archive_segments where chain = ${chain} and to_block >= ${height})`;
 }
 
 /**
- * The transactions of a held range in which these contracts took part, in chain order. Each has the receipts that
+ * The transactions of an archived range in which these contracts took part, in chain order. Each has the receipts that
  * concern them, and those that tell how it ended. They can be gone through once.
  */
 export async function readTransactions(
@@ -76,23 +99,32 @@ export async function readTransactions(
   contracts: ContractSelection,
   { from, to }: BlockRange,
 ): Promise<Iterable<PlacedTransaction>> {
-  const chunks = await sql<StoredChunk[]>`
+  const chunks = await readWhole<StoredChunk>(
+    sql,
+    chain,
+    { from, to },
+    sql`
     select segment_end as "segmentEnd", data, size from forc_index.archive_chunks
     where chain = ${chain} and segment_end between ${from} and ${segmentEndOf(sql, chain, to)} and first_block <= ${to}
-      ${contracts === "*" ? sql`` : sql`and contract_id = any(${contracts.map(hexToBytes)}::bytea[])`}
-    order by segment_end`;
+      ${contracts === "*" ? sql`` : sql`and contract_id = any(${contracts.map(hexToBytes)}::bytea[])`}`,
+  );
   return mergeChunks(chunks, { from, to });
 }
 
-/** Of every block in a held range. */
+/** Of every block in an archived range. */
 export async function readBlockHeaders(
   sql: Queryable,
   chain: number,
   { from, to }: BlockRange,
 ): Promise<BlockHeader[]> {
-  const rows = await sql<{ from_block: number; headers: Buffer }[]>`
-    select from_block, headers from forc_index.archive_segments
-    where chain = ${chain} and to_block between ${from} and ${segmentEndOf(sql, chain, to)} order by to_block`;
+  const rows = await readWhole<{ segmentEnd: number; from_block: number; headers: Buffer }>(
+    sql,
+    chain,
+    { from, to },
+    sql`
+    select to_block as "segmentEnd", from_block, headers from forc_index.archive_segments
+    where chain = ${chain} and to_block between ${from} and ${segmentEndOf(sql, chain, to)}`,
+  );
   return rows
     .flatMap((row) => decodeHeaders(row.headers, row.from_block))
     .filter(({ height }) => height >= from && height <= to);

@@ -2,7 +2,7 @@ import type { BlockRange } from "@forc-index/chain";
 import type { Queryable } from "@forc-index/postgres";
 import type { PlacedTransaction } from "./chunk.ts";
 import { mergeChunks, type StoredChunk } from "./merge-chunks.ts";
-import { type ContractSelection, segmentEndOf } from "./reading.ts";
+import { type ContractSelection, readWhole, segmentEndOf } from "./reading.ts";
 
 export interface SmallRead {
   /** Before compression. */
@@ -18,7 +18,7 @@ interface ListedChunk extends Omit<StoredChunk, "data"> {
 }
 
 /**
- * Reads a few held blocks once for any number of indexers: the smallest chunks, up to `bytes` together. The function
+ * Reads a few archived blocks once for any number of indexers: the smallest chunks, up to `bytes` together. The function
  * that it gives returns undefined for contracts that have a larger one.
  */
 export async function readSmallChunks(
@@ -27,12 +27,17 @@ export async function readSmallChunks(
   range: BlockRange,
   bytes: number,
 ): Promise<(contracts: ContractSelection) => SmallRead | undefined> {
-  const all = await sql<ListedChunk[]>`
+  const all = await readWhole<ListedChunk>(
+    sql,
+    chain,
+    range,
+    sql`
     select '0x' || encode(contract_id, 'hex') as "contractId", segment_end as "segmentEnd", size,
       case when sum(size) over (order by size rows unbounded preceding) <= ${bytes} then data end as data
     from forc_index.archive_chunks
     where chain = ${chain} and segment_end between ${range.from} and ${segmentEndOf(sql, chain, range.to)}
-      and first_block <= ${range.to}`;
+      and first_block <= ${range.to}`,
+  );
   const byContract = new Map<string, ListedChunk[]>();
   for (const chunk of all) byContract.get(chunk.contractId)?.push(chunk) ?? byContract.set(chunk.contractId, [chunk]);
 

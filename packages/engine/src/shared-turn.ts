@@ -35,8 +35,8 @@ async function findSmallSlices({ sql, loadIndexer }: SharedTurn, all: readonly D
   const reads = new Map<string, Awaited<ReturnType<typeof readSmallChunks>>>();
   const found: SmallSlice[] = [];
   for (const due of all) {
-    const { chain, lane, stalled, nextBlock: from, archivedTo: to } = due;
-    if (lane !== "tip" || stalled || to === null || to - from >= MAX_BLOCKS) continue;
+    const { chain, queue, stalled, nextBlock: from, archivedTo: to } = due;
+    if (queue !== "tip" || stalled || to - from >= MAX_BLOCKS) continue;
     // Its own turn will meet the same error, and report it.
     const indexer = await loadIndexer(due).catch(() => undefined);
     if (!indexer || indexer.plan.handlers) continue;
@@ -68,7 +68,12 @@ export async function takeSharedTurn(turn: SharedTurn, all: readonly DueDeployme
     try {
       const slices = new Map<number, Slice>();
       for (const { due, indexer, to, transactions } of group) {
-        slices.set(due.id, { from: due.nextBlock, to, writers: await indexRows(indexer, transactions) });
+        slices.set(due.id, {
+          from: due.nextBlock,
+          to,
+          reachesTip: true,
+          writers: await indexRows(indexer, transactions),
+        });
       }
       await previous;
       await commitSlicesTogether(sql, slices);

@@ -74,7 +74,7 @@ export async function runSlices(
   let slice: Slice | undefined = await prepare(run.range.from, Promise.resolve(true));
   while (slice) {
     const more: boolean = slice.to < run.range.to && Date.now() < run.deadline;
-    const committed = commitSlice(run.sql, run.deploymentId, slice);
+    const committed = commitSlice(run.sql, run.deploymentId, { ...slice, reachesTip: slice.to === run.range.to });
     const next: Promise<Slice> | undefined = more ? prepare(slice.to + 1, committed) : undefined;
     await Promise.allSettled([committed, next]);
     if (!(await committed)) return false;

@@ -37,9 +37,10 @@ export interface Database {
 
 const REGISTRY_CONNECTIONS = 2;
 
-export function openDatabase(url: string, connections: number): Database {
+/** By default a statement waits for a lock without end. */
+export function openDatabase(url: string, connections: number, lockWaitMs = 0): Database {
   // A frozen process must not keep a deployment's cursor locked for ever.
-  const settings = { idle_in_transaction_session_timeout: 60_000 };
+  const settings = { idle_in_transaction_session_timeout: 60_000, lock_timeout: lockWaitMs };
   const sql = openPool(url, { connections, settings });
   const registryPool = openPool(url, { connections: REGISTRY_CONNECTIONS, settings });
   return {

@@ -11,6 +11,7 @@ export {
 export { startEmbeddedPostgres } from "./embedded/embedded-postgres.ts";
 export { hexToBytes } from "./hex.ts";
 export { runAsLeader } from "./leader-election.ts";
+export { isLockTimeout, tryWithLock, withoutLockTimeout } from "./locks.ts";
 export { bytea, moment, serviceSchema } from "./service-schema.ts";
 export { runSideBySide } from "./side-by-side.ts";
 export { refreshStatistics } from "./statistics.ts";

@@ -24,25 +24,25 @@ export { pruneArchive } from "./deployments/archive-retention.ts";
 export { type ChangeListener, createChangeListener } from "./deployments/changes.ts";
 export { type Child, readChildren } from "./deployments/children.ts";
 export { commitSlice, commitSlicesTogether, type Slice } from "./deployments/commit.ts";
-export {
-  advanceQuietDeployments,
-  type DueDeployment,
-  failDeployment,
-  findDueDeployments,
-  type Lane,
-  postponeDeployment,
-  recordIndexesBuilt,
-} from "./deployments/cursor.ts";
+export { endPause, pauseCursor } from "./deployments/cursor.ts";
 export { type DeployRequest, type DeployResult, deploy, MAX_HEIGHT } from "./deployments/deploy.ts";
-export { changesHandlerState, readLargestEntities } from "./deployments/handled.ts";
+export { dropDeployment } from "./deployments/drop.ts";
 export {
-  dropRetiredDeployments,
-  promote,
+  type DeploymentState,
+  type DueDeployment,
+  type DueJob,
+  findDueDeployments,
+  findDueJobs,
+} from "./deployments/facts.ts";
+export { changesHandlerState, readLargestEntities } from "./deployments/handled.ts";
+export { recordIndexesBuilt, recordSearchIndex } from "./deployments/index-records.ts";
+export {
   removeIndexer,
   resumeIndexer,
   rollBackIndexer,
   stopIndexer,
-} from "./deployments/lifecycle.ts";
+} from "./deployments/indexer-commands.ts";
+export { type IndexingQueue, type Job, PAUSE_SECONDS } from "./deployments/life-cycle.ts";
 export { appendLogLines, type LogLine, readLogLines } from "./deployments/log-lines.ts";
 export { type DeploymentSummary, findLiveDeployments, listDeployments, loadBundle } from "./deployments/lookup.ts";
 export {
@@ -59,9 +59,12 @@ export {
   registerNetworks,
   reportNetwork,
 } from "./deployments/networks.ts";
+export { failDeployment, postponeDeployment, reportJobProblem } from "./deployments/problems.ts";
 export { FOLLOWER_SILENCE_SECONDS, type Progress, readProgress } from "./deployments/progress.ts";
+export { advanceQuietCursors } from "./deployments/quiet-cursors.ts";
 export { selectChain } from "./deployments/select-chain.ts";
 export { readHeartbeats, readStorageTotals, recordHeartbeat, tallyDeployments } from "./deployments/service-health.ts";
+export { switchDeployment } from "./deployments/switch.ts";
 export { migrateDatabase } from "./migrate.ts";
 export { enforceQuotas } from "./usage/holds.ts";
 export { countHandlerTime, countQueries, measureStorage, readQueryRates } from "./usage/metering.ts";

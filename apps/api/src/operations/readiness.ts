@@ -1,7 +1,7 @@
-import { FOLLOWER_SILENCE_SECONDS, type KnownNetwork, type Lane } from "@forc-index/registry";
+import { FOLLOWER_SILENCE_SECONDS, type IndexingQueue, type KnownNetwork } from "@forc-index/registry";
 
-/** How long a lane may let no job through. A backfill's worker may be busy building indexes for a good while. */
-const LANE_SILENCE_SECONDS: Readonly<Record<Lane, number>> = { tip: 30, backfill: 900 };
+/** How long a queue may let no job through. Many namespaces' backfills may be ahead of a heartbeat. */
+const QUEUE_SILENCE_SECONDS: Readonly<Record<IndexingQueue, number>> = { tip: 30, backfill: 900 };
 
 export interface Check {
   readonly name: string;
@@ -22,14 +22,17 @@ export function networkProblem(network: KnownNetwork): string | null {
 }
 
 /** Nothing here depends on one tenant's deployment. Anyone can read it, so it does not quote a node's errors. */
-export function checkProgress(networks: readonly KnownNetwork[], pulses: ReadonlyMap<Lane, number>): Check[] {
+export function checkProgress(
+  networks: readonly KnownNetwork[],
+  heartbeats: ReadonlyMap<IndexingQueue, number>,
+): Check[] {
   const followers = networks.map((network) =>
     toCheck(`network ${network.name}`, silenceOf(network) ?? (network.problem && "Its blocks cannot be read.")),
   );
-  const lanes = Object.entries(LANE_SILENCE_SECONDS).map(([lane, limit]) => {
-    const seconds = pulses.get(lane as Lane);
-    if (seconds === undefined) return toCheck(`queue ${lane}`, "No worker has run a job yet.");
-    return toCheck(`queue ${lane}`, seconds > limit ? `No job has run for ${Math.round(seconds)} s.` : null);
+  const queues = Object.entries(QUEUE_SILENCE_SECONDS).map(([queue, limit]) => {
+    const seconds = heartbeats.get(queue as IndexingQueue);
+    if (seconds === undefined) return toCheck(`queue ${queue}`, "No worker has run a job yet.");
+    return toCheck(`queue ${queue}`, seconds > limit ? `No job has run for ${Math.round(seconds)} s.` : null);
   });
-  return [...followers, ...lanes];
+  return [...followers, ...queues];
 }

@@ -6,7 +6,7 @@ const STATUSES = ["SYNCING", "LIVE", "COMPLETED", "STALLED", "STOPPED", "HELD", 
 
 /** What the database says of the whole service, and so the same on every process. No label names a tenant. */
 export async function readServiceMetrics(sql: Sql): Promise<string> {
-  const [networks, pulses, tallies, storage] = await Promise.all([
+  const [networks, heartbeats, tallies, storage] = await Promise.all([
     listNetworks(sql),
     readHeartbeats(sql),
     tallyDeployments(sql),
@@ -29,7 +29,7 @@ export async function readServiceMetrics(sql: Sql): Promise<string> {
   for (const { network, status, count } of tallies) deployments.labels(network, status).set(count);
 
   const queue = gauge("queue_silence_seconds", "Since a probe last made its way through the lane.", "lane");
-  for (const [lane, seconds] of pulses) queue.labels(lane).set(seconds);
+  for (const [lane, seconds] of heartbeats) queue.labels(lane).set(seconds);
   const bytes = gauge("storage_bytes", "Of the archive, and of all deployments' tables.", "kind");
   for (const [kind, size] of Object.entries(storage)) bytes.labels(kind).set(size);
   return await registry.metrics();

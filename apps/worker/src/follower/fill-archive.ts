@@ -10,10 +10,10 @@ import { firstGap } from "./missing-blocks.ts";
 
 /** What is further behind the head than this is history. */
 const TIP_BLOCKS = 100;
-/** History is fetched for one namespace after another, in stints of about this long. */
-const STINT_MS = 2000;
-/** On a slow node a shorter stint would be spent filling and draining the pipeline of requests. */
-const MIN_STINT_BLOCKS = 500;
+/** History is fetched for one namespace after another, in batches of about this long. */
+const BATCH_MS = 2000;
+/** On a slow node a shorter batch would be spent filling and draining the pipeline of requests. */
+const MIN_BATCH_BLOCKS = 500;
 const IDLE_MS = 1000;
 
 export interface FillOptions {
@@ -33,28 +33,28 @@ export interface ArchiveFiller {
   readonly done: Promise<unknown>;
 }
 
-/** Fetches the blocks that deployments need and the archive lacks. The tip has a lane of its own beside history's. */
+/** Fetches the blocks that deployments need and the archive lacks. The tip has a loop of its own beside that of history. */
 export function fillArchive({ sql, chain, source, head, signal, onBlocks, onError }: FillOptions): ArchiveFiller {
-  const lanes = { tip: createWaker(signal), history: createWaker(signal) };
-  const problems: Record<keyof typeof lanes, string | null> = { tip: null, history: null };
-  // The first block of the tip's lane. Only that lane moves it, upwards and between fetches, so none is fetched twice.
+  const loops = { tip: createWaker(signal), history: createWaker(signal) };
+  const problems: Record<keyof typeof loops, string | null> = { tip: null, history: null };
+  // The first block of the tip's loop. Only that loop moves it, upwards and between fetches, so none is fetched twice.
   let border = Math.max(0, head().height - TIP_BLOCKS);
 
   async function findGaps({ from, to }: BlockRange): Promise<Demand[]> {
-    const [demand, held] = await Promise.all([readDemand(sql, chain, to), readArchivedRanges(sql, chain)]);
+    const [demand, archived] = await Promise.all([readDemand(sql, chain, to), readArchivedRanges(sql, chain)]);
     return demand.flatMap((wanted) => {
-      const gap = firstGap({ from: Math.max(from, wanted.from), to: wanted.to }, held);
+      const gap = firstGap({ from: Math.max(from, wanted.from), to: wanted.to }, archived);
       return gap ? [{ ...gap, namespace: wanted.namespace }] : [];
     });
   }
 
-  async function fetchRange(lane: keyof typeof lanes, range: BlockRange): Promise<void> {
+  async function fetchRange(loop: keyof typeof loops, range: BlockRange): Promise<void> {
     let trouble: string | null = null;
     const onTrouble = (cause: string | null): void => {
-      problems[lane] = trouble = cause;
+      problems[loop] = trouble = cause;
     };
     const onWritten = (): void => {
-      problems[lane] = trouble;
+      problems[loop] = trouble;
       onBlocks();
     };
     await archiveBlocks(source.blocks(range, { anchor: head(), signal, onTrouble }), range.to, {
@@ -64,15 +64,15 @@ export function fillArchive({ sql, chain, source, head, signal, onBlocks, onErro
     });
   }
 
-  function runLane(lane: keyof typeof lanes, step: () => Promise<boolean>): Promise<void> {
+  function runLoop(loop: keyof typeof loops, step: () => Promise<boolean>): Promise<void> {
     const report = (error: unknown): void => {
-      problems[lane] = `Blocks could not be archived: ${describeError(error)}`;
+      problems[loop] = `Blocks could not be archived: ${describeError(error)}`;
       onError(error);
     };
     return repeat(signal, report, async () => {
       if (await step()) return;
-      problems[lane] = null;
-      await lanes[lane].sleep(IDLE_MS);
+      problems[loop] = null;
+      await loops[loop].sleep(IDLE_MS);
     });
   }
 
@@ -84,31 +84,31 @@ export function fillArchive({ sql, chain, source, head, signal, onBlocks, onErro
     return gap !== undefined;
   }
 
-  let stintBlocks = MIN_STINT_BLOCKS;
-  let stints = 0;
-  const lastStint = new Map<string, number>();
+  let batchBlocks = MIN_BATCH_BLOCKS;
+  let batches = 0;
+  const lastBatch = new Map<string, number>();
   async function fetchHistory(): Promise<boolean> {
-    const waited = ({ namespace }: Demand): number => lastStint.get(namespace) ?? 0;
+    const waited = ({ namespace }: Demand): number => lastBatch.get(namespace) ?? 0;
     const length = ({ from, to }: BlockRange): number => to - from;
     // Within a namespace the shortest comes first, as it is the soonest of use.
     const [gap] = (await findGaps({ from: 0, to: border - 1 })).sort(
       (a, b) => waited(a) - waited(b) || length(a) - length(b),
     );
     if (!gap) return false;
-    lastStint.set(gap.namespace, ++stints);
-    const stint = { from: gap.from, to: Math.min(gap.to, gap.from + stintBlocks - 1) };
+    lastBatch.set(gap.namespace, ++batches);
+    const batch = { from: gap.from, to: Math.min(gap.to, gap.from + batchBlocks - 1) };
     const started = Date.now();
-    await fetchRange("history", stint);
-    const pace = (length(stint) + 1) / Math.max(1, Date.now() - started);
-    stintBlocks = Math.max(MIN_STINT_BLOCKS, Math.min(8 * stintBlocks, Math.round(pace * STINT_MS)));
+    await fetchRange("history", batch);
+    const pace = (length(batch) + 1) / Math.max(1, Date.now() - started);
+    batchBlocks = Math.max(MIN_BATCH_BLOCKS, Math.min(8 * batchBlocks, Math.round(pace * BATCH_MS)));
     return true;
   }
 
   return {
     wake(): void {
-      for (const alarm of Object.values(lanes)) alarm.ring();
+      for (const waker of Object.values(loops)) waker.wake();
     },
     problem: () => problems.tip ?? problems.history,
-    done: Promise.all([runLane("tip", followTip), runLane("history", fetchHistory)]),
+    done: Promise.all([runLoop("tip", followTip), runLoop("history", fetchHistory)]),
   };
 }

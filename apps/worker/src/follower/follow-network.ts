@@ -87,7 +87,7 @@ export async function followNetwork({
         await recordHead(sql, name, seen, performance.now() - started);
         following.chain = seen;
         filler.wake();
-        // Nothing of a new block is held yet, and the filler says when it is.
+        // Nothing of a new block is archived yet, and the filler says when it is.
         if (head.height === chain.head.height) schedule(chain.id);
       }
       lastGoodPoll = Date.now();
@@ -103,7 +103,7 @@ export async function followNetwork({
 
   const stopListening = listener.onRegistryChange(() => {
     lastRecorded = 0;
-    polls.ring();
+    polls.wake();
   });
   await Promise.all([
     repeat(signal, noteTrouble, poll).then(leaveChain),

@@ -1,9 +1,9 @@
 import type { BlockRange } from "@forc-index/chain";
 
-/** The first run of blocks in `wanted` that none of `held`, which is in order, has. */
-export function firstGap(wanted: BlockRange, held: readonly BlockRange[]): BlockRange | undefined {
+/** The first run of blocks in `wanted` that none of `archived`, which is in order, has. */
+export function firstGap(wanted: BlockRange, archived: readonly BlockRange[]): BlockRange | undefined {
   let { from, to } = wanted;
-  for (const range of held) {
+  for (const range of archived) {
     if (range.from > from) {
       to = Math.min(to, range.from - 1);
       break;

@@ -24,10 +24,10 @@ export interface RunningFollower {
   stop(): Promise<void>;
 }
 
-/** Stands for following each network. The database must have been migrated. */
+/** Follows each network while this process is its leader. The database must have been migrated. */
 export async function startFollower(options: FollowerOptions): Promise<RunningFollower> {
   const { databaseUrl: url, networks, worker, logger } = options;
-  // One for each lane of each network, and one for the rest.
+  // One for each network's tip and one for its history, and one for the rest.
   const database = openDatabase(url, 2 * networks.length + 1);
   const { sql } = database;
   const stopping = new AbortController();
@@ -35,7 +35,7 @@ export async function startFollower(options: FollowerOptions): Promise<RunningFo
   await registerNetworks(sql, networks);
   const listener = await createChangeListener(sql);
 
-  const posts = networks.map((network) =>
+  const elections = networks.map((network) =>
     runAsLeader({
       url,
       lock: `network ${network.name}`,
@@ -43,14 +43,14 @@ export async function startFollower(options: FollowerOptions): Promise<RunningFo
       work: (signal) => followNetwork({ sql, listener, network, logger, signal, schedule: worker.schedule }),
       onError(err: unknown): void {
         worker.countError("leadership");
-        logger.warn({ err }, `could not stand for network ${network.name}`);
+        logger.warn({ err }, `could not join the election for network ${network.name}`);
       },
     }),
   );
   return {
     async stop(): Promise<void> {
       stopping.abort();
-      await Promise.all(posts);
+      await Promise.all(elections);
       await database.close();
     },
   };

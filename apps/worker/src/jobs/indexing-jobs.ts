@@ -1,10 +1,10 @@
 import type { Engine } from "@forc-index/engine";
 import type { Sql } from "@forc-index/postgres";
 import {
-  advanceQuietDeployments,
+  advanceQuietCursors,
   type DueDeployment,
   findDueDeployments,
-  type Lane,
+  type IndexingQueue,
   recordHeartbeat,
 } from "@forc-index/registry";
 import type { WorkerMetrics } from "../worker-metrics.ts";
@@ -16,59 +16,66 @@ const TURN_MS = 500;
 const LONE_TURN_MS = 2500;
 /** How many of one namespace's live deployments take a new block at once. */
 const TIP_WIDTH = 4;
-/** The subject of a probe, which no namespace can be called. */
-const PULSE = "_pulse";
+/** The subject of a heartbeat, which no namespace can be called. */
+const HEARTBEAT = "_pulse";
 
 export interface IndexingOptions {
   readonly sql: Sql;
   readonly engine: Engine;
-  readonly queue: Omit<JobQueueOptions, "name" | "concurrency" | "run">;
-  /** How many namespaces this process works for at once, in each lane. */
-  readonly concurrency: Readonly<Record<Lane, number>>;
+  readonly backend: Omit<JobQueueOptions, "name" | "concurrency" | "run">;
+  /** How many namespaces this process works for at once, in each queue. */
+  readonly concurrency: Readonly<Record<IndexingQueue, number>>;
   readonly turns: WorkerMetrics["turns"];
+  /** Some deployment may now be ready for its indexes, or to take over. */
+  readonly onProgress: () => void;
   readonly onError: (error: unknown) => void;
 }
 
 export interface IndexingJobs {
   /** Gives a chain's deployments their turns. Calls that come while it is at that make it look once more. */
   schedule(chain: number): void;
-  /** Sends a probe through each lane. That they arrive is how every process knows that jobs are being run. */
-  pulse(): Promise<void>;
+  /** Sends a heartbeat through each queue. That they arrive is how every process knows that jobs are being run. */
+  heartbeat(): Promise<void>;
   close(): Promise<void>;
 }
 
 /**
- * A job is one namespace's turn, after which it joins the back of the line: so namespaces share the workers evenly,
- * however many indexers each has. The tip has its own line and workers, and never waits for a backfill.
+ * A job is one namespace's turn, after which it joins the back of the queue: so namespaces share the workers evenly,
+ * however many indexers each has. The tip has its own queue and workers, and never waits for a backfill.
  */
 export async function openIndexingJobs(options: IndexingOptions): Promise<IndexingJobs> {
-  const { sql, engine, queue, concurrency, turns, onError } = options;
-  const queues = new Map<Lane, JobQueue>();
+  const { sql, engine, backend, concurrency, turns, onProgress, onError } = options;
+  const queues = new Map<IndexingQueue, JobQueue>();
 
   async function enqueue(due: readonly DueDeployment[]): Promise<void> {
-    const subjects = new Map(due.map((deployment) => [`${deployment.lane} ${deployment.namespace}`, deployment]));
-    await Promise.all([...subjects.values()].map(({ lane, namespace }) => queues.get(lane)?.add(namespace)));
+    const subjects = new Map(due.map((deployment) => [`${deployment.queue} ${deployment.namespace}`, deployment]));
+    await Promise.all([...subjects.values()].map(({ queue, namespace }) => queues.get(queue)?.add(namespace)));
   }
 
-  async function runTurn(lane: Lane, namespace: string): Promise<void> {
-    const line = (await findDueDeployments(sql, { namespace })).filter((due) => due.lane === lane);
-    if (line.length === 0) return;
-    const isAlone = lane === "backfill" && line.length === 1 && !(await queues.get(lane)?.hasWaiting());
+  async function runTurn(queue: IndexingQueue, namespace: string): Promise<void> {
+    const waiting = (await findDueDeployments(sql, { namespace })).filter((due) => due.queue === queue);
+    if (waiting.length === 0) return;
+    const isAlone = queue === "backfill" && waiting.length === 1 && !(await queues.get(queue)?.hasWaiting());
     const deadline = Date.now() + (isAlone ? LONE_TURN_MS : TURN_MS);
     const serve = async (): Promise<void> => {
-      for (let due = line.shift(); due; due = Date.now() < deadline ? line.shift() : undefined)
+      for (let due = waiting.shift(); due; due = Date.now() < deadline ? waiting.shift() : undefined) {
         await engine.takeTurn(due, deadline);
+        if (queue === "backfill" || due.role === "pending") onProgress();
+      }
     };
-    await Promise.all(Array.from({ length: lane === "tip" ? TIP_WIDTH : 1 }, serve));
-    if (lane === "backfill" || Date.now() >= deadline) await enqueue(await findDueDeployments(sql, { namespace }));
+    await Promise.all(Array.from({ length: queue === "tip" ? TIP_WIDTH : 1 }, serve));
+    if (queue === "backfill" || Date.now() >= deadline) await enqueue(await findDueDeployments(sql, { namespace }));
   }
 
   async function giveTurns(chain: number): Promise<void> {
-    await advanceQuietDeployments(sql, chain);
+    // Those that are not idle go on, whatever becomes of this.
+    await advanceQuietCursors(sql, chain).catch(onError);
     const queued: Promise<void>[] = [];
-    await engine.takeSharedTurn(await findDueDeployments(sql, { chain }), (due) => {
-      queued.push(enqueue(due).catch(onError));
+    const due = await findDueDeployments(sql, { chain });
+    await engine.takeSharedTurn(due, (rest) => {
+      queued.push(enqueue(rest).catch(onError));
     });
+    if (due.some(({ role }) => role === "pending")) onProgress();
     await Promise.all(queued);
   }
 
@@ -80,19 +87,21 @@ export async function openIndexingJobs(options: IndexingOptions): Promise<Indexi
     scheduling.delete(chain);
   }
 
-  for (const lane of ["tip", "backfill"] as const) {
-    turns.zero({ lane });
+  for (const queue of ["tip", "backfill"] as const) {
+    turns.zero({ lane: queue });
     const run = (subject: string): Promise<void> =>
-      subject === PULSE ? recordHeartbeat(sql, lane) : runTurn(lane, subject).finally(turns.startTimer({ lane }));
-    queues.set(lane, await openJobQueue({ ...queue, name: lane, concurrency: concurrency[lane], run }));
+      subject === HEARTBEAT
+        ? recordHeartbeat(sql, queue)
+        : runTurn(queue, subject).finally(turns.startTimer({ lane: queue }));
+    queues.set(queue, await openJobQueue({ ...backend, name: queue, concurrency: concurrency[queue], run }));
   }
   return {
     schedule(chain: number): void {
       wanted.add(chain);
       if (!closed && !scheduling.has(chain)) scheduling.set(chain, keepScheduling(chain));
     },
-    async pulse(): Promise<void> {
-      await Promise.all([...queues.values()].map((each) => each.add(PULSE)));
+    async heartbeat(): Promise<void> {
+      await Promise.all([...queues.values()].map((each) => each.add(HEARTBEAT)));
     },
     async close(): Promise<void> {
       closed = true;

@@ -1,5 +1,7 @@
 import { lockArchive } from "@forc-index/archive";
 import type { Queryable, Sql } from "@forc-index/postgres";
+import { readStates } from "./facts.ts";
+import { firstBlockToKeep, KEEP_BLOCKS_SECONDS } from "./life-cycle.ts";
 
 /**
  * Whatever sets a deployment running shares this lock, and pruning holds it alone. So pruning either sees the
@@ -7,37 +9,30 @@ import type { Queryable, Sql } from "@forc-index/postgres";
  */
 export const PRUNING_LOCK = "forc-index pruning";
 
-/**
- * How long a deployment that has stopped, or a chain that was replaced, keeps its blocks. No slice that was under way
- * lasts this long, and a rollback or a node's return within it costs no second fetch.
- */
-const GRACE = "1 day";
 const SEGMENTS_PER_STEP = 64;
 /** One round ends after this long, and the next goes on from there. */
 const ROUND_MS = 20_000;
 
+/** An hour's precision is enough, and spares a write for each deployment in each round. */
 async function noteWhatIsInUse(sql: Queryable): Promise<void> {
   await sql`
-    insert into forc_index.deployment_usage (deployment)
-    select id from forc_index.deployments where state = 'running' and role in ('live', 'pending') order by id
-    on conflict (deployment) do update set ran_at = now()`;
+    update forc_index.deployment_usage set ran_at = now() where ran_at < now() - interval '1 hour' and deployment in (
+      select id from forc_index.deployments where state = 'running' and role in ('live', 'pending'))`;
   await sql`update forc_index.chains set served_at = now() where id in (select chain from forc_index.networks)`;
 }
 
 /** The lowest block that has to stay, or null if none has. */
 async function findFloor(sql: Queryable, chain: number, keepBlocks: number | undefined): Promise<number | null> {
-  const [row] = await sql<{ floor: number | null }[]>`
-    select least(
-      case when c.id = n.chain or c.served_at > now() - ${GRACE}::text::interval
-          or exists (select from forc_index.deployments where chain = c.id)
-        then coalesce(c.head_height - ${keepBlocks ?? null}::int + 1, 0) end,
-      (select min(next_block) from forc_index.deployments d left join forc_index.deployment_usage u on u.deployment = d.id
-        where d.network = c.network and coalesce(d.chain, c.id) = c.id and role <> 'retired'
-          and coalesce(next_block <= end_block, true)
-          and (state = 'running' and role in ('live', 'pending')
-            or greatest(ran_at, requested_at) > now() - ${GRACE}::text::interval))) as floor
+  const [row] = await sql<{ network: string; floor: number | null }[]>`
+    select network, case
+      when c.id = n.chain or c.served_at > now() - ${KEEP_BLOCKS_SECONDS} * interval '1 second'
+        or exists (select from forc_index.deployments where chain = c.id)
+      then coalesce(c.head_height - ${keepBlocks ?? null}::int + 1, 0) end as floor
     from forc_index.chains c join forc_index.networks n on n.name = c.network where c.id = ${chain}`;
-  return row ? row.floor : 0;
+  if (!row || row.floor === 0) return 0;
+  const states = await readStates(sql, "d.network = $1 and coalesce(d.chain, $2) = $2", row.network, chain);
+  const floors = [row.floor, ...states.map(firstBlockToKeep)].filter((floor) => floor !== null);
+  return floors.length > 0 ? floors.reduce((lowest, floor) => Math.min(lowest, floor)) : null;
 }
 
 /** Deletes a few of a chain's oldest segments. False when there is no more to do for now. */

@@ -14,5 +14,6 @@ test("a listener is told whether the cursor moved with rows or over a quiet bloc
   node.append([makeBlock(2)]);
   await eventually(() => expect(heard).toEqual([{ mayHaveRows: false }]));
   node.append([makeBlock(3, [payment(3)])]);
-  await eventually(() => expect(heard).toEqual([{ mayHaveRows: false }, { mayHaveRows: true, nextBlock: 4 }]));
+  await eventually(() => expect(heard.at(-1)).toEqual({ mayHaveRows: true, nextBlock: 4 }));
+  expect(heard.filter(({ mayHaveRows }) => mayHaveRows)).toHaveLength(1);
 });

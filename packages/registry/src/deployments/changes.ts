@@ -4,6 +4,8 @@ import type { Sql } from "@forc-index/postgres";
 /** Its payload is the id of a deployment whose cursor or state changed, then `WITH_ROWS` and the cursor if a slice did that. */
 export const PROGRESS_CHANNEL = "forc_index_progress";
 export const WITH_ROWS = "+";
+/** As the payload, says that any number of cursors may have moved over quiet blocks. */
+export const IDLE_DEPLOYMENTS = "*";
 /** Its payload is a namespace in which something was deployed, switched, stopped or removed. */
 export const REGISTRY_CHANNEL = "forc_index_registry";
 
@@ -28,7 +30,8 @@ export async function createChangeListener(sql: Sql): Promise<ChangeListener> {
     PROGRESS_CHANNEL,
     (payload) => {
       const [id = "", cursor] = payload.split(WITH_ROWS);
-      progress.emit(id, cursor ? { mayHaveRows: true, nextBlock: Number(cursor) } : { mayHaveRows: false });
+      const advance = cursor ? { mayHaveRows: true, nextBlock: Number(cursor) } : { mayHaveRows: false };
+      for (const each of id === IDLE_DEPLOYMENTS ? progress.eventNames() : [id]) progress.emit(each, advance);
     },
     () => {
       for (const id of progress.eventNames()) progress.emit(id, { mayHaveRows: true });

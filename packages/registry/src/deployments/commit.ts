@@ -2,12 +2,15 @@ import type { BlockRange } from "@forc-index/chain";
 import type { Queryable, Sql } from "@forc-index/postgres";
 import { type TableWriter, writeRows } from "@forc-index/tables";
 import { PROGRESS_CHANNEL, WITH_ROWS } from "./changes.ts";
+import { MAY_ADVANCE, UPDATED_CURSOR } from "./cursor.ts";
 import { type Handled, writeHandled } from "./handled.ts";
 
 /** What a range of blocks gives one deployment. */
 export interface Slice extends BlockRange {
   readonly writers: readonly TableWriter[];
   readonly handled?: Handled;
+  /** Whether it ends where the archive did when its turn began. */
+  readonly reachesTip?: boolean;
 }
 
 /** How long slices that share a transaction wait for a table that someone has locked. */
@@ -29,20 +32,22 @@ async function writeSlices(
   slices: ReadonlyMap<number, Slice>,
   whenLocked: "wait" | "skip",
 ): Promise<number[]> {
-  const given = [...slices].map(([id, { from, to, writers }]) => ({
+  const given = [...slices].map(([id, { from, to, writers, reachesTip }]) => ({
     id,
     first: from,
     last: to,
+    tip: reachesTip,
     added: Object.fromEntries(writers.map(({ table, count }) => [table.name, count])),
   }));
   const ids = transaction`${[...slices.keys()]}::int[]`;
   const free = transaction`array(select id from forc_index.deployments where id = any(${ids}) for no key update skip locked)`;
   const moved = await transaction<{ id: number }[]>`
     update forc_index.deployments d
-    set next_block = given.last + 1, problem = null, turn_at = now(), row_counts = ${countsAfter(transaction)}
-    from json_to_recordset(${JSON.stringify(given)}::text::json) given (id int, first int, last int, added jsonb)
+    set next_block = given.last + 1, problem = null, turn_at = now(),
+      at_tip_at = case when given.tip then now() else at_tip_at end, row_counts = ${countsAfter(transaction)}
+    from json_to_recordset(${JSON.stringify(given)}::text::json) given (id int, first int, last int, tip boolean, added jsonb)
     where d.id = any(${whenLocked === "skip" ? free : ids}) and d.id = given.id
-      and next_block = given.first and state = 'running' and role in ('live', 'pending')
+      and ${transaction.unsafe(UPDATED_CURSOR)} = given.first and ${transaction.unsafe(MAY_ADVANCE)}
     returning d.id, pg_notify(${PROGRESS_CHANNEL}, d.id::text || ${WITH_ROWS} || next_block)`;
   const writersOf = ({ id }: { id: number }) => slices.get(id)?.writers.map((writer) => [id, writer] as const) ?? [];
   await writeRows(transaction, moved.flatMap(writersOf));
@@ -52,7 +57,7 @@ async function writeSlices(
 /**
  * Writes rows and cursor together.
  *
- * @returns false, with nothing written, if the cursor is elsewhere or the deployment no longer runs.
+ * @returns false, with nothing written, if the cursor is elsewhere or the deployment no longer runs or is paused.
  */
 export async function commitSlice(sql: Sql, deploymentId: number, slice: Slice): Promise<boolean> {
   return await sql.begin(async (transaction) => {

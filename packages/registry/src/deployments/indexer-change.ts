@@ -8,14 +8,14 @@ import { deployments } from "./registry-tables.ts";
 
 export type DeploymentRow = typeof deployments.$inferSelect;
 
-/** One indexer, held still for the length of a transaction. */
+/** One indexer, locked for the length of a transaction. Its cursors may still move. */
 export interface IndexerChange {
   readonly transaction: RegistryTransaction;
   readonly live: DeploymentRow | undefined;
   readonly pending: DeploymentRow | undefined;
   readonly previous: DeploymentRow | undefined;
   update(deployment: DeploymentRow | undefined, values: PgUpdateSetSource<typeof deployments>): Promise<void>;
-  /** Upkeep drops its tables a little later, when no query can still be about to read them. */
+  /** A job drops its tables a little later, when no query can still be about to read them. */
   retire(deployment: DeploymentRow | undefined): Promise<void>;
 }
 
@@ -23,10 +23,14 @@ export interface IndexerChange {
 export const RUNNING_AFRESH: PgUpdateSetSource<typeof deployments> = {
   state: "running",
   problem: null,
+  jobProblem: null,
+  pausedUntil: null,
   targetHeight: null,
   requestedAt: sql`clock_timestamp()`,
   turnAt: sql`now()`,
 };
+
+export const indexerLock = ({ namespace, identifier }: IndexerName): string => `forc-index ${namespace}/${identifier}`;
 
 /** Changes to one indexer happen one at a time, and every process hears of them. */
 export async function changeIndexer<Result>(
@@ -36,7 +40,7 @@ export async function changeIndexer<Result>(
 ): Promise<Result> {
   return await registry.transaction(async (transaction) => {
     await transaction.execute(
-      sql`select pg_advisory_xact_lock(hashtextextended(${`forc-index ${namespace}/${identifier}`}, 0))`,
+      sql`select pg_advisory_xact_lock(hashtextextended(${indexerLock({ namespace, identifier })}, 0))`,
     );
     await transaction.execute(sql`select pg_advisory_xact_lock_shared(hashtextextended(${PRUNING_LOCK}, 0))`);
     const rows = await transaction
@@ -49,8 +53,7 @@ export async function changeIndexer<Result>(
           ne(deployments.role, "retired"),
         ),
       )
-      .orderBy(deployments.id)
-      .for("no key update");
+      .orderBy(deployments.id);
     const update: IndexerChange["update"] = async (deployment, values) => {
       if (deployment) await transaction.update(deployments).set(values).where(eq(deployments.id, deployment.id));
     };

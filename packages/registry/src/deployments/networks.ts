@@ -1,6 +1,7 @@
 import type { Anchor, BlockRange, ChainHead } from "@forc-index/chain";
 import type { Queryable } from "@forc-index/postgres";
 import { escapeText } from "@forc-index/postgres";
+import { DEPLOYMENTS } from "./cursor.ts";
 
 export interface NetworkEntry {
   readonly name: string;
@@ -35,8 +36,8 @@ export async function listNetworks(sql: Queryable): Promise<KnownNetwork[]> {
       extract(epoch from now() - seen_at)::float as "secondsSinceSeen"
     from forc_index.networks n left join forc_index.chains c on c.id = n.chain
     where seen_at > (select max(seen_at) from forc_index.networks) - interval '10 minutes' or exists (
-      select from forc_index.deployments
-      where network = n.name and state = 'running' and role in ('live', 'pending') and coalesce(next_block <= end_block, true))
+      select from ${sql.unsafe(DEPLOYMENTS)} d
+      where network = n.name and state = 'running' and role in ('live', 'pending') and coalesce(d.cursor <= end_block, true))
     order by seen_at < (select max(seen_at) from forc_index.networks) - interval '30 seconds', position, seen_at desc, name`;
 }
 
@@ -110,7 +111,7 @@ export interface Demand extends BlockRange {
 /** The blocks up to `head` that running deployments have yet to index. */
 export async function readDemand(sql: Queryable, chain: number, head: number): Promise<Demand[]> {
   return await sql<Demand[]>`
-    select distinct namespace, next_block as from, least(end_block, ${head}) as to from forc_index.deployments
-    where chain = ${chain} and state = 'running' and role in ('live', 'pending') and next_block <= least(end_block, ${head})
+    select distinct namespace, d.cursor as from, least(end_block, ${head}) as to from ${sql.unsafe(DEPLOYMENTS)} d
+    where chain = ${chain} and state = 'running' and role in ('live', 'pending') and d.cursor <= least(end_block, ${head})
     order by 2, 3, 1`;
 }

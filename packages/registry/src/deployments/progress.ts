@@ -1,4 +1,5 @@
 import type { Queryable } from "@forc-index/postgres";
+import { DEPLOYMENTS } from "./cursor.ts";
 
 export type DeploymentStatus = "SYNCING" | "LIVE" | "COMPLETED" | "STALLED" | "STOPPED" | "FAILED";
 
@@ -12,7 +13,7 @@ export interface Progress {
 }
 
 /** How many blocks behind the node still count as live. */
-export const LIVE_LAG = 10;
+const LIVE_LAG = 10;
 /** A follower reports every second or so, even while its node does not answer. */
 export const FOLLOWER_SILENCE_SECONDS = 30;
 
@@ -23,28 +24,29 @@ export function progressExpression(deploymentId: string): string {
       'status', case
         when d.state = 'failed' or replaced then 'FAILED'
         when d.state in ('stopped', 'held') or d.role = 'previous' then 'STOPPED'
+        when d.job_problem is not null then 'STALLED'
         when ended and d.built_revision is not null then 'COMPLETED'
         when holdup is not null then 'STALLED'
-        when d.built_revision is not null and d.next_block > c.head_height - ${LIVE_LAG} then 'LIVE'
+        when d.built_revision is not null and d.cursor > c.head_height - ${LIVE_LAG} then 'LIVE'
         else 'SYNCING' end,
       'problem', case
         when replaced then 'The node of network "' || n.name || '" was reset, or now serves another chain than these '
           || 'rows came from. Run \`forc index deploy --reindex\` to index it afresh.'
-        when d.state <> 'running' or d.role = 'previous' or ended then d.problem
-        else holdup end,
-      'indexedHeight', greatest(least(d.next_block - 1, coalesce(c.head_height, 0)), 0),
+        when d.state <> 'running' or d.role = 'previous' then d.problem
+        else coalesce(d.job_problem, case when ended then d.problem else holdup end) end,
+      'indexedHeight', greatest(least(d.cursor - 1, coalesce(c.head_height, 0)), 0),
       'chainHeight', coalesce(c.head_height, 0),
-      'caughtUp', coalesce(d.built_revision = d.revision and not replaced and (ended or d.next_block > d.target_height), false))
-    from forc_index.deployments d
+      'caughtUp', coalesce(d.built_revision = d.revision and not replaced and (ended or d.cursor > d.target_height), false))
+    from ${DEPLOYMENTS} d
     join forc_index.networks n on n.name = d.network
     left join forc_index.chains c on c.id = coalesce(d.chain, n.chain)
     cross join lateral (select
-      coalesce(d.next_block > d.end_block, false) as ended,
+      coalesce(d.cursor > d.end_block, false) as ended,
       coalesce(d.chain <> n.chain, false) as replaced,
       coalesce(d.problem, case
         when n.seen_at < now() - interval '${FOLLOWER_SILENCE_SECONDS} seconds'
         then 'No worker is following network "' || n.name || '".' end, n.problem, case
-        when d.next_block <= c.head_height then n.fetch_problem end) as holdup) facts
+        when d.cursor <= c.head_height then n.fetch_problem end) as holdup) facts
     where d.id = ${deploymentId})`;
 }
 

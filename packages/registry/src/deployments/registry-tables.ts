@@ -14,9 +14,9 @@ import {
   uniqueIndex,
 } from "drizzle-orm/pg-core";
 
-/** When a job last made its way through each lane of the queue. */
-export const queuePulses = serviceSchema.table("queue_pulses", {
-  lane: text("lane").primaryKey(),
+/** When a job last made its way through each queue. */
+export const queueHeartbeats = serviceSchema.table("queue_pulses", {
+  queue: text("lane").primaryKey(),
   seenAt: moment("seen_at").notNull().defaultNow(),
 });
 
@@ -39,6 +39,14 @@ export const deployments = serviceSchema.table(
     revision: integer("revision").notNull().default(0),
     /** The revision whose indexes exist. Null until the first backfill is over. */
     builtRevision: integer("built_revision"),
+    /** The `INDEX_VERSION` of the release that built them. */
+    indexVersion: integer("index_version").notNull().default(1),
+    /** An index that its handlers are waiting for. */
+    searchIndex: jsonb("search_index").$type<{ table: string; column: string }>(),
+    /** Why its indexes could not be built, or why it could not take over. */
+    jobProblem: text("job_problem"),
+    /** Whether it was deployed to get its namespace back under the storage quota. */
+    freesStorage: boolean("frees_storage").notNull().default(false),
     network: text("network")
       .notNull()
       .references(() => networks.name),
@@ -46,7 +54,7 @@ export const deployments = serviceSchema.table(
     chain: integer("chain").references(() => chains.id),
     startBlock: integer("start_block").notNull(),
     endBlock: integer("end_block"),
-    /** The cursor: every block below it is indexed. */
+    /** The end of its last slice. Its cursor is here, or further on in `quiet_cursors`. */
     nextBlock: integer("next_block").notNull(),
     /** Whether any block may give it work, whichever contracts ran. */
     readsEveryBlock: boolean("reads_every_block").notNull(),
@@ -62,6 +70,10 @@ export const deployments = serviceSchema.table(
     requestedAt: moment("requested_at").notNull().defaultNow(),
     /** When it next has a turn: after a slice it goes to the back, and after an error it waits. */
     turnAt: moment("turn_at").notNull().defaultNow(),
+    /** When a slice last took it to the end of the archive. */
+    atTipAt: moment("at_tip_at"),
+    /** Its cursor stands still until then: while its first indexes are built, or for its successor to draw level. */
+    pausedUntil: moment("paused_until"),
     createdAt: moment("created_at").notNull().defaultNow(),
     retiredAt: moment("retired_at"),
   },
@@ -79,8 +91,31 @@ export const deploymentContracts = serviceSchema.table(
       .references(() => deployments.id, { onDelete: "cascade" }),
     contractId: bytea("contract_id").notNull(),
   },
-  (table) => [primaryKey({ columns: [table.deployment, table.contractId] })],
+  (table) => [
+    primaryKey({ columns: [table.deployment, table.contractId] }),
+    index("deployment_contracts_contract").on(table.contractId),
+  ],
 );
+
+/** The cursor that all of a chain's idle deployments share. */
+export const idleCursors = serviceSchema.table("idle_cursors", {
+  chain: integer("chain")
+    .primaryKey()
+    .references(() => chains.id, { onDelete: "cascade" }),
+  nextBlock: integer("next_block").notNull().default(0),
+  /** Goes up with every change to it, or to the chain's quiet cursors. */
+  version: bigint("version", { mode: "number" }).notNull().default(0),
+});
+
+/** Says that a deployment has nothing left to do below a block: `next_block`, or while it is idle the shared cursor. */
+export const quietCursors = serviceSchema.table("quiet_cursors", {
+  deployment: integer("deployment")
+    .primaryKey()
+    .references(() => deployments.id, { onDelete: "cascade" }),
+  chain: integer("chain").notNull(),
+  nextBlock: integer("next_block").notNull(),
+  idle: boolean("idle").notNull(),
+});
 
 export const logLines = serviceSchema.table(
   "log_lines",

@@ -1,17 +1,17 @@
 import type { Queryable } from "@forc-index/postgres";
-import type { Lane } from "./cursor.ts";
+import type { IndexingQueue } from "./life-cycle.ts";
 import { type DeploymentStatus, progressExpression } from "./progress.ts";
 
-/** Says that a job has just made its way through a lane of the queue. */
-export async function recordHeartbeat(sql: Queryable, lane: Lane): Promise<void> {
-  await sql`insert into forc_index.queue_pulses (lane) values (${lane}) on conflict (lane) do update set seen_at = now()`;
+/** Says that a job has just made its way through a queue. */
+export async function recordHeartbeat(sql: Queryable, queue: IndexingQueue): Promise<void> {
+  await sql`insert into forc_index.queue_pulses (lane) values (${queue}) on conflict (lane) do update set seen_at = now()`;
 }
 
-/** By lane, the seconds since its last pulse. A lane that has had none is left out. */
-export async function readHeartbeats(sql: Queryable): Promise<Map<Lane, number>> {
-  const rows = await sql<{ lane: Lane; seconds: number }[]>`
-    select lane, extract(epoch from now() - seen_at)::float as seconds from forc_index.queue_pulses`;
-  return new Map(rows.map(({ lane, seconds }) => [lane, seconds]));
+/** By queue, the seconds since its last heartbeat. One that has had none is left out. */
+export async function readHeartbeats(sql: Queryable): Promise<Map<IndexingQueue, number>> {
+  const rows = await sql<{ queue: IndexingQueue; seconds: number }[]>`
+    select lane as queue, extract(epoch from now() - seen_at)::float as seconds from forc_index.queue_pulses`;
+  return new Map(rows.map(({ queue, seconds }) => [queue, seconds]));
 }
 
 export interface DeploymentTally {

@@ -2,6 +2,7 @@ import type { Sql } from "@forc-index/postgres";
 import { readNamespaces } from "../accounts/namespace-state.ts";
 import { PRUNING_LOCK } from "../deployments/archive-retention.ts";
 import { PROGRESS_CHANNEL } from "../deployments/changes.ts";
+import { DEPLOYMENTS } from "../deployments/cursor.ts";
 import { appendLogLines } from "../deployments/log-lines.ts";
 import { type DefaultQuotas, reachedQuotas } from "./quotas.ts";
 
@@ -11,7 +12,11 @@ interface Candidate {
   readonly usesHandlers: boolean;
   /** Why it is held, if it is. */
   readonly hold: string | null;
+  /** For one that was deployed to free storage: whether it is still smaller than those that it will replace. */
+  readonly isSmaller: boolean | null;
 }
+
+const NO_SMALLER = "This deployment has grown as large as those that it replaces, so it would free none.";
 
 async function setHold(sql: Sql, { id, hold: before }: Candidate, hold: string | null): Promise<void> {
   await sql.begin(async (transaction) => {
@@ -29,13 +34,20 @@ async function setHold(sql: Sql, { id, hold: before }: Candidate, hold: string |
 export async function enforceQuotas(sql: Sql, defaults: DefaultQuotas): Promise<void> {
   const reached = new Map((await readNamespaces(sql)).map((each) => [each.name, reachedQuotas(each, defaults)]));
   const candidates = await sql<Candidate[]>`
-    select id, namespace, handler_ms > 0 as "usesHandlers", case when state = 'held' then problem end as hold
-    from forc_index.deployments
+    select id, namespace, handler_ms > 0 as "usesHandlers", case when state = 'held' then problem end as hold,
+      case when frees_storage then (
+        select sum(case when other.id = d.id then -storage_bytes else storage_bytes end) > 0
+        from forc_index.deployments other join forc_index.deployment_usage u on u.deployment = other.id
+        where other.namespace = d.namespace and other.identifier = d.identifier and other.role <> 'retired') end as "isSmaller"
+    from ${sql.unsafe(DEPLOYMENTS)} d
     where role in ('live', 'pending')
-      and (state = 'held' or state = 'running' and coalesce(next_block <= end_block, true))`;
+      and (state = 'held' or state = 'running' and coalesce(d.cursor <= end_block, true))`;
   for (const candidate of candidates) {
     const { storageBytes, handlerMsPerDay } = reached.get(candidate.namespace) ?? {};
-    const hold = storageBytes ?? (candidate.usesHandlers ? handlerMsPerDay : null) ?? null;
+    const { isSmaller } = candidate;
+    const storage =
+      !storageBytes || isSmaller ? null : isSmaller === null ? storageBytes : `${storageBytes} ${NO_SMALLER}`;
+    const hold = storage ?? (candidate.usesHandlers ? handlerMsPerDay : null) ?? null;
     if (hold !== candidate.hold) await setHold(sql, candidate, hold);
   }
 }

@@ -1,5 +1,6 @@
 import type { Queryable } from "@forc-index/postgres";
-import type { Column, EntityTable } from "@forc-index/schema";
+import { type Column, type EntityTable, isEntityTable, type Model } from "@forc-index/schema";
+import { LARGE_BYTES } from "../layout/indexes.ts";
 import { quoteName, tableName } from "../layout/sql-names.ts";
 import { familyOf } from "../query/column-value.ts";
 import type { Condition, FieldPath } from "../query/condition.ts";
@@ -14,7 +15,7 @@ export const MAX_FIND_INDEXES = 8;
 const ALREADY_THERE = ["23505", "42P07"];
 
 /** Deployments' columns that have been seen to. */
-const settled = new WeakMap<EntityTable, Set<string>>();
+const checkedColumns = new WeakMap<EntityTable, Set<string>>();
 
 /** The columns whose index would narrow a search. */
 function searchedColumns(table: EntityTable, condition: Condition): Column[] {
@@ -33,15 +34,29 @@ function sortable(table: EntityTable, path: FieldPath): Column[] {
   return indexable(table, path).filter((column) => !isIndexedByPrefix(column));
 }
 
-async function ensureIndex(sql: Queryable, source: EntitySource, column: Column): Promise<void> {
-  const table = tableName(source.deploymentId, source.table);
-  const [[asked], [name, definition]] = [columnIndex(source, column, "ix"), columnIndex(source, column, "find")];
+/** A search needs an index that would take too long to make on the spot. `buildSearchIndex` makes it. */
+export class SearchIndexNeeded extends Error {
+  readonly index: { readonly table: string; readonly column: string };
+
+  constructor(table: EntityTable, column: Column) {
+    super(`Searching ${table.entityName} needs an index on ${column.name}.`);
+    this.index = { table: table.name, column: column.name };
+  }
+}
+
+async function lacksIndex(sql: Queryable, source: EntitySource, column: Column): Promise<boolean> {
   const rows = await sql<{ name: string }[]>`
     select relname as name from pg_index join pg_class on pg_class.oid = indexrelid
-    where indrelid = to_regclass(${table}) and indisvalid`;
+    where indrelid = to_regclass(${tableName(source.deploymentId, source.table)}) and indisvalid`;
   const existing = rows.map((row) => row.name);
-  if (existing.includes(asked) || existing.includes(name)) return;
-  if (existing.filter((each) => each.startsWith("find#")).length >= MAX_FIND_INDEXES) return;
+  if (existing.includes(columnIndex(source, column, "ix")[0])) return false;
+  if (existing.includes(columnIndex(source, column, "find")[0])) return false;
+  return existing.filter((each) => each.startsWith("find#")).length < MAX_FIND_INDEXES;
+}
+
+async function createIndex(sql: Queryable, source: EntitySource, column: Column): Promise<void> {
+  const [name, definition] = columnIndex(source, column, "find");
+  const table = tableName(source.deploymentId, source.table);
   try {
     await sql.unsafe(`create index ${quoteName(name)} ${definition}; analyze (skip_locked) ${table}`);
   } catch (error) {
@@ -49,6 +64,31 @@ async function ensureIndex(sql: Queryable, source: EntitySource, column: Column)
   }
 }
 
+export async function buildSearchIndex(
+  sql: Queryable,
+  deploymentId: number,
+  model: Model,
+  index: SearchIndexNeeded["index"],
+): Promise<void> {
+  const table = model.tables.filter(isEntityTable).find(({ name }) => name === index.table);
+  const column = table?.columns.find(({ name }) => name === index.column);
+  if (table && column) await createIndex(sql, { deploymentId, table }, column);
+}
+
+/** False if the search has to do without for now, since another index is being built on the table. */
+async function ensureIndex(sql: Queryable, source: EntitySource, column: Column): Promise<boolean> {
+  if (!(await lacksIndex(sql, source, column))) return true;
+  const [table] = await sql<{ isLarge: boolean; isBusy: boolean }[]>`
+    select pg_relation_size(oid) > ${LARGE_BYTES} as "isLarge",
+      exists (select from pg_index where indrelid = pg_class.oid and not indisvalid) as "isBusy"
+    from pg_class where oid = to_regclass(${tableName(source.deploymentId, source.table)})`;
+  if (table?.isBusy) return false;
+  if (table?.isLarge) throw new SearchIndexNeeded(source.table, column);
+  await createIndex(sql, source, column);
+  return true;
+}
+
+/** @throws SearchIndexNeeded */
 export async function ensureFindIndexes(
   sql: Queryable,
   source: EntitySource,
@@ -56,14 +96,13 @@ export async function ensureFindIndexes(
   [first]: readonly OrderKey[],
 ): Promise<void> {
   const { deploymentId, table } = source;
-  const done = settled.get(table) ?? new Set();
-  settled.set(table, done);
+  const done = checkedColumns.get(table) ?? new Set();
+  checkedColumns.set(table, done);
   for (const column of [
     ...(where ? searchedColumns(table, where) : []),
     ...(first ? sortable(table, first.path) : []),
   ]) {
     const key = `${deploymentId} ${column.name}`;
-    if (!done.has(key)) await ensureIndex(sql, source, column);
-    done.add(key);
+    if (!done.has(key) && (await ensureIndex(sql, source, column))) done.add(key);
   }
 }

@@ -1,12 +1,16 @@
 import type { Queryable, Sql } from "@forc-index/postgres";
-import { runSideBySide } from "@forc-index/postgres";
+import { runSideBySide, withoutLockTimeout } from "@forc-index/postgres";
 import { isEntityTable, type Model } from "@forc-index/schema";
 import { columnIndex } from "../entities/entity-indexes.ts";
 import { deploymentSchema, quoteName } from "./sql-names.ts";
 import { analysisTargets, wantedIndexes } from "./wanted-indexes.ts";
 
 /** For smaller tables than these together, a commit after each index would be most of the work. */
-const LARGE_BYTES = 8 * 1024 * 1024;
+export const LARGE_BYTES = 8 * 1024 * 1024;
+/** Each keeps its locks until the commit. */
+const STATEMENTS_PER_COMMIT = 100;
+/** Raise it with any change to which indexes a model gets. Deployments that are in use then get those too. */
+export const INDEX_VERSION = 2;
 
 /** The indexes that would repeat one made for a handler's search. Those stay, whatever the model asks for. */
 async function findServedOnDemand(sql: Queryable, deploymentId: number, model: Model): Promise<string[]> {
@@ -23,54 +27,76 @@ async function findServedOnDemand(sql: Queryable, deploymentId: number, model: M
     );
 }
 
-/** Drops the indexes that are not wanted, and gives the statements that make the missing ones. */
-async function planBuilds(sql: Queryable, deploymentId: number, model: Model, inUse: boolean): Promise<string[]> {
+interface IndexChanges {
+  /** What follows `create index <name>`, by name. */
+  readonly missing: ReadonlyMap<string, string>;
+  /** Left by a build that was cut short. */
+  readonly invalid: readonly string[];
+  readonly unwanted: readonly string[];
+}
+
+async function listChanges(sql: Queryable, deploymentId: number, model: Model): Promise<IndexChanges> {
   const schema = deploymentSchema(deploymentId);
   const missing = wantedIndexes(deploymentId, model);
-  const manner = inUse ? "concurrently" : "";
   const existing = await sql<{ name: string; valid: boolean }[]>`
     select relname as name, indisvalid as valid from pg_index join pg_class on pg_class.oid = indexrelid
     where relnamespace = to_regnamespace(${schema}) and starts_with(relname, 'ix#')`;
+  const invalid: string[] = [];
+  const unwanted: string[] = [];
   for (const { name, valid } of existing) {
-    if (!(valid && missing.delete(name))) await sql.unsafe(`drop index ${manner} ${schema}.${quoteName(name)}`);
+    const qualified = `${schema}.${quoteName(name)}`;
+    if (!missing.has(name)) unwanted.push(qualified);
+    else if (valid) missing.delete(name);
+    else invalid.push(qualified);
   }
   for (const name of await findServedOnDemand(sql, deploymentId, model)) missing.delete(name);
-  return [...missing].map(([name, definition]) => `create index ${manner} ${quoteName(name)} ${definition}`);
+  return { missing, invalid, unwanted };
 }
 
-async function reconcile(pool: Sql, own: Queryable, deploymentId: number, model: Model, inUse: boolean): Promise<void> {
-  const builds = await planBuilds(own, deploymentId, model, inUse);
-  if (inUse) {
-    for (const build of builds) await own.unsafe(build);
-    return;
-  }
-  // Until its first statistics exist, the planner would pass the new indexes over.
-  const analysis = `analyze ${model.tables.flatMap((table) => analysisTargets(deploymentId, table)).join(", ")}`;
-  const [size] = await own<{ isLarge: boolean }[]>`
+/** Whether building its indexes may take more than a few seconds. */
+export async function hasLargeTables(sql: Queryable, deploymentId: number): Promise<boolean> {
+  const [size] = await sql<{ isLarge: boolean | null }[]>`
     select sum(pg_relation_size(oid)) > ${LARGE_BYTES} as "isLarge" from pg_class
     where relnamespace = to_regnamespace(${deploymentSchema(deploymentId)}) and relkind = 'r'`;
-  if (size?.isLarge) await runSideBySide(pool, own, [...builds, analysis]);
-  else await own.unsafe([...builds, analysis].join(";"));
+  return size?.isLarge ?? false;
 }
 
 /**
- * Makes a deployment's indexes those of its model. `inUse` takes the slower way that holds up no writes.
- *
- * @returns false if another worker is at it.
+ * Makes a deployment's first indexes the quick way, which holds up its writes but waits for no reader. Large tables
+ * also use what `pool` can spare.
  */
-export async function buildIndexes(sql: Sql, deploymentId: number, model: Model, inUse: boolean): Promise<boolean> {
-  const connection = await sql.reserve();
-  const lock = `forc-index indexes ${deploymentId}`;
-  try {
-    const [attempt] = await connection`select pg_try_advisory_lock(hashtextextended(${lock}, 0)) as taken`;
-    if (!attempt?.taken) return false;
-    try {
-      await reconcile(sql, connection, deploymentId, model, inUse);
-    } finally {
-      await connection`select pg_advisory_unlock(hashtextextended(${lock}, 0))`;
-    }
-    return true;
-  } finally {
-    connection.release();
+export async function buildIndexes(
+  pool: Sql,
+  connection: Queryable,
+  deploymentId: number,
+  model: Model,
+): Promise<void> {
+  const { missing, invalid, unwanted } = await listChanges(connection, deploymentId, model);
+  for (const index of [...invalid, ...unwanted]) await connection.unsafe(`drop index ${index}`);
+  const statements = [
+    ...[...missing].map(([name, definition]) => `create index ${quoteName(name)} ${definition}`),
+    // Until its first statistics exist, the planner would pass the new indexes over.
+    ...model.tables
+      .flatMap((table) => analysisTargets(deploymentId, table))
+      .map((target) => `analyze (skip_locked) ${target}`),
+  ];
+  if (await hasLargeTables(connection, deploymentId)) return await runSideBySide(pool, connection, statements);
+  while (statements.length > 0) await connection.unsafe(statements.splice(0, STATEMENTS_PER_COMMIT).join(";"));
+}
+
+/**
+ * Makes the indexes of a deployment in use those of its model, and holds up neither its writes nor its readers.
+ * Postgres has each new index wait for every transaction that is older than it, such as a dump's.
+ */
+export async function updateIndexes(connection: Queryable, deploymentId: number, model: Model): Promise<void> {
+  const { missing, invalid, unwanted } = await listChanges(connection, deploymentId, model);
+  for (const index of invalid) await connection.unsafe(`drop index concurrently ${index}`);
+  for (const [name, definition] of missing) {
+    // Someone's lock on this one table times out here, so that other builds can go first. The wait for old snapshots
+    // has no time-out: it would be the same for any other build, and giving up would throw the work away.
+    const table = /^on (\w+\."(?:[^"]|"")+")/.exec(definition)?.[1];
+    await connection.unsafe(`select; lock ${table} in share update exclusive mode`);
+    await withoutLockTimeout(connection, `create index concurrently ${quoteName(name)} ${definition}`);
   }
+  for (const index of unwanted) await connection.unsafe(`drop index concurrently ${index}`);
 }
