@@ -67,6 +67,38 @@ describe("a quota", () => {
     expect(await amountsOf(platform)).toEqual([1, 2, 3, 4]);
   });
 
+  test("of storage lets a smaller deployment take over, and keeps none for rollback", async () => {
+    const { url, node, platform, operator } = await startHosted();
+    const owner = await signIn(url);
+    node.append(range(4, 13).map((height) => makeBlock(height, range(1, 200).map((amount) => payment(amount)))));
+    await owner.deployLedger("acme/app", { startBlock: 8 });
+    await platform.caughtUp("acme/app", 13);
+    await operator.setQuotas("acme", { storageBytes: 600_000 });
+    await shows(platform, "acme/app", { status: "STOPPED", problem: expect.stringContaining("smaller one") });
+    expect(await outcomes([owner.deployLedger("acme/another")])).toEqual([403]);
+
+    await platform.restartWorker(async () => {
+      const { deployment } = await owner.deployLedger("acme/app");
+      // As if its backfill had been going for a while.
+      await platform.sql.unsafe(`create table forc_index_${deployment}.filler as select generate_series(1, 100000)`);
+      await platform.sql`update forc_index.deployments set turn_at = 'infinity' where id = ${deployment}`;
+    });
+    await eventually(async () =>
+      expect((await platform.deployments("acme/app"))[1]).toMatchObject({ problem: expect.stringContaining("free none") }),
+    );
+
+    const { deployment, warnings } = await owner.deployLedger("acme/app", { startBlock: 13 });
+    expect(warnings).toEqual([expect.stringContaining("none to roll back to")]);
+    await eventually(async () => {
+      expect([1200, 200]).toContain((await amountsOf(platform)).length);
+      expect(await platform.deployments("acme/app")).toMatchObject([{ id: deployment, status: "LIVE" }]);
+      expect((await owner.namespace("acme")).reached).toEqual([]);
+    });
+    node.append([makeBlock(14, [payment(14)])]);
+    await platform.caughtUp("acme/app", 14);
+    expect(await amountsOf(platform)).toEqual([...range(1, 200), 14]);
+  });
+
   test("of handler time holds only indexers with handlers, outlasts a removal, and ends with the day", async () => {
     const { url, platform } = await startHosted({ quotas: { ...defaultQuotas, handlerMsPerDay: 1000 } });
     const owner = await signIn(url);

@@ -1,6 +1,8 @@
-import { readArchivedRanges } from "@forc-index/archive";
-import { pruneArchive } from "@forc-index/registry";
-import { expect, test } from "vitest";
+import { createEngine } from "@forc-index/engine";
+import { openDatabase } from "@forc-index/postgres";
+import { readArchivedRanges, readBlockHeaders } from "@forc-index/archive";
+import { findDueDeployments, pruneArchive, resumeIndexer, stopIndexer } from "@forc-index/registry";
+import { expect, onTestFinished, test } from "vitest";
 import { amountsOf, ledger, range } from "../indexing/ledger.ts";
 import { startNode, startService } from "../indexing/start-service.ts";
 import { makeChain } from "../replay/index.ts";
@@ -66,4 +68,49 @@ test("a replaced chain cannot be rolled back to, and its blocks go once nothing 
   expect(await archivedChains()).toEqual([1, 2]);
   await platform.request("DELETE", "/indexers/acme/app");
   await eventually(async () => expect(await archivedChains()).toEqual([2]));
+});
+
+/** An archive of blocks 0 to 6, each a segment, and a stopped indexer at block 2 that has long lost its claim on them. */
+async function withStaleIndexer(check) {
+  const { node, platform } = await startService({ blocks: paying(6), height: 1 });
+  for (const identifier of ["app", "slow"]) await platform.deploy(makeBundle(ledger(), { identifier }));
+  await platform.request("POST", "/indexers/acme/slow/stop");
+  for (const height of range(2, 6)) {
+    node.setHeight(height);
+    await platform.caughtUp("acme/app", height);
+  }
+  const database = openDatabase(platform.databaseUrl, 2);
+  onTestFinished(database.close);
+  await platform.restartWorker(() => aDayPasses(database.sql).then(() => check(database)));
+  await platform.caughtUp("acme/slow", 6);
+  expect(await amountsOf(platform, "acme/slow")).toEqual(range(1, 6));
+}
+const slow = { namespace: "acme", identifier: "slow" };
+
+test("pruning leaves the archive alone while a deployment is being set running", async () => {
+  await withStaleIndexer(async ({ sql, registry }) => {
+    await registry.transaction(async (transaction) => {
+      await resumeIndexer(transaction, slow);
+      await pruneArchive(sql, 1);
+    });
+    expect(await readArchivedRanges(sql, 1)).toEqual([{ from: 0, to: 6 }]);
+  });
+});
+
+test("blocks that are pruned between choosing a slice and reading it leave no gap", async () => {
+  await withStaleIndexer(async ({ sql, registry }) => {
+    await resumeIndexer(registry, slow);
+    const [due] = await findDueDeployments(sql, { namespace: "acme" });
+    await stopIndexer(registry, slow);
+    await aDayPasses(sql);
+    await pruneArchive(sql, 2);
+    await resumeIndexer(registry, slow);
+
+    const errors = [];
+    const engine = createEngine({ sql, onError: (error) => errors.push(error.message) });
+    await engine.takeSharedTurn([due], () => {});
+    await engine.takeTurn(due, 0);
+    expect(errors).toEqual(Array(2).fill("The archive no longer has all of blocks 2 to 6."));
+    await expect(readBlockHeaders(sql, 1, { from: 4, to: 5 })).rejects.toThrow("no longer has");
+  });
 });

@@ -68,4 +68,4 @@ export { switchDeployment } from "./deployments/switch.ts";
 export { migrateDatabase } from "./migrate.ts";
 export { enforceQuotas } from "./usage/holds.ts";
 export { countHandlerTime, countQueries, measureStorage, readQueryRates } from "./usage/metering.ts";
-export { type DefaultQuotas, defaultQuotas, quotaOf, reachedQuotas } from "./usage/quotas.ts";
+export { type DefaultQuotas, defaultQuotas, quotaOf, type ReachedQuotas, reachedQuotas } from "./usage/quotas.ts";

@@ -26,6 +26,7 @@ export async function uploadBuild(
 ): Promise<DeployReply> {
   const reply = await client.deploy(build.project, build.serialized, { reindex: options.reindex });
   printOutcome(reply, options);
+  for (const warning of reply.warnings ?? []) printWarning(warning);
   if (!options.json) printField("GraphQL", withUrl(client, reply.indexer).url, "green");
   return reply;
 }

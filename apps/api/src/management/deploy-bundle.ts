@@ -1,7 +1,7 @@
 import { UserError } from "@forc-index/errors";
 import type { RegistryTransaction } from "@forc-index/postgres";
 import {
-  type DefaultQuotas,
+  type ReachedQuotas,
   type DeployRequest,
   type DeployResult,
   deploy,
@@ -30,12 +30,15 @@ function refuseCollision({ name, indexers }: NamespaceState, identifier: string)
   }
 }
 
+function quotaError({ name }: NamespaceState, cause: string): RequestError {
+  return new RequestError(403, cause, `\`forc index usage ${name}\` shows what it uses.`);
+}
+
 /** Throws if a quota keeps this indexer from being made, or from being set running. */
-export function refuseOverQuota(state: NamespaceState, identifier: string, defaults: DefaultQuotas): void {
-  const { indexers, storageBytes, handlerMsPerDay } = reachedQuotas(state, defaults);
+export function refuseOverQuota(state: NamespaceState, identifier: string, reached: ReachedQuotas): void {
   const existing = state.indexers.find((indexer) => indexer.identifier === identifier);
-  const cause = storageBytes ?? (existing ? existing.usesHandlers && handlerMsPerDay : indexers);
-  if (cause) throw new RequestError(403, cause, `\`forc index usage ${state.name}\` shows what it uses.`);
+  const cause = reached.storageBytes ?? (existing ? existing.usesHandlers && reached.handlerMsPerDay : reached.indexers);
+  if (cause) throw quotaError(state, cause);
 }
 
 /** The slow part of a deploy, which changes nothing. */
@@ -65,7 +68,9 @@ export async function deployBundle(
 ): Promise<DeployResult> {
   return await inNamespace(transaction, hosting, caller, request.namespace, (_, state) => {
     refuseCollision(state, request.identifier);
-    refuseOverQuota(state, request.identifier, hosting.quotas);
-    return deploy(transaction, request);
+    // Over its storage quota, a namespace may still deploy what would take less.
+    const { storageBytes, ...others } = reachedQuotas(state, hosting.quotas);
+    refuseOverQuota(state, request.identifier, others);
+    return deploy(transaction, { ...request, overStorageQuota: storageBytes ? quotaError(state, storageBytes) : undefined });
   });
 }

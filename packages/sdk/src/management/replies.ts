@@ -39,6 +39,7 @@ export const deployReply = z.object({
   outcome: z.enum(["created", "unchanged", "indexes-changed", "restored"]),
   deployment: z.string().describe("The id of the deployment that holds this bundle."),
   indexer: indexerReply,
+  warnings: z.array(z.string()).optional().describe("What the deploy needs of you, or will cost you."),
 });
 
 export const logsReply = z.object({

@@ -4,6 +4,7 @@ import {
   readLogLines,
   readNamespace,
   removeIndexer,
+  reachedQuotas,
   resumeIndexer,
   rollBackIndexer,
   stopIndexer,
@@ -33,7 +34,7 @@ function changeRoute(
     prepare: ({ params }, { sql }) => describeIndexer(sql, params),
     async change({ params }, transaction, { quotas }) {
       const state = verb === "stop" ? undefined : await readNamespace(transaction, params.namespace);
-      if (state) refuseOverQuota(state, params.identifier, quotas);
+      if (state) refuseOverQuota(state, params.identifier, reachedQuotas(state, quotas));
       await change(transaction, params);
     },
     respond: ({ params }, { sql }) => describeIndexer(sql, params),
@@ -76,12 +77,14 @@ export const indexerRoutes: readonly Route[] = [
     async change({ caller, prepared }, transaction, hosting) {
       return { ...(await deployBundle(transaction, hosting, caller, prepared)), request: prepared };
     },
-    async respond({ params, result: { id, outcome, request } }, { sql }) {
+    async respond({ params, result: { id, outcome, warnings, request } }, { sql }) {
       if (outcome === "created") {
         const message = `Deployed, to index network "${request.network}" from block ${request.startBlock}.`;
         await appendLogLines(sql, id, [{ level: "info", blockHeight: null, message }]);
       }
-      return { outcome, deployment: String(id), indexer: await describeIndexer(sql, params) };
+      await appendLogLines(sql, id, warnings.map((message) => ({ level: "warn", blockHeight: null, message })));
+      const indexer = await describeIndexer(sql, params);
+      return { outcome, deployment: String(id), indexer, warnings: warnings.length > 0 ? [...warnings] : undefined };
     },
   }),
   changeRoute("stop", "Pause indexing; queries are still answered", stopIndexer),
