@@ -4,5 +4,6 @@ import "./reindex.ts";
 import "./handlers.ts";
 import "./queries.ts";
 import "./latency.ts";
+import "./idle.ts";
 import "./fairness.ts";
 import "./real-node.ts";

@@ -59,8 +59,8 @@ export async function startService(nodeUrl, nodePid) {
   });
 
   /** Runs something, and adds the CPU seconds that each part spent meanwhile to its result. */
-  async function withCpu(work) {
-    await sql`checkpoint`;
+  async function withCpu(work, { checkpoint = true } = {}) {
+    if (checkpoint) await sql`checkpoint`;
     const before = readCpu();
     const result = await work();
     const cpu = Object.fromEntries(Object.entries(readCpu()).map(([part, seconds]) => [part, seconds - before[part]]));

@@ -70,7 +70,14 @@ describe("a quota", () => {
   test("of storage lets a smaller deployment take over, and keeps none for rollback", async () => {
     const { url, node, platform, operator } = await startHosted();
     const owner = await signIn(url);
-    node.append(range(4, 13).map((height) => makeBlock(height, range(1, 200).map((amount) => payment(amount)))));
+    node.append(
+      range(4, 13).map((height) =>
+        makeBlock(
+          height,
+          range(1, 200).map((amount) => payment(amount)),
+        ),
+      ),
+    );
     await owner.deployLedger("acme/app", { startBlock: 8 });
     await platform.caughtUp("acme/app", 13);
     await operator.setQuotas("acme", { storageBytes: 600_000 });
@@ -84,7 +91,9 @@ describe("a quota", () => {
       await platform.sql`update forc_index.deployments set turn_at = 'infinity' where id = ${deployment}`;
     });
     await eventually(async () =>
-      expect((await platform.deployments("acme/app"))[1]).toMatchObject({ problem: expect.stringContaining("free none") }),
+      expect((await platform.deployments("acme/app"))[1]).toMatchObject({
+        problem: expect.stringContaining("free none"),
+      }),
     );
 
     const { deployment, warnings } = await owner.deployLedger("acme/app", { startBlock: 13 });

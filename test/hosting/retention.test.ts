@@ -1,6 +1,6 @@
+import { readArchivedRanges, readBlockHeaders } from "@forc-index/archive";
 import { createEngine } from "@forc-index/engine";
 import { openDatabase } from "@forc-index/postgres";
-import { readArchivedRanges, readBlockHeaders } from "@forc-index/archive";
 import { findDueDeployments, pruneArchive, resumeIndexer, stopIndexer } from "@forc-index/registry";
 import { expect, onTestFinished, test } from "vitest";
 import { amountsOf, ledger, range } from "../indexing/ledger.ts";

@@ -7,7 +7,9 @@ import { eventually, makeBundle } from "../support/service-client.ts";
 import { holdTransaction } from "./sessions.ts";
 
 const remaining = async ({ sql }) =>
-  (await sql`select nspname from pg_namespace where nspname ~ '^forc_index_\\d|\\.' order by 1`).map(({ nspname }) => nspname);
+  (await sql`select nspname from pg_namespace where nspname ~ '^forc_index_\\d|\\.' order by 1`).map(
+    ({ nspname }) => nspname,
+  );
 
 test("a deployment of 407 tables goes in steps that each take few locks", async () => {
   const { platform } = await startService(paying(1));

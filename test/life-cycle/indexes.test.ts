@@ -27,7 +27,8 @@ test("while an old snapshot keeps new indexes waiting, all indexers follow the t
   await platform.deploy(makeBundle(ledger(), { namespace: "newcomer" }));
   for (const height of range(4, 6)) {
     node.append([makeBlock(height, [payment(height)])]);
-    for (const team of teams) await shows(platform, `${team}/app`, [{ status: "LIVE", indexedHeight: height, caughtUp: false }]);
+    for (const team of teams)
+      await shows(platform, `${team}/app`, [{ status: "LIVE", indexedHeight: height, caughtUp: false }]);
   }
   expect(await validIndexes(platform, ids[0], "amount")).toBe(0);
 
@@ -54,11 +55,14 @@ test("locked tables hold up only their own indexers, which say so", async () => 
   for (const namespace of [...locked, "free"]) await platform.upload(indexed(namespace));
   node.append([makeBlock(4, [payment(4)])]);
   await platform.caughtUp("free/app", 4);
-  await shows(platform, "locked1/app", [{ status: "STALLED", problem: expect.stringContaining("lock"), indexedHeight: 3 }]);
+  await shows(platform, "locked1/app", [
+    { status: "STALLED", problem: expect.stringContaining("lock"), indexedHeight: 3 },
+  ]);
 
   await holder`commit`;
   holder.release();
-  for (const namespace of locked) expect(await platform.caughtUp(`${namespace}/app`, 4)).toMatchObject({ status: "LIVE" });
+  for (const namespace of locked)
+    expect(await platform.caughtUp(`${namespace}/app`, 4)).toMatchObject({ status: "LIVE" });
 });
 
 test("builds that keep failing say why, hold up no other, and leave their indexers following", async () => {
@@ -75,7 +79,9 @@ test("builds that keep failing say why, hold up no other, and leave their indexe
   });
   await platform.caughtUp("sound/app");
   node.append([makeBlock(4, [payment(4)])]);
-  await shows(platform, "one/app", [{ status: "STALLED", problem: expect.stringContaining("disk full"), indexedHeight: 4 }]);
+  await shows(platform, "one/app", [
+    { status: "STALLED", problem: expect.stringContaining("disk full"), indexedHeight: 4 },
+  ]);
 
   await platform.sql`drop event trigger refuse`;
   for (const namespace of broken) expect(await platform.caughtUp(`${namespace}/app`)).toMatchObject({ problem: null });

@@ -31,7 +31,12 @@ async function startChain() {
     async archive(...blocks) {
       const segment = new Segment();
       for (const contracts of blocks) {
-        const receipts = contracts.map((name, index) => ({ type: "RETURN", index, contractId: makeId(name), value: "0" }));
+        const receipts = contracts.map((name, index) => ({
+          type: "RETURN",
+          index,
+          contractId: makeId(name),
+          value: "0",
+        }));
         const transactions = [{ id: makeId("transaction"), index: 0, succeeded: true, receipts }];
         segment.add({ height: ++height, id: makeId("block"), time: 0, transactions });
       }
@@ -64,7 +69,9 @@ test("no cursor passes a block in which its contract did something, and all reac
         const due = (await findDueDeployments(sql, { chain })).find(({ id }) => id === ids[step.index]);
         if (due) {
           expect(await commitSlice(sql, due.id, { from: due.nextBlock, to: due.archivedTo, writers: [] })).toBe(true);
-          indexed[step.index].push(...activeUpTo(step.index, due.archivedTo).filter((height) => height >= due.nextBlock));
+          indexed[step.index].push(
+            ...activeUpTo(step.index, due.archivedTo).filter((height) => height >= due.nextBlock),
+          );
         }
         for (const [place, id] of ids.entries()) expect(indexed[place]).toEqual(activeUpTo(place, await heightOf(id)));
       }
@@ -119,7 +126,9 @@ test("quiet blocks write nothing for an idle indexer, which still follows, wakes
     (await platform.query("acme/app", `{ _meta(waitForHeight: ${height}) { indexedHeight status } }`))._meta;
 
   node.append([makeBlock(2)]);
-  await eventually(async () => expect(await platform.sql`select from forc_index.quiet_cursors where idle`).toHaveLength(3));
+  await eventually(async () =>
+    expect(await platform.sql`select from forc_index.quiet_cursors where idle`).toHaveLength(3),
+  );
   const before = await rowVersions();
   await platform.request("POST", "/indexers/acme/stopped/stop");
   for (const height of range(3, 7)) {
@@ -131,7 +140,9 @@ test("quiet blocks write nothing for an idle indexer, which still follows, wakes
   await shows(platform, "acme/ending", [{ status: "COMPLETED", indexedHeight: 5 }]);
   await shows(platform, "acme/stopped", [{ status: "STOPPED", indexedHeight: 2 }]);
 
-  await platform.restartWorker(() => node.append(range(8, 300).map((height) => makeBlock(height, height === 50 ? [payment(50)] : []))));
+  await platform.restartWorker(() =>
+    node.append(range(8, 300).map((height) => makeBlock(height, height === 50 ? [payment(50)] : []))),
+  );
   await platform.request("POST", "/indexers/acme/stopped/resume");
   for (const name of ["acme/app", "acme/stopped"]) {
     await platform.caughtUp(name, 300);

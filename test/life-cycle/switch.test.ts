@@ -27,7 +27,10 @@ test("a pending deployment goes live though many blocks arrive between its turns
   for (const deadline = Date.now() + 90_000; seen.deployment === "1" && Date.now() < deadline; await sleep(50)) {
     height += 12;
     node.setHeight(height);
-    const { _meta, Paid } = await platform.query("acme/app", "{ _meta { deployment indexedHeight } Paid { totalCount } }");
+    const { _meta, Paid } = await platform.query(
+      "acme/app",
+      "{ _meta { deployment indexedHeight } Paid { totalCount } }",
+    );
     expect(_meta.indexedHeight).toBeGreaterThanOrEqual(seen.indexedHeight);
     expect(Paid.totalCount).toBe(_meta.indexedHeight - (_meta.deployment === "1" ? 0 : 1));
     seen = _meta;
@@ -50,8 +53,14 @@ test.for([
   await platform.restartWorker(async () => {
     const id = Number((await platform.upload(bundle)).deployment);
     const attempt = async (changes) => {
-      for (const each of changes) await platform.sql.unsafe(`update forc_index.deployments set ${each} where id = ${id}`);
-      return await switchDeployment(database.registry, { ...bundle, id, model: planIndexer(bundle).model, viewWaitMs: 1000 });
+      for (const each of changes)
+        await platform.sql.unsafe(`update forc_index.deployments set ${each} where id = ${id}`);
+      return await switchDeployment(database.registry, {
+        ...bundle,
+        id,
+        model: planIndexer(bundle).model,
+        viewWaitMs: 1000,
+      });
     };
     const ready = "chain = 1, next_block = 4, target_height = 1, built_revision = 0, state = 'running'";
 

@@ -18,7 +18,9 @@ async function startWithAnalyst(bundle) {
   await platform.sql.unsafe(`create role ${analyst}`);
   const value = async (expression) => (await platform.sql.unsafe(`select ${expression} as value`))[0].value;
   const ownColumns = () =>
-    value(`array(select attname::text from pg_attribute where attrelid = '${SWAP}'::regclass and attnum > 8 order by attnum)`);
+    value(
+      `array(select attname::text from pg_attribute where attrelid = '${SWAP}'::regclass and attnum > 8 order by attnum)`,
+    );
   return { node, platform, analyst, value, ownColumns };
 }
 
@@ -43,7 +45,9 @@ test("a reader who holds a view delays the switch, holds up nobody, and loses no
 });
 
 test("grants, comments and options survive any change of columns, and what was revoked stays so", async () => {
-  const { platform, analyst, value, ownColumns } = await startWithAnalyst(withStructs({ Swap: { a: "u64", b: "u8", c: "bool" } }));
+  const { platform, analyst, value, ownColumns } = await startWithAnalyst(
+    withStructs({ Swap: { a: "u64", b: "u8", c: "bool" } }),
+  );
   await platform.sql.unsafe(`
     alter default privileges in schema "acme.app" grant update on tables to ${analyst};
     grant select (b, c) on ${SWAP} to ${analyst} with grant option; grant references on ${SWAP} to public;
@@ -53,11 +57,16 @@ test("grants, comments and options survive any change of columns, and what was r
   await platform.deploy(withStructs({ Swap: { first: "b256", b: "u64", a: "u64" } }));
 
   expect(await ownColumns()).toEqual(["first", "b", "a"]);
-  const may = (column, privilege) => value(`has_column_privilege('${analyst}', '${SWAP}', '${column}', '${privilege}')`);
+  const may = (column, privilege) =>
+    value(`has_column_privilege('${analyst}', '${SWAP}', '${column}', '${privilege}')`);
   expect(await Promise.all([may("b", "select with grant option"), may("a", "references")])).toEqual([true, true]);
   expect(await Promise.all([may("a", "select"), may("a", "update")])).toEqual([false, false]);
-  expect(await value(`obj_description('${SWAP}'::regclass) || col_description('${SWAP}'::regclass, 10)`)).toBe("it's ourssecond");
-  expect(await value(`(select reloptions from pg_class where oid = '${SWAP}'::regclass)`)).toEqual(["security_barrier=true"]);
+  expect(await value(`obj_description('${SWAP}'::regclass) || col_description('${SWAP}'::regclass, 10)`)).toBe(
+    "it's ourssecond",
+  );
+  expect(await value(`(select reloptions from pg_class where oid = '${SWAP}'::regclass)`)).toEqual([
+    "security_barrier=true",
+  ]);
 });
 
 test("a user's objects survive the loss of columns that they do not use, and otherwise the deploy names them", async () => {
@@ -80,7 +89,11 @@ test("a user's objects survive the loss of columns that they do not use, and oth
   ]) {
     expect(warnings[0].replaceAll(/view (?!public)/g, "view public.")).toContain(obstacle);
   }
-  await shows(platform, "acme/app", [{ id: "2", status: "LIVE" }, { status: "STALLED", problem: warnings[0] }, { id: "1" }]);
+  await shows(platform, "acme/app", [
+    { id: "2", status: "LIVE" },
+    { status: "STALLED", problem: warnings[0] },
+    { id: "1" },
+  ]);
 
   await platform.sql.unsafe(`drop view volume, "acme.app"."Mine"; drop materialized view fees`);
   expect(await platform.caughtUp("acme/app")).toMatchObject({ id: deployment });

@@ -17,14 +17,16 @@ import { makeBundle } from "../support/service-client.ts";
 import { seededRandom } from "./seeded-random.ts";
 
 export const HEIGHT = 240;
-const [OTHER, USER] = ["other", "user"].map(makeId);
+const [OTHER, RARE, USER] = ["other", "rare", "user"].map(makeId);
+/** Its indexer is idle in between. */
+const RARE_BLOCKS = [70, 214, 233, 238];
 
-/** A chain with quiet, busy and dense blocks, and the sum of the payments to LEDGER that took effect. */
+/** A chain with quiet, busy and dense blocks, and by height the sum of the payments to LEDGER that took effect. */
 export function makeScenario() {
   const random = seededRandom("scenario");
-  let total = 0;
+  let sum = 0;
   const counted = (amount) => {
-    total += amount;
+    sum += amount;
     return amount;
   };
   const inLedger = (...receipts) =>
@@ -49,18 +51,30 @@ export function makeScenario() {
         revertReceipt({ id: LEDGER, code: amount }),
       ),
   ];
-  const blocks = range(1, HEIGHT).map((height) => {
+  function transactionsAt(height) {
+    if (RARE_BLOCKS.includes(height)) return [payment(height, RARE)];
     if (height % 60 === 30) return [inLedger(...range(1, 600).map((amount) => paid(counted(amount))))];
     return range(1, random(4)).map(() => kinds[random(kinds.length)](1 + random(1000)));
+  }
+  const sums = [0];
+  const blocks = range(1, HEIGHT).map((height) => {
+    const transactions = transactionsAt(height);
+    sums.push(sum);
+    return transactions;
   });
-  return { blocks: makeChain(blocks), total };
+  return { blocks: makeChain(blocks), sums };
 }
 
+export const app = makeBundle(ledger());
+export const lateApp = makeBundle(ledger({ startBlock: 120 }));
+export const explorer = makeBundle(ledger({ ids: "*", startBlock: 100 }), { namespace: "explorer" });
+export const total = withHandlers(makeBundle(ledger(), { identifier: "total" }), TOTAL, ADD_TO_TOTAL);
 export const bundles = [
-  makeBundle(ledger()),
+  app,
   makeBundle(ledger({ ids: [LEDGER, OTHER], startBlock: 45, endBlock: 220 }), { identifier: "window" }),
-  makeBundle(ledger({ ids: "*", startBlock: 100 }), { namespace: "explorer" }),
-  withHandlers(makeBundle(ledger(), { identifier: "total" }), TOTAL, ADD_TO_TOTAL),
+  explorer,
+  total,
+  makeBundle(ledger({ ids: [RARE] }), { identifier: "sparse" }),
 ];
 
 /** For each view of each indexer, its number of rows and a hash of them all. */
@@ -74,7 +88,7 @@ export async function fingerprint(sql) {
     prints[`${schemaname}.${viewname}`] = print;
   }
   const [{ history }] = await sql`
-    select format('forc_index_%s."Total#history"', id) as history from forc_index.deployments where identifier = 'total'`;
+    select format('forc_index_%s."Total#history"', id) as history from forc_index.deployments where identifier = 'total' and role = 'live'`;
   prints.history = [...(await sql.unsafe(`select * from ${history} order by _until`))];
   return prints;
 }

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { range } from "../indexing/ledger.ts";
+import { amountsOf, range } from "../indexing/ledger.ts";
 import { seededFaults, startReplayNode } from "../replay/index.ts";
 import { spawnCli } from "../support/cli.ts";
 import { startTestPlatform } from "../support/platform.ts";
@@ -7,6 +7,7 @@ import { eventually } from "../support/service-client.ts";
 import { startFlakyLink } from "./flaky-link.ts";
 import { bundles, fingerprint, HEIGHT, makeScenario } from "./scenario.ts";
 import { seededRandom } from "./seeded-random.ts";
+import { createUsers, startReader } from "./users.ts";
 
 /** A seed fixes the sequence of faults. How they interleave with the processes' work is left to chance. */
 const [firstSeed, lastSeed] = (process.env.SIMULATION_SEEDS ?? "1-4").split("-").map(Number);
@@ -14,7 +15,7 @@ const [firstSeed, lastSeed] = (process.env.SIMULATION_SEEDS ?? "1-4").split("-")
 const FAULTS = { "kill -9": 1, drop: 3, deafen: 3 };
 const TIP_BLOCKS = 10;
 
-const { blocks, total } = makeScenario();
+const { blocks, sums } = makeScenario();
 const tally = {};
 const count = (fault) => {
   if (fault) tally[fault.kind ?? fault] = (tally[fault.kind ?? fault] ?? 0) + 1;
@@ -35,11 +36,12 @@ beforeAll(async () => {
   const platform = await startTestPlatform(node.url);
   for (const bundle of bundles) await platform.upload(bundle);
   clean = await finish(platform);
-  expect(await platform.sql`select sum(amount)::int from "acme.app"."Paid"`).toEqual([{ sum: total }]);
-  expect(await platform.sql`select sum::int from "acme.total"."Total"`).toEqual([{ sum: total }]);
+  expect(await platform.sql`select sum(amount)::int from "acme.app"."Paid"`).toEqual([{ sum: sums[HEIGHT] }]);
+  expect(await platform.sql`select sum::int from "acme.total"."Total"`).toEqual([{ sum: sums[HEIGHT] }]);
+  expect(await amountsOf(platform, "acme/sparse")).toEqual([70, 214, 233, 238]);
   await Promise.all([platform.close(), node.close()]);
 });
-afterAll(() => console.info("Faults injected:", JSON.stringify(tally)));
+afterAll(() => console.info("Faults and users' actions:", JSON.stringify(tally)));
 
 /** A worker process that is started again whenever it ends, as an operator's supervisor would. */
 function superviseWorker(nodeUrl, env) {
@@ -112,6 +114,10 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
       });
       onTestFinished(() => worker.stop().finally(() => Promise.all([link.close(), platform.close(), node.close()])));
 
+      const users = createUsers(platform, seededRandom(`users ${seed}`), count, onTestFinished);
+      const stopReading = startReader(platform, sums);
+      onTestFinished(stopReading);
+
       // The chain grows while it is being indexed.
       for (let height = 210; height <= HEIGHT - TIP_BLOCKS; height += 10) {
         await eventually(async () => {
@@ -120,18 +126,28 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
             height === 210 ? 1 : height - 10,
           );
         }, 200_000);
+        await users.act();
         node.setHeight(height);
       }
       // The last blocks come one at a time, as slices that share a transaction, and meet faults of their own.
       for (const height of range(HEIGHT - TIP_BLOCKS + 1, HEIGHT)) {
         await platform.caughtUp("acme/app", height - 1);
         if (height === HEIGHT - TIP_BLOCKS + 1) Object.assign(budget, FAULTS);
+        if (height % 3 === 0) await users.act();
         node.setHeight(height);
       }
+      await users.settle();
       const outcome = await finish(platform).catch((error) => {
         throw new Error(`${error.message}\nThe worker's log:\n${worker.log()}`);
       });
       expect(outcome).toEqual(clean);
+      await stopReading();
+      await eventually(async () => {
+        const left = await platform.sql`
+          select nspname from pg_namespace where nspname ~ '^forc_index_\\d+$'
+          except select 'forc_index_' || id from forc_index.deployments where role <> 'retired'`;
+        expect(left, worker.log()).toEqual([]);
+      });
       await worker.stop();
     });
   },

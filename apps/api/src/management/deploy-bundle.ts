@@ -1,13 +1,13 @@
 import { UserError } from "@forc-index/errors";
 import type { RegistryTransaction } from "@forc-index/postgres";
 import {
-  type ReachedQuotas,
   type DeployRequest,
   type DeployResult,
   deploy,
   listNetworks,
   MAX_HEIGHT,
   type NamespaceState,
+  type ReachedQuotas,
   reachedQuotas,
 } from "@forc-index/registry";
 import type { IndexerName } from "@forc-index/tables";
@@ -37,7 +37,8 @@ function quotaError({ name }: NamespaceState, cause: string): RequestError {
 /** Throws if a quota keeps this indexer from being made, or from being set running. */
 export function refuseOverQuota(state: NamespaceState, identifier: string, reached: ReachedQuotas): void {
   const existing = state.indexers.find((indexer) => indexer.identifier === identifier);
-  const cause = reached.storageBytes ?? (existing ? existing.usesHandlers && reached.handlerMsPerDay : reached.indexers);
+  const cause =
+    reached.storageBytes ?? (existing ? existing.usesHandlers && reached.handlerMsPerDay : reached.indexers);
   if (cause) throw quotaError(state, cause);
 }
 
@@ -71,6 +72,9 @@ export async function deployBundle(
     // Over its storage quota, a namespace may still deploy what would take less.
     const { storageBytes, ...others } = reachedQuotas(state, hosting.quotas);
     refuseOverQuota(state, request.identifier, others);
-    return deploy(transaction, { ...request, overStorageQuota: storageBytes ? quotaError(state, storageBytes) : undefined });
+    return deploy(transaction, {
+      ...request,
+      overStorageQuota: storageBytes ? quotaError(state, storageBytes) : undefined,
+    });
   });
 }

@@ -22,10 +22,7 @@ export function quotaOf(
 /** Of the quotas that a namespace can use up, those that it has: what follows, and what to do. */
 export type ReachedQuotas = Partial<Record<keyof DefaultQuotas, string>>;
 
-export function reachedQuotas(
-  standing: NamespaceState,
-  defaults: DefaultQuotas,
-): ReachedQuotas {
+export function reachedQuotas(standing: NamespaceState, defaults: DefaultQuotas): ReachedQuotas {
   const reached: ReachedQuotas = {};
   const check = (quota: keyof DefaultQuotas, unit: string, outcome: string): void => {
     const limit = quotaOf(standing, quota, defaults);
@@ -34,7 +31,11 @@ export function reachedQuotas(
       `The namespace ${standing.name} has reached its quota of ${limit.toLocaleString("en-US")} ${unit}. ${outcome}`;
   };
   check("indexers", "indexers", "To deploy another, remove one or ask the operator for more.");
-  check("storageBytes", "bytes of storage", "Indexing goes on once an indexer is removed or replaced by a smaller one, or the operator gives more.");
+  check(
+    "storageBytes",
+    "bytes of storage",
+    "Indexing goes on once an indexer is removed or replaced by a smaller one, or the operator gives more.",
+  );
   check(
     "handlerMsPerDay",
     "ms of handler time a day",

@@ -1,10 +1,10 @@
 import type { Registry } from "@forc-index/postgres";
 import {
   appendLogLines,
+  reachedQuotas,
   readLogLines,
   readNamespace,
   removeIndexer,
-  reachedQuotas,
   resumeIndexer,
   rollBackIndexer,
   stopIndexer,
@@ -82,7 +82,11 @@ export const indexerRoutes: readonly Route[] = [
         const message = `Deployed, to index network "${request.network}" from block ${request.startBlock}.`;
         await appendLogLines(sql, id, [{ level: "info", blockHeight: null, message }]);
       }
-      await appendLogLines(sql, id, warnings.map((message) => ({ level: "warn", blockHeight: null, message })));
+      await appendLogLines(
+        sql,
+        id,
+        warnings.map((message) => ({ level: "warn", blockHeight: null, message })),
+      );
       const indexer = await describeIndexer(sql, params);
       return { outcome, deployment: String(id), indexer, warnings: warnings.length > 0 ? [...warnings] : undefined };
     },

@@ -1,0 +1,70 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { openPool } from "@forc-index/postgres";
+import { expect } from "vitest";
+import { app, bundles, explorer, lateApp, total } from "./scenario.ts";
+
+/** What tenants and analysts do to a running service. `act` does one thing, and `settle` goes back to `bundles`. */
+export function createUsers(platform, random, count, onTestFinished) {
+  const holding = [];
+  function hold(statement) {
+    const sql = openPool(platform.databaseUrl, { connections: 1, settings: { lock_timeout: 2000 } });
+    onTestFinished(() => sql.end({ timeout: 0 }));
+    const ms = 200 + random(1300);
+    const held = sql.begin("isolation level repeatable read", (holder) =>
+      holder.unsafe(statement).then(() => sleep(ms)),
+    );
+    // It may not get its lock, or find its table dropped.
+    holding.push(held.catch(() => {}));
+  }
+  const liveTable = async (name) => `forc_index_${(await platform.deployments(name))[0].id}."Paid"`;
+  const actions = {
+    redeploy: () => platform.upload([app, lateApp][random(2)]),
+    reindex: () => platform.upload([app, total][random(2)], { reindex: true }),
+    "add an index": () => platform.upload({ ...[app, total][random(2)], indexes: ["Paid.amount"] }),
+    async "roll back"() {
+      const name = ["acme/app", "acme/total"][random(2)];
+      // It needs a previous deployment.
+      await platform.upload(name === "acme/app" ? lateApp : total, { reindex: true });
+      await platform.caughtUp(name);
+      expect((await platform.request("POST", `/indexers/${name}/rollback`)).status).toBe(200);
+    },
+    async remove() {
+      expect((await platform.request("DELETE", "/indexers/explorer/app")).status).toBe(204);
+      await platform.upload(explorer);
+    },
+    "stop and resume": async () => {
+      for (const verb of ["stop", "resume"]) await platform.request("POST", `/indexers/acme/sparse/${verb}`);
+    },
+    "hold a view": () => hold(`table "acme.${["app", "total"][random(2)]}"."Paid"`),
+    "lock a table": async () =>
+      hold(`lock ${await liveTable(["acme/app", "acme/total"][random(2)])} in exclusive mode`),
+  };
+  const names = Object.keys(actions);
+  return {
+    act: () => actions[count(names[random(names.length)])](),
+    async settle() {
+      await Promise.all(holding);
+      for (const bundle of bundles) await platform.upload(bundle);
+    },
+  };
+}
+
+/** Checks that each reply is all of the blocks up to its height, which never falls. `sums` are by height. */
+export function startReader(platform, sums) {
+  let isReading = true;
+  const query = `{ _meta { indexedHeight } Paid { aggregate { sum { amount } } } Total { nodes { sum } } }`;
+  const reading = (async () => {
+    for (let before = 0; isReading; await sleep(150)) {
+      const { _meta, Paid, Total } = await platform.query("acme/total", query);
+      const sum = String(sums[_meta.indexedHeight]);
+      expect([Paid.aggregate.sum.amount, Total.nodes[0]?.sum ?? "0"]).toEqual([sum, sum]);
+      expect(_meta.indexedHeight).toBeGreaterThanOrEqual(before);
+      before = _meta.indexedHeight;
+    }
+  })();
+  reading.catch(() => {});
+  return () => {
+    isReading = false;
+    return reading;
+  };
+}
