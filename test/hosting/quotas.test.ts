@@ -17,7 +17,7 @@ describe("a quota", () => {
     await owner.claimNamespace("acme");
     const twoOfFive = [403, 403, 403, "ok", "ok"];
 
-    // The operator's requests wait in no line, so they really do race.
+    // The operator's requests wait in no queue, so they really do race.
     expect(await outcomes(range(1, 5).map((n) => operator.deployLedger(`acme/app${n}`)))).toEqual(twoOfFive);
     expect(await outcomes(range(1, 5).map((n) => operator.deployLedger(`house/app${n}`)))).not.toContain(403);
     expect(await outcomes(["a-b", "a_b"].map((name) => operator.deployLedger(`house/${name}`)))).toEqual([409, "ok"]);

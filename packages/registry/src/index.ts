@@ -1,5 +1,5 @@
 export { type Account, listAccounts, saveAccount } from "./accounts/accounts.ts";
-export { CHALLENGE_MINUTES, createChallenge, findChallenge, spendChallenge } from "./accounts/challenges.ts";
+export { CHALLENGE_MINUTES, consumeChallenge, createChallenge, findChallenge } from "./accounts/challenges.ts";
 export { lockAccount, lockNamespace } from "./accounts/locks.ts";
 export { changeNamespace, type NamespaceChange } from "./accounts/namespace-change.ts";
 export {

@@ -37,6 +37,6 @@ export async function findChallenge(sql: Queryable, nonce: string): Promise<Stor
 }
 
 /** True for only one of all who try. */
-export async function spendChallenge(transaction: RegistryTransaction, nonce: string): Promise<boolean> {
+export async function consumeChallenge(transaction: RegistryTransaction, nonce: string): Promise<boolean> {
   return (await transaction.delete(challenges).where(eq(challenges.nonce, nonce))).count === 1;
 }

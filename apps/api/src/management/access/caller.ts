@@ -11,7 +11,7 @@ export interface Caller {
   readonly operator: boolean;
   /** Null for the operator's token from the settings. */
   readonly token: Token | null;
-  /** By namespace, as far as its token reaches. */
+  /** By namespace, within the limit of its token. */
   readonly roles: ReadonlyMap<string, Role>;
 }
 
@@ -58,6 +58,6 @@ function callerOf(token: Token, rights: AccountRights): Caller {
   const roles = new Map(rights.roles.map(({ name, role }) => [name, role]));
   if (namespace === null) return { address, operator: address === null, token, roles };
   // Never more than a member, or it could let in an address that outlasts it.
-  const reach = address === null || roles.has(namespace) ? [[namespace, "member"] as const] : [];
-  return { address, operator: false, token, roles: new Map(reach) };
+  const limitedRoles = address === null || roles.has(namespace) ? [[namespace, "member"] as const] : [];
+  return { address, operator: false, token, roles: new Map(limitedRoles) };
 }

@@ -1,13 +1,13 @@
 import { UserError } from "@forc-index/errors";
 import {
   CHALLENGE_MINUTES,
+  consumeChallenge,
   createChallenge,
   findChallenge,
   listAccounts,
   readNamespaces,
   revokeToken,
   saveAccount,
-  spendChallenge,
 } from "@forc-index/registry";
 import { challengeReply, challengeRequest, meReply, newTokenReply, signInRequest } from "@forc-index/sdk";
 import { signInText } from "@forc-index/sdk/management";
@@ -47,7 +47,7 @@ async function checkAdmitted({ sql, signUp }: Management, address: string): Prom
   );
 }
 
-function spent(): RequestError {
+function invalidChallenge(): RequestError {
   const message = `The challenge has been used, or is over ${CHALLENGE_MINUTES} minutes old.`;
   return new RequestError(401, message, "Start signing in again.");
 }
@@ -82,7 +82,7 @@ export const signInRoutes: readonly Route[] = [
     reply: newTokenReply,
     async prepare({ body: { nonce, signature } }, management) {
       const challenge = await findChallenge(management.sql, nonce);
-      if (!challenge) throw spent();
+      if (!challenge) throw invalidChallenge();
       const { address, expiresAt } = challenge;
       if (recoverSigner(signInText({ ...challenge, expiresAt: expiresAt.toISOString() }), signature) !== address) {
         const message = `That is not the signature of ${address} over the challenge's text.`;
@@ -96,7 +96,7 @@ export const signInRoutes: readonly Route[] = [
       transaction,
       hosting,
     ) {
-      if (!(await spendChallenge(transaction, nonce))) throw spent();
+      if (!(await consumeChallenge(transaction, nonce))) throw invalidChallenge();
       // An admission is never taken back, but the account may have been suspended meanwhile.
       if ((await saveAccount(transaction, address)).suspended) throw suspension(address);
       return await issueToken(transaction, hosting, { address, kind: "sign-in", name, namespace: null, expiresInDays });
