@@ -38,7 +38,7 @@ const app = await build({
   logLevel: "warning",
 });
 // These two run where nothing can be imported: in the sandbox, and in its thread.
-const scripts = JSON.parse(readFileSync(join(root, "packages/handlers/src/sandbox/script-builds.json"), "utf8"));
+const scripts = JSON.parse(readFileSync(join(root, "packages/handlers/src/engines/script-builds.json"), "utf8"));
 const results = [app];
 for (const [name, options] of Object.entries(scripts)) {
   const outfile = join(out, "app", `${name}.js`);

@@ -63,7 +63,7 @@ test("on 100,000 rows in a backfill, `find` uses an index and one cold load fetc
   const tables = planIndexer(bundle).model.tables.filter(({ kind }) => kind === "entity");
   const items = ["5", "70", "100000"].map((amount) => [0, {}, { amount }]);
   const answer = createEntityReads({ sql: platform.sql, deploymentId: 1, tables, largest: new Map(), items });
-  expect(await answer({ ask: "survey", entity: 0 })).toBeNull();
+  expect(await answer({ ask: "loadAll", entity: 0 })).toBeNull();
   expect(await answer({ ask: "load", entity: 0, id: "row-5", item: 0 })).toEqual([
     ["row-5", { id: "row-5", twice: 10 }],
     ["row-70", { id: "row-70", twice: 140 }],

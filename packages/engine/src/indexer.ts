@@ -18,7 +18,7 @@ export interface Indexer {
   /** Hands over the transaction's rows in chain order. */
   index(transaction: PlacedTransaction, sink: RowSink, scope?: Scope): void;
   scopeOf(transaction: PlacedTransaction): Scope;
-  /** The plan's indexer with these contracts too, which handlers have registered. */
+  /** The plan's indexer with these contracts too, which handlers have registered. It is made once for each array. */
   withChildren(children: readonly Child[]): Indexer;
 }
 
@@ -40,13 +40,17 @@ function createIndexer(plan: IndexerPlan, readers: readonly ContractReader[], ch
   const { model } = plan;
   const coverage = createCoverage([...readers, ...children.flatMap((child) => readersOfChild(readers, child))]);
   const tables = new Map(model.tables.map((table) => [table.name, table]));
+  const extended = new WeakMap<readonly Child[], Indexer>();
   let latest = { time: Number.NaN, timestamp: "" };
   return {
     plan,
     model,
     contracts: coverage.selection,
     scopeOf: coverage.scopeOf,
-    withChildren: (all) => createIndexer(plan, readers, all),
+    withChildren(all: readonly Child[]): Indexer {
+      if (!extended.has(all)) extended.set(all, createIndexer(plan, readers, all));
+      return extended.get(all) as Indexer;
+    },
     index(transaction: PlacedTransaction, sink: RowSink, scope: Scope = coverage.scopeOf(transaction)): void {
       const { blockHeight, blockTime, id, index } = transaction;
       if (blockTime !== latest.time) latest = { time: blockTime, timestamp: new Date(blockTime * 1000).toISOString() };

@@ -71,6 +71,7 @@ export function readSettings(flags: StartFlags, env: Environment): Settings {
       archiveBlocks: whole("FORC_INDEX_ARCHIVE_BLOCKS"),
       batchSize: whole("FORC_INDEX_BATCH_SIZE"),
       handlerThreads: whole("FORC_INDEX_HANDLER_THREADS"),
+      handlerCacheMb: whole("FORC_INDEX_HANDLER_CACHE_MB"),
       handlerMs: whole("FORC_INDEX_HANDLER_MS", 100),
       jobLockMs: whole("FORC_INDEX_JOB_LOCK_MS", 200),
     },

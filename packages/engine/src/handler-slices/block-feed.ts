@@ -1,10 +1,10 @@
 import { limitRange, readBlockHeaders, readTransactions } from "@forc-index/archive";
 import type { BlockRange } from "@forc-index/chain";
-import type { Item } from "@forc-index/handlers";
+import type { Item, Session } from "@forc-index/handlers";
 import type { TableWriter } from "@forc-index/tables";
+import type { Indexer } from "../indexer.ts";
 import { createWriters, forEachInBursts, indexRows, type SliceRun } from "../slices.ts";
 import { type ArchivedBlock, type DecodedBlock, decodeBlock } from "./decode-block.ts";
-import type { Session } from "./session.ts";
 
 /** With block handlers, every block's header is read. */
 const MAX_HEADERS = 20_000;
@@ -28,13 +28,15 @@ export interface BlockFeed {
   forget(): void;
 }
 
-export function createBlockFeed({ sql, chain, range, sliceBytes }: SliceRun, session: Session): BlockFeed {
-  const { matcher, subscriptions, plan } = session;
+export function createBlockFeed(run: SliceRun, { handlers, cache, sizer }: Session): BlockFeed {
+  const { sql, chain, range, sliceBytes } = run;
+  const { matcher, subscriptions, plan } = handlers;
+  const currentIndexer = (): Indexer => run.indexer.withChildren(cache.children.all);
   const preprocesses = subscriptions.map((each) => each.kind === "event" && each.preprocesses);
-  let held: (BlockRange & { readonly blocks: readonly ArchivedBlock[] }) | undefined;
+  let buffered: (BlockRange & { readonly blocks: readonly ArchivedBlock[] }) | undefined;
 
-  async function read(from: number, bytes: number): Promise<NonNullable<typeof held>> {
-    const contracts = matcher.wantsEverything ? "*" : session.indexer.contracts;
+  async function read(from: number, bytes: number): Promise<NonNullable<typeof buffered>> {
+    const contracts = matcher.wantsEverything ? "*" : currentIndexer().contracts;
     const last = matcher.wantsBlocks ? Math.min(range.to, from + MAX_HEADERS) : range.to;
     const { to } = await limitRange(sql, chain, contracts, { from, to: last }, bytes);
     const blocks = new Map<number, ArchivedBlock>();
@@ -52,16 +54,16 @@ export function createBlockFeed({ sql, chain, range, sliceBytes }: SliceRun, ses
 
   return {
     async take({ from, to }: BlockRange, size: number): Promise<DecodedBatch> {
-      if (!held || from < held.from || from > held.to) {
-        held = await read(from, Math.ceil(sliceBytes * Math.min(1, size / session.batchSize)));
+      if (!buffered || from < buffered.from || from > buffered.to) {
+        buffered = await read(from, Math.ceil(sliceBytes * Math.min(1, size / sizer.max)));
       }
-      const batch = { from, to: Math.min(to, held.to), blocks: [] as DecodedBlock[], sizes: [] as number[] };
+      const batch = { from, to: Math.min(to, buffered.to), blocks: [] as DecodedBlock[], sizes: [] as number[] };
       const toPreprocess: Item[] = [];
       let total = 0;
-      const { indexer } = session;
+      const indexer = currentIndexer();
       const { sink, writers } = createWriters();
       const taken: ArchivedBlock[] = [];
-      await forEachInBursts(held.blocks, (archived) => {
+      await forEachInBursts(buffered.blocks, (archived) => {
         if (archived.height < from) return;
         if (total >= size) batch.to = Math.min(batch.to, archived.height - 1);
         if (archived.height > batch.to) return;
@@ -88,7 +90,7 @@ export function createBlockFeed({ sql, chain, range, sliceBytes }: SliceRun, ses
       return { ...batch, toPreprocess, rowsUpTo };
     },
     forget(): void {
-      held = undefined;
+      buffered = undefined;
     },
   };
 }

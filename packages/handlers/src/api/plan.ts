@@ -10,4 +10,11 @@ export interface HandlerPlan {
     readonly abi: Abi;
     readonly bindings: AbiBindings;
   }[];
+  readonly startBlock: number;
+  readonly handlers: HandlerScript | undefined;
+}
+
+export interface HandlerScript {
+  readonly code: string;
+  readonly sourceMap: string;
 }

@@ -1,23 +1,23 @@
 import type { Value } from "@forc-index/abi";
 import type { Shape } from "@forc-index/schema";
 import { type Condition, readScalarInput } from "@forc-index/tables";
+import { invalidOutput } from "../engines/sandbox-fault.ts";
 import { MAX_CONDITION_PARTS } from "../runtime/index.ts";
-import { garbled } from "../sandbox/sandbox-fault.ts";
 
 const COMPARISONS = ["eq", "gt", "gte", "lt", "lte", "contains", "startsWith", "endsWith"] as const;
 
 export function shapeAt(root: Shape, path: unknown): Shape {
-  if (!Array.isArray(path)) throw garbled();
+  if (!Array.isArray(path)) throw invalidOutput();
   return path.reduce((shape: Shape, name) => {
     const field = shape.kind === "object" ? shape.fields.find((each) => each.name === name) : undefined;
-    if (!field) throw garbled();
+    if (!field) throw invalidOutput();
     return field.shape;
   }, root);
 }
 
 function checkValue(shape: Shape, value: unknown): Value {
   if (shape.kind === "enum" && shape.values.includes(value as string)) return value as string;
-  if (shape.kind !== "scalar" || shape.scalar === "Json") throw garbled();
+  if (shape.kind !== "scalar" || shape.scalar === "Json") throw invalidOutput();
   return readScalarInput(shape.scalar, value);
 }
 
@@ -26,7 +26,7 @@ export function checkCondition(row: Shape, given: unknown): Condition {
   let parts = 0;
   function check(root: Shape, node: unknown): Condition {
     // A test of a list's elements counts for one in the sandbox.
-    if (++parts > 10 * MAX_CONDITION_PARTS || typeof node !== "object" || node === null) throw garbled();
+    if (++parts > 10 * MAX_CONDITION_PARTS || typeof node !== "object" || node === null) throw invalidOutput();
     const { op, conditions, condition, path, value, values } = node as Record<string, unknown> & { path: string[] };
     if (op === "not") return { op, condition: check(root, condition) };
     if ((op === "and" || op === "or") && Array.isArray(conditions)) {
@@ -39,7 +39,7 @@ export function checkCondition(row: Shape, given: unknown): Condition {
       return { op, path, values: values.map((each) => (each === null ? null : checkValue(shape, each))) };
     }
     const comparison = COMPARISONS.find((each) => each === op);
-    if (!comparison) throw garbled();
+    if (!comparison) throw invalidOutput();
     return { op: comparison, path, value: checkValue(shape, value) };
   }
   return check(row, given);

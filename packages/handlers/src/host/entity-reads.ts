@@ -3,11 +3,11 @@ import type { Sql } from "@forc-index/postgres";
 import type { EntityTable, Shape } from "@forc-index/schema";
 import { type EntitySource, findEntities, loadEntities, MAX_ID_BYTES, scanEntityIds } from "@forc-index/tables";
 import type { z } from "zod";
+import { invalidOutput } from "../engines/sandbox-fault.ts";
 import type { Item } from "../runtime/index.ts";
-import { garbled } from "../sandbox/sandbox-fault.ts";
 import { checkCondition, shapeAt } from "./checked-condition.ts";
 import { applyPattern, findPattern } from "./guess-ids.ts";
-import type { question } from "./guest-output.ts";
+import type { question } from "./output-forms.ts";
 
 /** A table with no more rows than this is cached whole at its first read. No more are fetched on a guess. */
 const PREFETCHED_ROWS = 5000;
@@ -34,7 +34,7 @@ export function createEntityReads(options: EntityReadOptions): (question: Entity
   const rowsIn = (bytes: number, table: EntityTable): number => Math.floor(bytes / (largest.get(table.name) ?? 1));
   const prefetchable = (table: EntityTable): number => Math.min(PREFETCHED_ROWS, rowsIn(PREFETCHED_BYTES, table));
 
-  async function survey(source: EntitySource): Promise<unknown> {
+  async function loadAll(source: EntitySource): Promise<unknown> {
     const most = prefetchable(source.table);
     const ids = await scanEntityIds(sql, source, { limit: most + 1 });
     return ids.length > most ? null : [...(await loadEntities(sql, source, ids)).values()];
@@ -58,7 +58,7 @@ export function createEntityReads(options: EntityReadOptions): (question: Entity
   ): Promise<unknown> {
     const { table } = source;
     const row: Shape = { kind: "object", name: table.name, fields: table.fields };
-    for (const { path } of order) if (!["scalar", "enum"].includes(shapeAt(row, path).kind)) throw garbled();
+    for (const { path } of order) if (!["scalar", "enum"].includes(shapeAt(row, path).kind)) throw invalidOutput();
     const most = rowsIn(MAX_FOUND_BYTES, table);
     // The last key is the id, which the store adds.
     const query = { where: checkCondition(row, where), order: order.slice(0, -1), limit: Math.min(limit, most + 1) };
@@ -72,9 +72,9 @@ export function createEntityReads(options: EntityReadOptions): (question: Entity
 
   return async (question) => {
     const table = tables[question.entity];
-    if (!table) throw garbled();
+    if (!table) throw invalidOutput();
     const source = { deploymentId, table };
-    if (question.ask === "survey") return await survey(source);
+    if (question.ask === "loadAll") return await loadAll(source);
     if (question.ask === "find") return await find(source, question);
     const ids = [...new Set([question.id, ...guess(table, question.id, question.item)])];
     const found = await loadEntities(sql, source, ids);

@@ -1,9 +1,10 @@
 import { UserError } from "@forc-index/errors";
 import type { LogLine } from "@forc-index/registry";
+import type { HandlerPlan } from "../api/plan.ts";
+import type { SandboxFault } from "../engines/sandbox-fault.ts";
+import { traceToSource } from "../engines/stack-trace.ts";
 import type { Item, Subscription } from "../runtime/index.ts";
-import type { SandboxFault } from "../sandbox/sandbox-fault.ts";
-import { traceToSource } from "../sandbox/stack-trace.ts";
-import { readLogLines } from "./guest-output.ts";
+import { readLogLines } from "./output-forms.ts";
 
 const MAX_EVENT_LENGTH = 2000;
 
@@ -23,7 +24,7 @@ export class BatchFault extends Error {
 }
 
 export function blameItem(item: Item | undefined, fault: SandboxFault): BatchFault {
-  return new BatchFault(fault, item?.[1].blockHeight, fault.isVague ? undefined : item);
+  return new BatchFault(fault, item?.[1].blockHeight, fault.isItemUncertain ? undefined : item);
 }
 
 /** Stops a deployment, provided that its cursor is at `height`. */
@@ -52,13 +53,13 @@ function nameHandler(subscription: Subscription | undefined): string {
 
 export interface FailureContext {
   readonly subscriptions: readonly Subscription[];
-  readonly sourceMap: string;
+  readonly plan: HandlerPlan;
   readonly height: number;
   readonly handlerMs: number;
 }
 
 export function toFailure({ fault, item }: BatchFault, context: FailureContext): HandlerFailure {
-  const { subscriptions, sourceMap, height, handlerMs } = context;
+  const { subscriptions, plan, height, handlerMs } = context;
   const [handler = -1, meta, payload] = item ?? [];
   const place = [`block ${height}`];
   if (meta?.transactionId) place.push(`transaction ${meta.transactionId}`);
@@ -66,7 +67,7 @@ export function toFailure({ fault, item }: BatchFault, context: FailureContext):
   const given = JSON.stringify(payload ?? null);
   const text = [
     `${nameHandler(subscriptions[handler])} failed in ${place.join(", ")}: ${fault.message}`,
-    ...traceToSource(fault.guestStack, sourceMap),
+    ...traceToSource(fault.scriptStack, plan.handlers?.sourceMap ?? ""),
     ...(item
       ? [`It was given ${given.length > MAX_EVENT_LENGTH ? `${given.slice(0, MAX_EVENT_LENGTH)}…` : given}`]
       : []),

@@ -6,12 +6,12 @@ import type { Sql } from "@forc-index/postgres";
 import { z } from "zod";
 import { functionsOf } from "../api/layout.ts";
 import type { HandlerPlan } from "../api/plan.ts";
+import type { Sandbox } from "../engines/handler-engine.ts";
+import { invalidOutput, parseOutput, SandboxFault } from "../engines/sandbox-fault.ts";
 import { type Discovery, type Item, MAX_READS_PER_EVENT, type ReadAnswer, type ReadKey } from "../runtime/index.ts";
-import { garbled, parseOutput, SandboxFault } from "../sandbox/sandbox-fault.ts";
-import type { Sandbox } from "../sandbox/sandbox-pool.ts";
 import { encodeValue } from "./encode-value.ts";
-import { contractRead, expectForm } from "./guest-output.ts";
 import { blameItem } from "./handler-fault.ts";
+import { contractRead, expectForm } from "./output-forms.ts";
 
 const CONCURRENT_CALLS = 8;
 /** Of a read's arguments as JSON. */
@@ -38,7 +38,7 @@ interface Read extends PlacedCall {
 function planRead(plan: HandlerPlan, key: ReadKey, item: Item): Read {
   const { contract, id, function: functionName, arguments: values } = expectForm(contractRead, parseOutput(key));
   const called = functionsOf(plan, contract).get(functionName);
-  if (!called) throw garbled();
+  if (!called) throw invalidOutput();
   const argumentData = Buffer.from(
     called.inputs.map(({ type }, place) => encodeValue(type, values[place])).join(""),
     "hex",
@@ -68,7 +68,7 @@ function blaming(item: Item, error: unknown): unknown {
 
 /**
  * Gets the answer to every read that these items' preprocessors will make. They are run again with each round's
- * answers until none waits for more, so that no thread is held while a node is slow.
+ * answers until none waits for more, so that no thread is taken up while a node is slow.
  */
 export async function preprocess(options: Preprocessing, items: readonly Item[]): Promise<Discovery["answers"]> {
   const { sql, chain, plan, sandbox } = options;
@@ -77,12 +77,12 @@ export async function preprocess(options: Preprocessing, items: readonly Item[])
   for (let [waiting, round] = [items, 0]; waiting.length > 0; round++) {
     const discovery: Discovery = { items: waiting, answers: [...answers] };
     const output = await sandbox
-      .call("discover", JSON.stringify(discovery), () => Promise.reject(garbled()))
+      .call("discover", JSON.stringify(discovery), () => Promise.reject(invalidOutput()))
       .catch((error) => {
         throw error instanceof SandboxFault ? blameItem(waiting[error.item], error) : error;
       });
     const missing = expectForm(missingReads, output);
-    if (round > MAX_READS_PER_EVENT) throw garbled();
+    if (round > MAX_READS_PER_EVENT) throw invalidOutput();
     const reads = new Map<ReadKey, Read>();
     for (const [place, item] of waiting.entries()) {
       try {
@@ -93,12 +93,12 @@ export async function preprocess(options: Preprocessing, items: readonly Item[])
     }
     waiting = waiting.filter((_, place) => missing[place]?.length);
 
-    const line = [...reads.values()];
-    const stored = line.length > 0 ? await findContractReads(sql, chain, line) : [];
+    const queue = [...reads.values()];
+    const stored = queue.length > 0 ? await findContractReads(sql, chain, queue) : [];
     let next = 0;
     const serve = async (): Promise<void> => {
-      for (let place = next++; place < line.length; place = next++) {
-        const read = line[place] as Read;
+      for (let place = next++; place < queue.length; place = next++) {
+        const read = queue[place] as Read;
         try {
           const outcome = stored[place] ?? (await askNode(options, read));
           bytes += "data" in outcome ? outcome.data.length : 0;
@@ -106,7 +106,7 @@ export async function preprocess(options: Preprocessing, items: readonly Item[])
             throw new UserError(`Reads gave more than ${MAX_RESULT_BYTES >> 20} MB for one block.`);
           answers.set(read.key, read.toAnswer(outcome));
         } catch (error) {
-          next = line.length;
+          next = queue.length;
           throw blaming(read.item, error);
         }
       }

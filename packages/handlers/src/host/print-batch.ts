@@ -1,5 +1,5 @@
+import { invalidOutput, SandboxFault } from "../engines/sandbox-fault.ts";
 import { type Batch, createEventPacker, type Item, type Layout, type Subscription } from "../runtime/index.ts";
-import { garbled, SandboxFault } from "../sandbox/sandbox-fault.ts";
 
 const MAX_INPUT_LENGTH = 64 * 1024 * 1024;
 
@@ -11,7 +11,7 @@ export function createBatchPrinter(
   const packers = subscriptions.map((subscription) => {
     if (subscription.kind !== "event" || subscription.preprocesses) return undefined;
     const event = events.find(({ name }) => name === subscription.table);
-    if (!event) throw garbled();
+    if (!event) throw invalidOutput();
     return createEventPacker(event.fields);
   });
 

@@ -1,10 +1,10 @@
 import type { LogLine } from "@forc-index/registry";
 import { handlerLayout } from "../api/layout.ts";
-import type { HandlerPlan } from "../api/plan.ts";
-import { SandboxFault } from "../sandbox/sandbox-fault.ts";
-import { createSandboxPool } from "../sandbox/sandbox-pool.ts";
-import { traceToSource } from "../sandbox/stack-trace.ts";
-import { description, expectForm, readLogLines } from "./guest-output.ts";
+import type { HandlerPlan, HandlerScript } from "../api/plan.ts";
+import { createQuickJsEngine } from "../engines/quickjs/quickjs-engine.ts";
+import { SandboxFault } from "../engines/sandbox-fault.ts";
+import { traceToSource } from "../engines/stack-trace.ts";
+import { description, expectForm, readLogLines } from "./output-forms.ts";
 
 export interface TestOutcome {
   /** Undefined if the file could not even be loaded. */
@@ -18,11 +18,11 @@ export interface TestOutcome {
 /** Runs a bundled file's tests whose names `select` takes, each in a sandbox of its own with no entities in it. */
 export async function runHandlerTests(
   plan: HandlerPlan,
-  { code, sourceMap }: { readonly code: string; readonly sourceMap: string },
+  { code, sourceMap }: HandlerScript,
   select: (name: string) => boolean,
 ): Promise<TestOutcome[]> {
-  const pool = createSandboxPool({ handlerThreads: 1 });
-  const sandbox = pool.open({ code, layout: handlerLayout(plan), testing: true });
+  const engine = createQuickJsEngine({ handlerThreads: 1 });
+  const sandbox = engine.open({ code, layout: handlerLayout(plan), testing: true });
   const outcomes: TestOutcome[] = [];
 
   async function attempt<Result>(name: string | undefined, work: () => Promise<Result>): Promise<Result | undefined> {
@@ -35,7 +35,7 @@ export async function runHandlerTests(
       return result;
     } catch (error) {
       if (!(error instanceof SandboxFault)) throw error;
-      record(error.lines, [error.message, ...traceToSource(error.guestStack, sourceMap)].join("\n"));
+      record(error.lines, [error.message, ...traceToSource(error.scriptStack, sourceMap)].join("\n"));
       return undefined;
     }
   }
@@ -49,6 +49,6 @@ export async function runHandlerTests(
     }
     return outcomes;
   } finally {
-    await pool.close();
+    await engine.close();
   }
 }

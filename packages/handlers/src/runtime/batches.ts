@@ -1,9 +1,9 @@
 import { BATCH_LINES, BATCH_SCANNED_ROWS, BATCH_WRITES } from "./limits.ts";
-import type { Batch, BatchResult, Change, Discovery, GuestFailure, GuestLogLine, Host, ReadKey } from "./protocol.ts";
+import type { Batch, BatchResult, Change, ConsoleLine, Discovery, Host, ReadKey, ThrownError } from "./protocol.ts";
 import type { Runtime } from "./runtime.ts";
 import { show } from "./show.ts";
 
-export function describeFailure(error: unknown): GuestFailure {
+export function describeFailure(error: unknown): ThrownError {
   if (error instanceof Error) return { message: String(error), stack: String(error.stack ?? "") };
   return { message: `It threw ${show(error)}.`, stack: "" };
 }
@@ -39,7 +39,7 @@ export function createBatches(runtime: Runtime, host: Host): Batches {
     run({ first, blocks, answers }: Batch): BatchResult {
       const known = new Map(answers);
       const changes: Change[] = [];
-      const lines: GuestLogLine[] = [];
+      const lines: ConsoleLine[] = [];
       let finished = 0;
       let place = 0;
       let stopBefore = Infinity;
@@ -63,12 +63,12 @@ export function createBatches(runtime: Runtime, host: Host): Batches {
             stopBefore = height;
           }
           if (runtime.children.size > 0) stopBefore = Math.min(stopBefore, announceChildren(height));
-          const stands = height < stopBefore;
-          runtime.endBlock(stands ? changes : undefined);
-          if (runtime.lines.length > 0) lines.push(...runtime.takeLines().filter(() => stands));
-          if (stands) finished++;
+          const isKept = height < stopBefore;
+          runtime.endBlock(isKept ? changes : undefined);
+          if (runtime.lines.length > 0) lines.push(...runtime.takeLines().filter(() => isKept));
+          if (isKept) finished++;
           const isFull = changes.length >= BATCH_WRITES || lines.length >= BATCH_LINES;
-          if (progress.hurry || isFull || runtime.usage.batchScanned >= BATCH_SCANNED_ROWS) break;
+          if (progress.endSoon || isFull || runtime.usage.batchScanned >= BATCH_SCANNED_ROWS) break;
         }
       } catch (error) {
         return { finished: 0, changes: [], lines: runtime.takeLines(), failure: describeFailure(error) };

@@ -69,7 +69,7 @@ export class EntityCache {
 
   #isComplete(): boolean {
     if (this.#complete === undefined) {
-      const all = this.#host.ask<unknown[] | null>({ ask: "survey", entity: this.#index });
+      const all = this.#host.ask<unknown[] | null>({ ask: "loadAll", entity: this.#index });
       for (const row of all?.map((each) => this.#revive(each)) ?? []) this.#learn(row.id, row);
       this.#complete = all !== null;
     }

@@ -1,5 +1,5 @@
 export type { TestResult } from "../testing/testing.ts";
-export type { LoadRequest } from "./guest.ts";
+export type { LoadRequest } from "./entry.ts";
 export * from "./limits.ts";
 export * from "./matcher.ts";
 export { createEventPacker } from "./packing.ts";

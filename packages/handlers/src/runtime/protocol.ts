@@ -83,9 +83,9 @@ export interface Discovery {
 export type Change = readonly [entity: number, height: number, id: unknown, row: unknown];
 
 export type LogLevel = "debug" | "info" | "warn" | "error";
-export type GuestLogLine = readonly [level: LogLevel, height: number | null, message: string];
+export type ConsoleLine = readonly [level: LogLevel, height: number | null, message: string];
 
-export interface GuestFailure {
+export interface ThrownError {
   readonly message: string;
   readonly stack: string;
 }
@@ -94,14 +94,14 @@ export interface BatchResult {
   /** How many of the batch's blocks were run to their end. */
   readonly finished: number;
   readonly changes: readonly Change[];
-  readonly lines: readonly GuestLogLine[];
-  readonly failure?: GuestFailure;
+  readonly lines: readonly ConsoleLine[];
+  readonly failure?: ThrownError;
 }
 
 /** What the sandbox asks the host in the middle of a batch. It waits for the answer. */
 export type Question =
   /** Answered with all of a small table's rows, or with null. */
-  | { readonly ask: "survey"; readonly entity: number }
+  | { readonly ask: "loadAll"; readonly entity: number }
   /** Answered with `[id, row or null]` for this id and for others that may be wanted soon. */
   | { readonly ask: "load"; readonly entity: number; readonly id: unknown; readonly item: number }
   | {
@@ -119,8 +119,8 @@ export interface Host {
   ask<Answer>(question: Question): Answer;
   /** Runs promise jobs until there are none. */
   drain(): void;
-  /** The sandbox writes `item`, its place in the batch or -1. The host sets `hurry` to end the batch after this block. */
-  readonly progress: { item: number; hurry: boolean };
+  /** The sandbox writes `item`, its place in the batch or -1. The host sets `endSoon` to end the batch after this block. */
+  readonly progress: { item: number; endSoon: boolean };
 }
 
 const transferFields = { to: "string", amount: "bigint", assetId: "string" } as const;

@@ -3,7 +3,7 @@ import { createContractReads, type Reading } from "./contract-reads.ts";
 import { createEntityApi } from "./entity-api.ts";
 import { EntityCache, type Usage } from "./entity-cache.ts";
 import { MAX_LINE_LENGTH, MAX_LINES_PER_BLOCK } from "./limits.ts";
-import type { Change, GuestLogLine, Host, Item, Layout, LogLevel } from "./protocol.ts";
+import type { Change, ConsoleLine, Host, Item, Layout, LogLevel } from "./protocol.ts";
 import { createRegistration, type Handler } from "./registration.ts";
 
 const { isArray } = Array;
@@ -26,7 +26,7 @@ export class Runtime {
   phase: Phase = "loading";
   height: number | null = null;
   /** The running block's. */
-  lines: GuestLogLine[] = [];
+  lines: ConsoleLine[] = [];
   /** The contracts that the running block registered, by id, with their entry's name. */
   readonly children: Map<string, string> = new Map();
   readonly #host: Host;
@@ -128,7 +128,7 @@ export class Runtime {
     if (this.children.size > 0) this.children.clear();
   }
 
-  takeLines(): GuestLogLine[] {
+  takeLines(): ConsoleLine[] {
     const { lines } = this;
     this.lines = [];
     return lines;

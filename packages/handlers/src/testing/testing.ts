@@ -1,14 +1,14 @@
 import { describeFailure } from "../runtime/batches.ts";
 import type { Row } from "../runtime/codecs.ts";
-import type { GuestFailure, GuestLogLine, Layout } from "../runtime/protocol.ts";
+import type { ConsoleLine, Layout, ThrownError } from "../runtime/protocol.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import { expect } from "./expect.ts";
 import { createMadeUpChain } from "./made-up-chain.ts";
 import { makeId } from "./made-up-values.ts";
 
 export interface TestResult {
-  readonly lines: readonly GuestLogLine[];
-  readonly failure?: GuestFailure;
+  readonly lines: readonly ConsoleLine[];
+  readonly failure?: ThrownError;
 }
 
 export interface Testing {

@@ -17,7 +17,7 @@ type UserModule = (require: (name: string) => object, module: object, exports: o
 
 const { parse, stringify } = JSON;
 
-function createGuest(
+function createEntry(
   ask: (question: string) => string,
   drain: () => void,
   progress: Host["progress"],
@@ -61,4 +61,4 @@ function createGuest(
   return (method, input) => stringify(methods[method]?.(parse(input) as never));
 }
 
-Object.assign(globalThis, { createGuest });
+Object.assign(globalThis, { createEntry });

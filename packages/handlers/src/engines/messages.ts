@@ -2,7 +2,7 @@ import type { MessagePort } from "node:worker_threads";
 
 export const MAX_MEMORY_BYTES = 256 * 1024 * 1024;
 /** An instance that has grown past this ends its batch and is replaced, which is what bounds the entity cache. */
-export const CACHE_BYTES = 128 * 1024 * 1024;
+export const MAX_KEPT_BYTES = 128 * 1024 * 1024;
 /** Of one run of one handler, without its waits for Postgres. */
 export const HANDLER_MS = 5000;
 /** Of all that is run for one block, waits included. */
@@ -15,7 +15,7 @@ export const USER_SCRIPT = "handlers.js";
 export const [ANSWERED, HEARTBEAT, ITEM] = [0, 1, 2];
 
 export interface ThreadSettings {
-  readonly guest: string;
+  readonly runtimeScript: string;
   readonly handlerMs: number;
   readonly shared: Int32Array;
   /** Brings each question's answer, or null to give the call up. */
@@ -35,7 +35,7 @@ export type ToThread = Call | { readonly drop: number };
 export type Halt = "time" | "block-time" | "memory" | "crash";
 
 export interface CallResult {
-  /** The sandbox's own words: JSON, if it is honest. */
+  /** Unchecked: it is JSON unless the user's code has tampered with it. */
   readonly output: string;
   /** Set if the call was cut off. */
   readonly halt?: Halt;

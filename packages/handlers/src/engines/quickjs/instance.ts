@@ -7,23 +7,20 @@ import {
 } from "quickjs-emscripten-core";
 import {
   BLOCK_MS,
-  CACHE_BYTES,
   type CallResult,
   HANDLER_MS,
   type Halt,
   HEARTBEAT,
   ITEM,
-  MAX_MEMORY_BYTES,
+  MAX_KEPT_BYTES,
   type ThreadSettings,
   USER_SCRIPT,
-} from "./messages.ts";
+} from "../messages.ts";
+import { createMemory } from "./wasm-memory.ts";
 
 // Its types are those of its CommonJS build, whose default export lies one level deeper.
 const variant = releaseBuild as unknown as QuickJSSyncVariant;
 
-const PAGE_BYTES = 65_536;
-/** What the module was linked to start with. */
-const INITIAL_PAGES = 256;
 const STACK_BYTES = 512 * 1024;
 /** After this long, a batch ends with the block that it is in. */
 const BATCH_MS = 500;
@@ -43,8 +40,8 @@ export interface InstanceOptions extends ThreadSettings {
 
 /** One QuickJS with a memory of its own. Nothing in it is ever freed: when it is dropped, all of the memory goes. */
 export async function createInstance(options: InstanceOptions): Promise<Instance> {
-  const { wasmModule, guest, code, shared, handlerMs } = options;
-  const wasmMemory = new WebAssembly.Memory({ initial: INITIAL_PAGES, maximum: MAX_MEMORY_BYTES / PAGE_BYTES });
+  const { wasmModule, runtimeScript, code, shared, handlerMs } = options;
+  const wasmMemory = createMemory();
   const context = (await newQuickJSWASMModuleFromVariant(newVariant(variant, { wasmModule, wasmMemory }))).newContext();
   const { runtime } = context;
   const progress = context.newObject();
@@ -79,8 +76,8 @@ export async function createInstance(options: InstanceOptions): Promise<Instance
     callMs += gap;
     Atomics.store(shared, ITEM, item);
     Atomics.add(shared, HEARTBEAT, 1);
-    if (callMs > BATCH_MS || wasmMemory.buffer.byteLength > CACHE_BYTES)
-      context.setProp(progress, "hurry", context.true);
+    if (callMs > BATCH_MS || wasmMemory.buffer.byteLength > MAX_KEPT_BYTES)
+      context.setProp(progress, "endSoon", context.true);
     // Outside any handler the time is mostly ours, in loading and parsing, which a low limit must not cut short.
     if (itemMs > (item === -1 ? Math.max(handlerMs, HANDLER_MS) : handlerMs)) halt = "time";
     else if (callMs > BLOCK_MS) halt = "block-time";
@@ -101,11 +98,11 @@ export async function createInstance(options: InstanceOptions): Promise<Instance
   runtime.setInterruptHandler(() => mustHalt(false));
 
   function start(): QuickJSHandle {
-    context.unwrapResult(context.evalCode(guest, "sandbox.js"));
-    const createGuest = context.getProp(context.global, "createGuest");
+    context.unwrapResult(context.evalCode(runtimeScript, "sandbox.js"));
+    const createEntry = context.getProp(context.global, "createEntry");
     const wrapped = `(function (require, module, exports) { "use strict";\n${code}\n})`;
     const userModule = context.unwrapResult(context.evalCode(wrapped, USER_SCRIPT, { type: "global" }));
-    return context.unwrapResult(context.callFunction(createGuest, context.undefined, ask, drain, progress, userModule));
+    return context.unwrapResult(context.callFunction(createEntry, context.undefined, ask, drain, progress, userModule));
   }
 
   return {
@@ -114,7 +111,7 @@ export async function createInstance(options: InstanceOptions): Promise<Instance
       let [output, stack] = ["", ""];
       try {
         context.setProp(progress, itemKey, context.newNumber(item));
-        context.setProp(progress, "hurry", context.false);
+        context.setProp(progress, "endSoon", context.false);
         entry ??= start();
         const given = [context.newString(method), context.newString(input)];
         const result = context.callFunction(entry, context.undefined, given);

@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { MessageChannel, Worker } from "node:worker_threads";
+import type { Answerer } from "./handler-engine.ts";
 import {
   ANSWERED,
   type Call,
@@ -16,29 +17,28 @@ const GRACE_MS = 2000;
 /** QuickJS's own check of its stack must come first. */
 const THREAD_STACK_MB = 16;
 
-/** Gives JSON. If it throws, the call is given up and throws the same. */
-export type Answerer = (question: string) => Promise<string>;
-
 export interface Thread {
   readonly alive: boolean;
+  readonly instanceCount: number;
   /** One at a time. */
   call(call: Call, answer: Answerer): Promise<CallResult>;
   drop(instance: number): void;
   end(): Promise<void>;
 }
 
-export async function startThread(script: string, guest: string, handlerMs: number): Promise<Thread> {
+export async function startThread(script: string, runtimeScript: string, handlerMs: number): Promise<Thread> {
   const shared = new Int32Array(new SharedArrayBuffer(12));
   const { port1: answers, port2 } = new MessageChannel();
   const worker = new Worker(script, {
     eval: true,
     execArgv: [],
     env: {},
-    workerData: { guest, handlerMs, shared, answers: port2 } satisfies ThreadSettings,
+    workerData: { runtimeScript, handlerMs, shared, answers: port2 } satisfies ThreadSettings,
     transferList: [port2],
     resourceLimits: { stackSizeMb: THREAD_STACK_MB },
   });
   await once(worker, "message");
+  const instances = new Set<number>();
   let alive = true;
   let onMessage: ((message: FromThread) => void) | undefined;
   let onEnd: ((cause: unknown) => void) | undefined;
@@ -57,8 +57,9 @@ export async function startThread(script: string, guest: string, handlerMs: numb
   }
 
   async function call(request: Call, answer: Answerer): Promise<CallResult> {
+    instances.add(request.instance);
     let watch: NodeJS.Timeout | undefined;
-    let refusal: { error: unknown } | undefined;
+    let answerError: { error: unknown } | undefined;
     const result = await new Promise<CallResult>((resolve, reject) => {
       let [heartbeat, silentMs, answering] = [0, 0, false];
       // QuickJS looks for interruptions only between its own steps, and one step can take for ever.
@@ -75,7 +76,7 @@ export async function startThread(script: string, guest: string, handlerMs: numb
         if (typeof message === "string" || !("question" in message)) return resolve(message as CallResult);
         answering = true;
         const reply = await answer(message.question).catch((error: unknown) => {
-          refusal = { error };
+          answerError = { error };
           return null;
         });
         answering = false;
@@ -89,7 +90,7 @@ export async function startThread(script: string, guest: string, handlerMs: numb
       clearInterval(watch);
       onMessage = onEnd = undefined;
     });
-    if (refusal) throw refusal.error;
+    if (answerError) throw answerError.error;
     return result;
   }
 
@@ -97,8 +98,14 @@ export async function startThread(script: string, guest: string, handlerMs: numb
     get alive(): boolean {
       return alive;
     },
+    get instanceCount(): number {
+      return instances.size;
+    },
     call,
-    drop: (instance) => worker.postMessage({ drop: instance }),
+    drop(instance: number): void {
+      instances.delete(instance);
+      worker.postMessage({ drop: instance });
+    },
     end,
   };
 }

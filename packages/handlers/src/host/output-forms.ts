@@ -1,5 +1,6 @@
 import type { LogLine } from "@forc-index/registry";
 import { z } from "zod";
+import { invalidOutput } from "../engines/sandbox-fault.ts";
 import {
   BATCH_LINES,
   BATCH_WRITES,
@@ -9,7 +10,6 @@ import {
   RECEIPT_TYPES,
   type Subscription,
 } from "../runtime/index.ts";
-import { garbled } from "../sandbox/sandbox-fault.ts";
 
 /** The forms of what comes out of the sandbox. The user's code can make it say anything. */
 
@@ -51,7 +51,7 @@ export const batchResult = z.object({
 });
 
 export const question = z.discriminatedUnion("ask", [
-  z.object({ ask: z.literal("survey"), entity: count }),
+  z.object({ ask: z.literal("loadAll"), entity: count }),
   z.object({ ask: z.literal("load"), entity: count, id: name, item: z.int() }),
   z.object({
     ask: z.literal("find"),
@@ -72,7 +72,7 @@ const logLines = z
 export function expectForm<Form extends z.ZodType>(form: Form, output: unknown): z.infer<Form> {
   const result = form.safeParse(output);
   if (result.success) return result.data;
-  throw garbled();
+  throw invalidOutput();
 }
 
 export function readLogLines(output: unknown): LogLine[] {

@@ -1,7 +1,8 @@
 import { parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
 import wasm from "@jitl/quickjs-wasmfile-release-sync/wasm";
+import { ANSWERED, type FromThread, type ThreadSettings, type ToThread } from "../messages.ts";
 import { createInstance, type Instance } from "./instance.ts";
-import { ANSWERED, type FromThread, type ThreadSettings, type ToThread } from "./messages.ts";
+import { compileWithSmallMemory } from "./wasm-memory.ts";
 
 /** A thread that keeps instances, and runs one call at a time. */
 
@@ -10,7 +11,7 @@ Date.now = (): number => 0;
 Date.prototype.getTimezoneOffset = (): number => 0;
 
 const settings = workerData as ThreadSettings;
-const wasmModule = new WebAssembly.Module(Buffer.from(wasm, "base64"));
+const wasmModule = compileWithSmallMemory(Buffer.from(wasm, "base64"));
 const instances = new Map<number, Instance>();
 const send = (message: FromThread): void => parentPort?.postMessage(message);
 

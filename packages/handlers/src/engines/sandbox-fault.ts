@@ -1,4 +1,4 @@
-import type { GuestFailure } from "../runtime/index.ts";
+import type { ThrownError } from "../runtime/index.ts";
 import { BLOCK_MS, type CallResult, type Halt, MAX_MEMORY_BYTES } from "./messages.ts";
 
 const MAX_MESSAGE_LENGTH = 2000;
@@ -8,25 +8,25 @@ const MAX_STACK_LENGTH = 20_000;
 export class SandboxFault extends Error {
   override readonly name: string = "SandboxFault";
   /** QuickJS's, into the bundled code. */
-  readonly guestStack: string;
+  readonly scriptStack: string;
   /** Its place in the batch, or -1. */
   readonly item: number;
   /** Whether `item` may be too early. */
-  readonly isVague: boolean;
+  readonly isItemUncertain: boolean;
   /** What it had logged, as the sandbox gave it. */
   readonly lines: unknown;
 
-  constructor(message: string, { stack = "", item = -1, isVague = false, lines = [] as unknown } = {}) {
+  constructor(message: string, { stack = "", item = -1, isItemUncertain = false, lines = [] as unknown } = {}) {
     super(message.slice(0, MAX_MESSAGE_LENGTH));
-    this.guestStack = stack.slice(0, MAX_STACK_LENGTH);
+    this.scriptStack = stack.slice(0, MAX_STACK_LENGTH);
     this.item = item;
-    this.isVague = isVague;
+    this.isItemUncertain = isItemUncertain;
     this.lines = lines;
   }
 }
 
 /** Only code that has tampered with the built-in objects gets this. */
-export function garbled(): SandboxFault {
+export function invalidOutput(): SandboxFault {
   return new SandboxFault(
     "The sandbox gave an answer that makes no sense. Does the code change JavaScript's own objects?",
   );
@@ -56,16 +56,16 @@ export function readResult(
   handlerMs: number,
 ): Record<string, unknown> {
   const parsed = parseOutput(output);
-  const failure = parsed?.failure as Partial<GuestFailure> | undefined;
+  const failure = parsed?.failure as Partial<ThrownError> | undefined;
   if (!halt && !failure) {
     if (parsed) return parsed;
-    throw garbled();
+    throw invalidOutput();
   }
   const text = (value: unknown): string => (typeof value === "string" ? value : "");
   throw new SandboxFault(halt ? describeHalt(halt, handlerMs) : text(failure?.message), {
     stack: stack || text(failure?.stack),
     item,
-    isVague: memoryBytes === 0 || halt === "crash",
+    isItemUncertain: memoryBytes === 0 || halt === "crash",
     lines: parsed?.lines,
   });
 }
