@@ -9,6 +9,14 @@ import {
   type Table,
 } from "@forc-index/schema";
 import {
+  GENERATED_NOTICE,
+  printBlock,
+  printFields,
+  printInterface,
+  printType,
+  printUnion,
+} from "@forc-index/schema/typescript";
+import {
   fieldsFor,
   groupFields,
   holdsValues,
@@ -38,34 +46,17 @@ function collectObjects({ tables }: Model): ObjectShape[] {
   return [...objects.values()];
 }
 
-function valueType(shape: Shape, nullable = false): string {
-  if (nullable) return `${valueType(shape)} | null`;
-  if (shape.kind === "object") return `Types[${quote(shape.name)}]`;
-  if (shape.kind === "list") return `Array<${valueType(shape.element, shape.nullableElements)}>`;
-  return shape.kind === "enum" ? shape.values.map(quote).join(" | ") : scalars[shape.scalar].typeScriptType;
-}
+const nameObject = ({ name }: ObjectShape): string => `Types[${quote(name)}]`;
+const valueType = (shape: Shape, nullable = false): string => printType(shape, nullable, nameObject);
 
 function filterType(shape: Shape): string {
   if (shape.kind === "object") return `Filters[${quote(shape.name)}]`;
-  if (shape.kind !== "list") return `ValueFilter<${valueType(shape)}, ${valueOperators(shape).map(quote).join(" | ")}>`;
+  if (shape.kind !== "list") return `ValueFilter<${valueType(shape)}, ${printUnion(valueOperators(shape))}>`;
   return `ListFilter<${holdsValues(shape) ? valueType(shape.element) : filterType(shape.element)}>`;
 }
 
 function optional(name: string, type: string): string {
   return `${name}?: ${type}${name in Object.prototype ? ` | Inherited<${quote(name)}>` : ""};`;
-}
-
-/** An interface keyed by name, so that no name of the user's has to be a TypeScript identifier. */
-function printInterface(name: string, entries: readonly (readonly [string, readonly string[]])[]): string {
-  const members = entries.flatMap(([key, lines]) => [`${quote(key)}: {`, ...lines.map((line) => `  ${line}`), "};"]);
-  return [`export interface ${name} {`, ...members.map((line) => `  ${line}`), "}"].join("\n");
-}
-
-function rowLines({ fields }: ObjectShape): string[] {
-  return fields.flatMap(({ name, shape, nullable, description }) => [
-    ...(description ? [`/** ${description.replace(/\s+/g, " ").replaceAll("*/", "* /")} */`] : []),
-    `${name}: ${valueType(shape, nullable)};`,
-  ]);
 }
 
 function filterLines(shape: RowShape, model: Model): string[] {
@@ -96,11 +87,8 @@ function printMirror(mirror: (typeof MIRRORS)[number], objects: readonly ObjectS
     const type = shape.kind === "object" ? `${mirror.name}[${quote(shape.name)}]` : mirror.leaf(shape);
     return "isInput" in mirror ? optional(name, type) : `${name}: ${type};`;
   };
-  const entries = objects.map((shape) => [shape.name, fieldsFor(shape, mirror.use).map(line)] as const);
-  return printInterface(
-    mirror.name,
-    entries.filter(([, lines]) => lines.length > 0),
-  );
+  const mirrored = objects.filter((shape) => fieldsFor(shape, mirror.use).length > 0);
+  return printInterface(mirror.name, mirrored, (shape) => printBlock(fieldsFor(shape, mirror.use).map(line)));
 }
 
 function tableLines(table: Table): string[] {
@@ -117,7 +105,7 @@ function tableLines(table: Table): string[] {
       ([key, name]) => `${key}: ${isEmpty(name) ? "never" : `${name}[${quote(table.typeName)}]`};`,
     ),
     ...(isEntityTable(table) ? [`relations: { ${relations.join(" ")} };`] : []),
-    `groupField: ${[...groupFields(table).keys()].map(quote).join(" | ")};`,
+    `groupField: ${printUnion([...groupFields(table).keys()])};`,
   ];
 }
 
@@ -145,29 +133,21 @@ ${types.join("\n")}
 export function printClient(declared: Model): string {
   const model = servedModel(declared);
   const objects = collectObjects(model);
-  const forObjects = (name: string, lines: (shape: ObjectShape) => string[]): string =>
-    printInterface(
-      name,
-      objects.map((shape) => [shape.name, lines(shape)]),
-    );
   const body = [
     `export type ValueFilter<Value, Operator extends string> = {
   [Name in Operator]?: Name extends "eq" | "ne" ? Value | null : Value;
 } & { in?: readonly (Value | null)[]; notIn?: readonly (Value | null)[]; isNull?: boolean };`,
     "export type ListFilter<Test> = { contains?: Test; isEmpty?: boolean; isNull?: boolean };",
     "export type ManyFilter<Filter> = { some?: Filter; every?: Filter; none?: Filter; isEmpty?: boolean };",
-    forObjects("Types", rowLines),
-    forObjects("Filters", (shape) => filterLines(shape, model)),
+    printInterface("Types", objects, ({ fields }) => printFields(fields, nameObject)),
+    printInterface("Filters", objects, (shape) => printBlock(filterLines(shape, model))),
     ...MIRRORS.map((mirror) => printMirror(mirror, objects)),
-    printInterface(
-      "Tables",
-      model.tables.map((table) => [table.name, tableLines(table)]),
-    ),
+    printInterface("Tables", model.tables, (table) => printBlock(tableLines(table))),
     printLayout(model, objects),
   ].join("\n\n");
   // Users' projects may forbid unused imports.
   const inherited = body.includes(" | Inherited<") ? ", type Inherited" : "";
-  return `// Generated by forc-index. Edits are lost at the next build.
+  return `${GENERATED_NOTICE}
 
 import { type Client, type ClientOptions, createClientFor, type Direction${inherited} } from "forc-index/client";
 

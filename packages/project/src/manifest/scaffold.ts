@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, join, parse, relative, sep } from "node:path";
-import { printKey } from "@forc-index/handlers/api";
 import { type Field, scalars, type Table } from "@forc-index/schema";
+import { printKey } from "@forc-index/schema/typescript";
 import { writeFileAtomically } from "../files/write-file.ts";
 import type { IndexerPlan } from "../indexer-plan.ts";
 import type { Project } from "./project.ts";
