@@ -1,9 +1,11 @@
 import { handlerLayout } from "@forc-index/handlers/api";
 import { planIndexer } from "@forc-index/project";
+import { checkValue } from "@forc-index/schema/values";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { encodeValue } from "../../packages/handlers/src/host/encode-value.ts";
-import { checkValue, convertValue } from "../../packages/handlers/src/runtime/codecs.ts";
+import { checkScalar } from "../../packages/handlers/src/runtime/check-scalar.ts";
+import { convertValue } from "../../packages/handlers/src/runtime/codecs.ts";
 import { buildAbi, logIdOf } from "../support/abi-builder.ts";
 import { logOracle } from "../support/abi-oracle.ts";
 import { makeBundle } from "../support/service-client.ts";
@@ -28,7 +30,7 @@ test("what a read returns can be passed to another, and is encoded as abi-coder 
     const [{ shape, nullable }] = inputs;
     for (const { bytes, expected } of fc.sample(logOracle(abi, logIdOf(types, type)).values, { seed, numRuns: 3 })) {
       const returned = convertValue(output.shape, "revive")(expected);
-      const sent = convertValue(shape, "flatten")(checkValue(shape, nullable, "value")(returned));
+      const sent = convertValue(shape, "flatten")(checkValue(shape, nullable, "value", checkScalar)(returned));
       expect(encodeValue(plan.contracts[0].abi.functions[0].output, sent)).toBe(Buffer.from(bytes).toString("hex"));
     }
   };

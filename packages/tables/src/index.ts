@@ -1,4 +1,4 @@
-export { checkEntity, MAX_ID_BYTES } from "./entities/check-entity.ts";
+export { checkEntity } from "./entities/check-entity.ts";
 export { digestRows, selectDigest } from "./entities/digest-rows.ts";
 export type { Entity, EntitySource, EntityVersion } from "./entities/entity.ts";
 export { CHANGE_BLOCK, CHANGE_IS_DELETION, changeTable, selectEndOfChanges } from "./entities/entity-changes.ts";

@@ -1,6 +1,7 @@
 import { describeError, UserError } from "@forc-index/errors";
 import type { EntityTable } from "@forc-index/schema";
-import { checkEntity, type Entity, type EntityVersion, MAX_ID_BYTES } from "@forc-index/tables";
+import { MAX_ID_BYTES } from "@forc-index/schema/values";
+import { checkEntity, type Entity, type EntityVersion } from "@forc-index/tables";
 import { invalidOutput, SandboxFault } from "../engines/sandbox-fault.ts";
 import type { Change } from "../runtime/index.ts";
 import { BatchFault } from "./handler-fault.ts";

@@ -1,11 +1,12 @@
 import { UserError } from "@forc-index/errors";
 import type { Sql } from "@forc-index/postgres";
 import type { EntityTable, Shape } from "@forc-index/schema";
-import { type EntitySource, findEntities, loadEntities, MAX_ID_BYTES, scanEntityIds } from "@forc-index/tables";
+import { MAX_ID_BYTES } from "@forc-index/schema/values";
+import { type EntitySource, findEntities, loadEntities, scanEntityIds } from "@forc-index/tables";
 import type { z } from "zod";
 import { invalidOutput } from "../engines/sandbox-fault.ts";
 import type { Item } from "../runtime/index.ts";
-import { checkCondition, shapeAt } from "./checked-condition.ts";
+import { checkCondition, shapeAt } from "./check-condition.ts";
 import { applyPattern, findPattern } from "./guess-ids.ts";
 import type { question } from "./output-forms.ts";
 

@@ -1,7 +1,7 @@
+import { show } from "@forc-index/schema/values";
 import { BATCH_LINES, BATCH_SCANNED_ROWS, BATCH_WRITES } from "./limits.ts";
 import type { Batch, BatchResult, Change, ConsoleLine, Discovery, Host, ReadKey, ThrownError } from "./protocol.ts";
 import type { Runtime } from "./runtime.ts";
-import { show } from "./show.ts";
 
 export function describeFailure(error: unknown): ThrownError {
   if (error instanceof Error) return { message: String(error), stack: String(error.stack ?? "") };

@@ -1,5 +1,6 @@
+import { checkValue } from "@forc-index/schema/values";
 import { checkScalar } from "./check-scalar.ts";
-import { checkValue, convertValue } from "./codecs.ts";
+import { convertValue } from "./codecs.ts";
 import { MAX_READS_PER_EVENT } from "./limits.ts";
 import type { ContractLayout, FunctionLayout, ReadAnswer, ReadKey } from "./protocol.ts";
 
@@ -15,7 +16,7 @@ type Call = (reading: Reading, id: string, inputs: readonly unknown[]) => Promis
 
 function compileCall(contract: string, { name, inputs, output }: FunctionLayout): Call {
   const encoders = inputs.map((input) => {
-    const check = checkValue(input.shape, input.nullable, `The argument ${input.name} of ${name}`);
+    const check = checkValue(input.shape, input.nullable, `The argument ${input.name} of ${name}`, checkScalar);
     const flatten = convertValue(input.shape, "flatten");
     return (value: unknown): unknown => flatten(check(value));
   });

@@ -1,7 +1,8 @@
-import { checkScalar, refuse } from "./check-scalar.ts";
-import { checkRecord, convertRecord, type Row } from "./codecs.ts";
-import { type Condition, join, type Ordering, requireCondition, withFields } from "./conditions.ts";
+import { checkRecord, type Row, refuse } from "@forc-index/schema/values";
+import { checkScalar } from "./check-scalar.ts";
+import { convertRecord } from "./codecs.ts";
 import type { EntityCache } from "./entity-cache.ts";
+import { type Filter, join, type Ordering, requireFilter, withFields } from "./filters.ts";
 import { MAX_FOUND } from "./limits.ts";
 import type { RecordLayout } from "./protocol.ts";
 
@@ -12,7 +13,7 @@ interface FindOptions {
 
 /** What a handler imports for an entity. Rows are copied both ways, so only `save` changes one. */
 export function createEntityApi({ name, fields }: RecordLayout, open: () => EntityCache): object {
-  const check = checkRecord(fields, name);
+  const check = checkRecord(fields, name, checkScalar);
   const checkId = checkScalar("ID", `${name}.id`);
   const copy = convertRecord(fields, "copy");
 
@@ -36,7 +37,7 @@ export function createEntityApi({ name, fields }: RecordLayout, open: () => Enti
     cache.put(cache.slotOf(checkId(id)), null);
   }
 
-  function search(where: Condition | undefined, { orderBy = [], limit }: FindOptions = {}): Row[] {
+  function search(where: Filter | undefined, { orderBy = [], limit }: FindOptions = {}): Row[] {
     const order = [orderBy].flat();
     for (const ordering of order) {
       if (ordering?.entity !== name) refuse("orderBy", ordering, `an order of ${name}, such as ${name}.id.desc()`);
@@ -44,7 +45,7 @@ export function createEntityApi({ name, fields }: RecordLayout, open: () => Enti
     if (limit !== undefined && !(Number.isInteger(limit) && limit >= 0 && limit <= MAX_FOUND)) {
       refuse("limit", limit, `a number from 0 to ${MAX_FOUND}`);
     }
-    const condition = where === undefined ? join(name, "and", []) : requireCondition(name, where);
+    const condition = where === undefined ? join(name, "and", []) : requireFilter(name, where);
     const id = api.fields.id as Record<"asc" | "desc", () => Ordering>;
     const byId = order.at(-1)?.key.descending ? id.desc() : id.asc();
     const rows = open().find(condition, [...order, byId], limit ?? MAX_FOUND + 1);
@@ -62,13 +63,13 @@ export function createEntityApi({ name, fields }: RecordLayout, open: () => Enti
       save({ ...defaults, id });
       return load(id) as Row;
     },
-    find(where?: Condition, options?: FindOptions): Row | undefined {
+    find(where?: Filter, options?: FindOptions): Row | undefined {
       const [row] = search(where, { ...options, limit: 1 });
       return row && copy(row);
     },
-    findMany: (where?: Condition, options?: FindOptions): Row[] => search(where, options).map((row) => copy(row)),
-    deleteMany(where: Condition, options?: FindOptions): number {
-      const rows = search(requireCondition(name, where), options);
+    findMany: (where?: Filter, options?: FindOptions): Row[] => search(where, options).map((row) => copy(row)),
+    deleteMany(where: Filter, options?: FindOptions): number {
+      const rows = search(requireFilter(name, where), options);
       for (const { id } of rows) remove(id);
       return rows.length;
     },

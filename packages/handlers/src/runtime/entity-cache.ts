@@ -1,5 +1,6 @@
-import { convertRecord, type Row } from "./codecs.ts";
-import type { Condition, Ordering } from "./conditions.ts";
+import type { Row } from "@forc-index/schema/values";
+import { convertRecord } from "./codecs.ts";
+import type { Filter, Ordering } from "./filters.ts";
 import { MAX_FINDS_PER_BLOCK, MAX_WRITES_PER_BLOCK } from "./limits.ts";
 import type { Change, Host, RecordLayout } from "./protocol.ts";
 
@@ -99,7 +100,7 @@ export class EntityCache {
   }
 
   /** `order` ends with the id, so that it has no ties. */
-  find(where: Condition, order: readonly Ordering[], limit: number): Row[] {
+  find(where: Filter, order: readonly Ordering[], limit: number): Row[] {
     if (++this.#usage.blockFinds > MAX_FINDS_PER_BLOCK) {
       throw new RangeError(`Handlers searched more than ${MAX_FINDS_PER_BLOCK} times in one block.`);
     }
@@ -125,12 +126,12 @@ export class EntityCache {
   }
 
   /** The first rows in Postgres that pass and that the batch has not written. */
-  #findStored(where: Condition, order: readonly Ordering[], limit: number): Row[] {
+  #findStored(where: Filter, order: readonly Ordering[], limit: number): Row[] {
     const enough = limit + this.#unflushed.length + this.#written.length;
     const question = {
       ask: "find",
       entity: this.#index,
-      where: where.query,
+      where: where.condition,
       order: order.map(({ key }) => key),
     } as const;
     for (let asked = Math.min(limit + SPARE_ROWS, enough); ; asked = Math.min(asked * 8, enough)) {

@@ -1,5 +1,5 @@
+import { show } from "@forc-index/schema/values";
 import type { LogLevel } from "./protocol.ts";
-import { show } from "./show.ts";
 
 function forbid(what: string, instead: string): () => never {
   return () => {

@@ -8,8 +8,6 @@ export const MAX_CONDITION_PARTS = 200;
 export const MAX_LINES_PER_BLOCK = 1000;
 export const MAX_LINE_LENGTH = 8000;
 export const MAX_READS_PER_EVENT = 100;
-/** Of a Json value's nesting. */
-export const MAX_JSON_DEPTH = 32;
 
 /** A batch ends with the block that takes it past one of these. */
 export const BATCH_WRITES = 50_000;

@@ -1,5 +1,6 @@
 import type { Field, Shape } from "@forc-index/schema";
-import { type Convert, convertRecord, type Row } from "./codecs.ts";
+import type { Row } from "@forc-index/schema/values";
+import { type Convert, convertRecord } from "./codecs.ts";
 import type { Meta } from "./protocol.ts";
 
 /**

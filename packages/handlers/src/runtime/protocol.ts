@@ -1,4 +1,5 @@
 import type { Field } from "@forc-index/schema";
+import type { Condition, OrderKey } from "@forc-index/tables";
 
 /** What crosses the sandbox's boundary, as JSON. Values are in the form of a GraphQL reply. */
 
@@ -107,8 +108,8 @@ export type Question =
   | {
       readonly ask: "find";
       readonly entity: number;
-      readonly where: unknown;
-      readonly order: unknown;
+      readonly where: Condition;
+      readonly order: readonly OrderKey[];
       readonly limit: number;
     }
   /** Answered with the first height at which the new children did something, or with null. */

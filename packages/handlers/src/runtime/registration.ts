@@ -1,6 +1,6 @@
 import type { Field } from "@forc-index/schema";
-import { refuse } from "./check-scalar.ts";
-import { convertRecord, type Row } from "./codecs.ts";
+import { type Row, refuse } from "@forc-index/schema/values";
+import { convertRecord } from "./codecs.ts";
 import { MAX_HANDLERS } from "./limits.ts";
 import { createEventUnpacker } from "./packing.ts";
 import {

@@ -1,4 +1,4 @@
-import { show } from "../runtime/show.ts";
+import { show } from "@forc-index/schema/values";
 
 /** With `partly`, objects may have more fields than are expected. */
 function matches(actual: unknown, expected: unknown, partly: boolean): boolean {

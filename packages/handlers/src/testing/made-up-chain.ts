@@ -1,5 +1,5 @@
-import { refuse } from "../runtime/check-scalar.ts";
-import { convertValue, type Row } from "../runtime/codecs.ts";
+import { type Row, refuse } from "@forc-index/schema/values";
+import { convertValue } from "../runtime/codecs.ts";
 import { createMatcher, type MatchedBlock, type MatchedEvent, type MatchedReceipt } from "../runtime/matcher.ts";
 import type { FunctionLayout, Item, Layout, ReadAnswer, ReadKey, ReceiptType } from "../runtime/protocol.ts";
 import { RECEIPT_TYPES } from "../runtime/protocol.ts";

@@ -1,6 +1,8 @@
 import type { Field, Shape } from "@forc-index/schema";
 import { type Scalar, scalars } from "@forc-index/schema/scalars";
-import { checkValue, convertValue, type Row } from "../runtime/codecs.ts";
+import { checkValue, type Row } from "@forc-index/schema/values";
+import { checkScalar } from "../runtime/check-scalar.ts";
+import { convertValue } from "../runtime/codecs.ts";
 import { RECEIPT_FIELDS, type ReceiptType } from "../runtime/protocol.ts";
 
 /** 32 bytes that end in this number. */
@@ -28,7 +30,7 @@ function fill(shape: Shape, nullable: boolean, given: unknown): unknown {
 
 /** What a test gave, as the host would send it. Whatever it left out is zero, empty or null. */
 export function makeValue({ name, shape, nullable }: Field, given: unknown): unknown {
-  return convertValue(shape, "flatten")(checkValue(shape, nullable, name)(fill(shape, nullable, given)));
+  return convertValue(shape, "flatten")(checkValue(shape, nullable, name, checkScalar)(fill(shape, nullable, given)));
 }
 
 export function makeReceipt(type: ReceiptType, given: Row): Row {

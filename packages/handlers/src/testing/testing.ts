@@ -1,5 +1,5 @@
+import type { Row } from "@forc-index/schema/values";
 import { describeFailure } from "../runtime/batches.ts";
-import type { Row } from "../runtime/codecs.ts";
 import type { ConsoleLine, Layout, ThrownError } from "../runtime/protocol.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import { expect } from "./expect.ts";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { checkCondition } from "./checked-condition.ts";
+import { checkCondition } from "./check-condition.ts";
 
 const scalar = (name) => ({ kind: "scalar", scalar: name });
 const row = {

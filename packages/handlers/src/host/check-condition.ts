@@ -2,9 +2,8 @@ import type { Value } from "@forc-index/abi";
 import type { Shape } from "@forc-index/schema";
 import { type Condition, readScalarInput } from "@forc-index/tables";
 import { invalidOutput } from "../engines/sandbox-fault.ts";
+import { VALUE_OPERATORS } from "../runtime/filters.ts";
 import { MAX_CONDITION_PARTS } from "../runtime/index.ts";
-
-const COMPARISONS = ["eq", "gt", "gte", "lt", "lte", "contains", "startsWith", "endsWith"] as const;
 
 export function shapeAt(root: Shape, path: unknown): Shape {
   if (!Array.isArray(path)) throw invalidOutput();
@@ -15,7 +14,7 @@ export function shapeAt(root: Shape, path: unknown): Shape {
   }, root);
 }
 
-function checkValue(shape: Shape, value: unknown): Value {
+function checkOperand(shape: Shape, value: unknown): Value {
   if (shape.kind === "enum" && shape.values.includes(value as string)) return value as string;
   if (shape.kind !== "scalar" || shape.scalar === "Json") throw invalidOutput();
   return readScalarInput(shape.scalar, value);
@@ -36,11 +35,11 @@ export function checkCondition(row: Shape, given: unknown): Condition {
     if (op === "isNull" || (op === "isEmpty" && shape.kind === "list")) return { op, path };
     if (op === "some" && shape.kind === "list") return { op, path, condition: check(shape.element, condition) };
     if (op === "in" && Array.isArray(values)) {
-      return { op, path, values: values.map((each) => (each === null ? null : checkValue(shape, each))) };
+      return { op, path, values: values.map((each) => (each === null ? null : checkOperand(shape, each))) };
     }
-    const comparison = COMPARISONS.find((each) => each === op);
+    const comparison = VALUE_OPERATORS.find((each) => each === op);
     if (!comparison) throw invalidOutput();
-    return { op: comparison, path, value: checkValue(shape, value) };
+    return { op: comparison, path, value: checkOperand(shape, value) };
   }
   return check(row, given);
 }

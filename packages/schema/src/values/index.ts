@@ -1,0 +1,6 @@
+// The rules for values. They run in the sandbox too, so they use nothing of Node's.
+export { checkRecord, checkValue, type Row } from "./check-value.ts";
+export { compileRecord, printAccess } from "./compile-record.ts";
+export { MAX_NUMBER_LENGTH, scalarParser } from "./parse-scalar.ts";
+export { show } from "./show.ts";
+export { type Check, checkStoredScalar, copyJson, MAX_ID_BYTES, refuse } from "./stored-scalar.ts";
