@@ -1,5 +1,5 @@
 import { type Column, type Shape, scalars } from "@forc-index/schema";
-import { MAX_ID_BYTES } from "../entities/check-entity.ts";
+import { MAX_ID_BYTES } from "@forc-index/schema/values";
 import { familyOf } from "./column-value.ts";
 import type { CellSize } from "./statement.ts";
 
