@@ -21,13 +21,17 @@ export class EntityViolation extends UserError {
   }
 }
 
-export interface Verdict {
+export interface CheckedVersions {
   /** Without those that repeat what an immutable entity already is. */
   readonly versions: readonly EntityVersion[];
   readonly violations: readonly EntityViolation[];
 }
 
-async function judgeImmutable(sql: Queryable, source: EntitySource, all: readonly EntityVersion[]): Promise<Verdict> {
+async function checkImmutable(
+  sql: Queryable,
+  source: EntitySource,
+  all: readonly EntityVersion[],
+): Promise<CheckedVersions> {
   const ids = all.map(({ id }) => id);
   const known = await loadEntities(sql, source, ids);
   const versions: EntityVersion[] = [];
@@ -52,8 +56,8 @@ async function judgeImmutable(sql: Queryable, source: EntitySource, all: readonl
   return { versions, violations };
 }
 
-/** Plays the blocks over who holds each value, so two entities may swap theirs within a block. */
-async function judgeUnique(
+/** Checks the values at the end of each block, so two entities may swap theirs within a block. */
+async function checkUnique(
   sql: Queryable,
   source: EntitySource,
   versions: readonly EntityVersion[],
@@ -65,41 +69,41 @@ async function judgeUnique(
   const values = [...new Set(isIdentity ? claimed.map((value) => (value as ValueRecord).bits as Value) : claimed)];
   const where = { op: "in", path: isIdentity ? [field, "bits"] : [field], values } as const;
   const stored = await selectEntities(sql, source, { where, limit: 2 * values.length });
-  const held = new Map(stored.map((entity) => [entity.id, JSON.stringify(entity[field])]));
-  const holders = new Map([...held].map(([id, key]) => [key, id]));
+  const valueById = new Map(stored.map((entity) => [entity.id, JSON.stringify(entity[field])]));
+  const idByValue = new Map([...valueById].map(([id, key]) => [key, id]));
 
   const byBlock = new Map<number, EntityVersion[]>();
   for (const version of versions) byBlock.get(version.block)?.push(version) ?? byBlock.set(version.block, [version]);
   for (const changes of byBlock.values()) {
     for (const { id } of changes) {
-      holders.delete(held.get(id) ?? "");
-      held.delete(id);
+      idByValue.delete(valueById.get(id) ?? "");
+      valueById.delete(id);
     }
     for (const version of changes.sort((a, b) => (a.id < b.id ? -1 : 1))) {
       const key = JSON.stringify(version.value?.[field] ?? null);
       if (key === "null") continue;
-      const holder = holders.get(key);
-      if (holder !== undefined) {
-        const problem = `has the same ${field} as ${JSON.stringify(holder)}, ${key.slice(0, 200)}, but that field is @unique`;
+      const other = idByValue.get(key);
+      if (other !== undefined) {
+        const problem = `has the same ${field} as ${JSON.stringify(other)}, ${key.slice(0, 200)}, but that field is @unique`;
         return [
           new EntityViolation(version, problem, "Change or delete the other in the same block, or remove @unique."),
         ];
       }
-      holders.set(key, version.id);
-      held.set(version.id, key);
+      idByValue.set(key, version.id);
+      valueById.set(version.id, key);
     }
   }
   return [];
 }
 
-/** Judges one table's versions, which are in order of block. The first block that breaks a rule is among the violations. */
-export async function judgeVersions(
+/** Checks one table's versions, which are in order of block. The first block that breaks a rule is among the violations. */
+export async function checkRules(
   sql: Queryable,
   source: EntitySource,
   all: readonly EntityVersion[],
-): Promise<Verdict> {
+): Promise<CheckedVersions> {
   const { immutable, unique } = source.table;
-  let { versions, violations } = immutable ? await judgeImmutable(sql, source, all) : { versions: all, violations: [] };
-  for (const field of unique) violations = [...violations, ...(await judgeUnique(sql, source, versions, field))];
+  let { versions, violations } = immutable ? await checkImmutable(sql, source, all) : { versions: all, violations: [] };
+  for (const field of unique) violations = [...violations, ...(await checkUnique(sql, source, versions, field))];
   return { versions, violations };
 }

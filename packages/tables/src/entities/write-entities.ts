@@ -5,12 +5,12 @@ import { tableName } from "../layout/sql-names.ts";
 import { encoderOf } from "../write/row-encoder.ts";
 import type { EntitySource, EntityVersion } from "./entity.ts";
 import { columnList, historyName, idsName } from "./entity-layout.ts";
-import { type EntityViolation, judgeVersions } from "./entity-rules.ts";
+import { checkRules, type EntityViolation } from "./entity-rules.ts";
 
 /** Smaller writes come at the tip, where autovacuum keeps up. */
 const VERSIONS_WORTH_STATISTICS = 200;
 
-interface Layout {
+interface PreparedRows {
   readonly current: CopyBuffer;
   readonly history: CopyBuffer;
   /** For each id, its first version here, which ends the stored one. */
@@ -19,7 +19,7 @@ interface Layout {
   readonly since: ReadonlyMap<string, number>;
 }
 
-function layOut(table: EntityTable, versions: readonly EntityVersion[]): Layout {
+function prepareRows(table: EntityTable, versions: readonly EntityVersion[]): PreparedRows {
   const encode = encoderOf(table);
   const [current, history] = [new CopyBuffer(), new CopyBuffer()];
   const first: EntityVersion[] = [];
@@ -48,8 +48,12 @@ function layOut(table: EntityTable, versions: readonly EntityVersion[]): Layout 
   return { current, history, first, since };
 }
 
-/** Moves the stored versions that end to the history, notes the ids that are new, and gives how many were moved. */
-async function retire(sql: Queryable, source: EntitySource, { first, since }: Layout): Promise<number> {
+/** Moves the stored versions that end to the history, records the ids that are new, and gives how many were moved. */
+async function endStoredVersions(
+  sql: Queryable,
+  source: EntitySource,
+  { first, since }: PreparedRows,
+): Promise<number> {
   const columns = columnList(source.table);
   const [row] = await sql.unsafe<{ moved: number }[]>(
     `with changed as (
@@ -57,10 +61,10 @@ async function retire(sql: Queryable, source: EntitySource, { first, since }: La
     ), ended as (
       delete from ${tableName(source.deploymentId, source.table)} using changed where id = _id collate "C"
       returning _block_height, _until, _deleted, ${columns}
-    ), kept as (
+    ), moved as (
       insert into ${historyName(source)} (_block_height, _until, _deleted, ${columns})
       select * from ended where _block_height < _until
-    ), noted as (
+    ), new_ids as (
       insert into ${idsName(source)} (id, _since) select _id, _since from changed
       where _since is not null and not exists (select from ended where id = _id collate "C") on conflict do nothing
     )
@@ -78,9 +82,9 @@ async function retire(sql: Queryable, source: EntitySource, { first, since }: La
 async function writeTable(sql: Queryable, source: EntitySource, versions: readonly EntityVersion[]): Promise<number> {
   const { deploymentId, table } = source;
   const [name, columns] = [tableName(deploymentId, table), columnList(table)];
-  const layout = layOut(table, versions);
-  const moved = table.immutable ? 0 : await retire(sql, source, layout);
-  const { history, current } = layout;
+  const rows = prepareRows(table, versions);
+  const moved = table.immutable ? 0 : await endStoredVersions(sql, source, rows);
+  const { history, current } = rows;
   await copyInto(sql, `${historyName(source)} (_block_height, _until, _deleted, ${columns})`, history);
   await copyInto(sql, `${name} (_block_height, ${columns})`, current);
   if (versions.length >= VERSIONS_WORTH_STATISTICS) await refreshStatistics(sql, name);
@@ -91,8 +95,8 @@ async function writeTable(sql: Queryable, source: EntitySource, versions: readon
  * Writes a slice's versions, inside the transaction that moves the cursor. Give one for each entity and each block in
  * which it was saved or deleted, in any order. No block may be before one that is written already.
  *
- * The caller need check nothing but `checkEntity`. `@unique` is judged here on the state at the end of each block, and
- * an immutable entity may be saved again only unchanged, so the verdict is the same however blocks are cut into slices.
+ * The caller need check nothing but `checkEntity`. `@unique` is checked here on the state at the end of each block, and
+ * an immutable entity may be saved again only unchanged, so the result is the same however blocks are cut into slices.
  *
  * @returns by how much each table's count of rows changed, by the table's `name`.
  * @throws `EntityViolation` for the first block that breaks a rule, before anything is written. To keep the good
@@ -110,9 +114,9 @@ export async function writeEntities(
   let earliest: EntityViolation | undefined;
   for (const [table, own] of byTable) {
     own.sort((a, b) => a.block - b.block);
-    const verdict = await judgeVersions(sql, { deploymentId, table }, own);
-    accepted.set(table, verdict.versions);
-    for (const found of verdict.violations) {
+    const checked = await checkRules(sql, { deploymentId, table }, own);
+    accepted.set(table, checked.versions);
+    for (const found of checked.violations) {
       if (!earliest || (found.block - earliest.block || (found.message < earliest.message ? -1 : 1)) < 0)
         earliest = found;
     }
