@@ -2,6 +2,7 @@ import { type Abi, type AbiFunction, formatType, isStdType, type SwayType } from
 import { UserError } from "@forc-index/errors";
 import type { AbiBindings, TableBinding } from "./abi-binding.ts";
 import { builtInTables } from "./built-in-tables.ts";
+import { addContractIndex, type ContractIds } from "./contract-index.ts";
 import { createConverters } from "./converters.ts";
 import { createEntityTables } from "./entities/entity-tables.ts";
 import { fitRow } from "./fit-row.ts";
@@ -115,13 +116,15 @@ function createEventTables(
 
 export interface ModelSources {
   readonly abis: readonly Abi[];
+  /** For each ABI, the contracts that it describes. */
+  readonly contractIds?: readonly ContractIds[];
   readonly indexes: readonly string[];
   /** GraphQL SDL. A mistake in it is thrown as an `SdlError`. */
   readonly entities?: string;
 }
 
 /** The tables for an indexer's ABIs and entities. Where layouts differ, the earlier in `abis` keeps the plain field names. */
-export function deriveModel({ abis, indexes, entities = "" }: ModelSources): DerivedModel {
+export function deriveModel({ abis, contractIds = [], indexes, entities = "" }: ModelSources): DerivedModel {
   const catalog = createTypeCatalog();
   const sources = findTableSources(abis, catalog);
   checkLimit(sources.size, MAX_TABLES, "tables");
@@ -131,11 +134,26 @@ export function deriveModel({ abis, indexes, entities = "" }: ModelSources): Der
   const eventNames = eventTables.map(({ name }) => name);
   const entityTables = createEntityTables(entities, eventNames, typeNames);
   checkLimit(eventTables.length + entityTables.length, MAX_TABLES, "tables");
-  const tables = addIndexes([...eventTables, ...entityTables, ...builtInTables], indexes);
-  checkLimit(tables.flatMap((table) => table.columns).length, MAX_MODEL_COLUMNS, "columns");
-  checkLimit(tables.flatMap((table) => table.indexes).length, MAX_MODEL_INDEXES, "indexes");
+  const indexed = addIndexes([...eventTables, ...entityTables, ...builtInTables], indexes);
+  checkLimit(indexed.flatMap((table) => table.columns).length, MAX_MODEL_COLUMNS, "columns");
+  checkLimit(indexed.flatMap((table) => table.indexes).length, MAX_MODEL_INDEXES, "indexes");
 
-  const tableOf = new Map([...sources.keys()].map((entry, index) => [entry, tables[index] as Table]));
+  // These come after the limit, which stored bundles met without them.
+  const entriesByAbi = abis.map((abi) => {
+    const types = [...abi.loggedTypes.values(), ...abi.functions.flatMap(typesOf).filter(isOwnStruct)];
+    return new Set(types.map(catalog.entryOf));
+  });
+  const entries = [...sources.keys()];
+  const tables = indexed.map((table, place) => {
+    if (table.kind === "entity") return table;
+    const fills = (abi: number): boolean | undefined => entriesByAbi[abi]?.has(entries[place] as CatalogEntry);
+    return addContractIndex(
+      table,
+      contractIds.filter((_, abi) => table.kind === "built-in" || fills(abi)),
+    );
+  });
+
+  const tableOf = new Map(entries.map((entry, index) => [entry, tables[index] as Table]));
   const toFieldsOf = createConverters(catalog, membersOf);
   const bind = (type: SwayType): TableBinding => ({
     table: tableOf.get(catalog.entryOf(type)) as Table,

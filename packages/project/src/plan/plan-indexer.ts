@@ -77,7 +77,12 @@ export function planIndexer(bundle: Bundle): IndexerPlan {
   const parsed = readAbis(bundle.contracts);
   const byStartBlock = parsed.toSorted((a, b) => a.startBlock - b.startBlock);
   checkOverlaps(byStartBlock);
-  const { model, bindings } = deriveModel({ abis: byStartBlock.map(({ abi }) => abi), indexes, entities });
+  const { model, bindings } = deriveModel({
+    abis: byStartBlock.map(({ abi }) => abi),
+    contractIds: byStartBlock.map(({ ids }) => ids),
+    indexes,
+    entities,
+  });
   // A template's contracts start when a handler registers them, which takes another contract's event.
   const named = parsed.filter(({ ids }) => ids.length > 0);
   const endBlock = Math.max(...parsed.map((contract) => contract.endBlock ?? Number.POSITIVE_INFINITY));
