@@ -1,45 +1,32 @@
-import {
-  type Column,
-  fitSqlName,
-  isEntityTable,
-  type Model,
-  type Scalar,
-  scalars,
-  type Table,
-} from "@forc-index/schema";
-import { entityIndexes } from "../entities/entity-indexes.ts";
+import { type Column, fitSqlName, isEntityTable, type Model, type Table } from "@forc-index/schema";
+import { entityIndexes, type IndexDefinition } from "../entities/entity-indexes.ts";
 import { historyName, idsName } from "../entities/entity-layout.ts";
 import { quoteName, tableName } from "./sql-names.ts";
+import { isUnbounded, printHash, printLengthTest } from "./unbounded-values.ts";
 
-/** A btree refuses a value over 2,700 bytes, which would let one long string stop an indexer. */
-export function indexKind({ name, shape }: Column): "btree" | "hash" {
-  if (shape.kind === "list") return "hash";
-  if (shape.kind !== "scalar" || name === "_id") return "btree";
-  const { family, bytes }: Scalar = scalars[shape.scalar];
-  return family === "text" || family === "json" || (family === "hex" && bytes === undefined) ? "hash" : "btree";
+/** With `_id` after it, one index serves a filter or an order on the column together with chain order. */
+function eventColumnIndexes(deploymentId: number, table: Table, column: Column): IndexDefinition[] {
+  const [on, key] = [`on ${tableName(deploymentId, table)}`, quoteName(column.name)];
+  const named = (role: string): string => fitSqlName(`ix#${table.name}${role}.${column.name}`);
+  // Only a transaction's own rows share its id, and they are too few to need an order.
+  if (column.name === "_tx_id") return [[named(""), `${on} (${key})`]];
+  if (!isUnbounded(column)) return [[named(""), `${on} (${key}, _id)`]];
+  return [
+    [named("#short"), `${on} (${key}, _id) where ${printLengthTest(column, "short")}`],
+    [named("#long"), `${on} (${printHash(column, key)}, _id) where ${printLengthTest(column, "long")}`],
+  ];
 }
 
-/** What follows `create index <name>`, by name. */
+function tableIndexes(deploymentId: number, table: Table): IndexDefinition[] {
+  if (isEntityTable(table)) return entityIndexes({ deploymentId, table });
+  return table.columns
+    .filter(({ name }) => name !== "_id" && table.indexes.includes(name))
+    .flatMap((column) => eventColumnIndexes(deploymentId, table, column));
+}
+
+/** What follows `create index <name>`, by name. Built ones are known by name alone, so a new definition needs a new name. */
 export function wantedIndexes(deploymentId: number, model: Model): Map<string, string> {
-  const wanted = new Map<string, string>();
-  for (const table of model.tables) {
-    if (isEntityTable(table)) {
-      for (const [name, definition] of entityIndexes({ deploymentId, table })) wanted.set(name, definition);
-      continue;
-    }
-    for (const column of table.columns) {
-      if (column.name === "_id" || !table.indexes.includes(column.name)) continue;
-      const kind = indexKind(column);
-      // With `_id` after it, one index serves a filter or an order on the column together with chain order. A hash
-      // that only a transaction's own rows share has no use for that.
-      const keys = kind === "btree" && column.name !== "_tx_id" ? [column.name, "_id"] : [column.name];
-      wanted.set(
-        fitSqlName(`ix#${table.name}.${column.name}`),
-        `on ${tableName(deploymentId, table)} using ${kind} (${keys.map(quoteName).join(", ")})`,
-      );
-    }
-  }
-  return wanted;
+  return new Map(model.tables.flatMap((table) => tableIndexes(deploymentId, table)));
 }
 
 /** An event table's other columns can wait for autovacuum. */

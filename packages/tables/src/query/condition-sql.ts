@@ -3,8 +3,9 @@ import { UserError } from "@forc-index/errors";
 import { escapeText } from "@forc-index/postgres";
 import { isEntityTable, type Table } from "@forc-index/schema";
 import { isIndexedByPrefix, printPrefix } from "../entities/entity-indexes.ts";
+import { isUnbounded, MAX_SHORT_BYTES, printHash, printLengthTest } from "../layout/unbounded-values.ts";
 import { printChainCondition } from "./chain-order.ts";
-import { bindValue, bindValues, familyOf } from "./column-value.ts";
+import { bindValue, bindValues, familyOf, toParameter } from "./column-value.ts";
 import type { Condition, FieldPath, RelatedCondition, ValueCondition } from "./condition.ts";
 import { printLink } from "./link.ts";
 import { elementOperand, lookUpColumn, type Operand, rowOperand } from "./operand.ts";
@@ -91,7 +92,22 @@ function print(condition: Condition, scope: Scope): string {
   }
 }
 
-/** Long values are indexed by how they start, so a test for some of them says that too. */
+/** Binds values that are not null. The result prints a test that the operand is one of them, or has the `key` of one. */
+function compareWith(
+  { sql, shape }: Operand,
+  values: readonly Value[],
+  bind: Bind,
+): (key?: (sql: string) => string) => string {
+  if (values.length === 1) {
+    const value = bindValue(bind, shape, values[0] as Value);
+    return (key) => (key ? `${key(sql)} = ${key(value)}` : `${sql} = ${value}`);
+  }
+  const all = bindValues(bind, shape, values);
+  return (key) =>
+    key ? `${key(sql)} = any(array(select ${key("_each")} from unnest(${all}) _each))` : `${sql} = any(${all})`;
+}
+
+/** An entity's long values are indexed by how they start, so a test for some of them says that too. */
 function printPrefixTest(table: Table, condition: Condition, bind: Bind): string | undefined {
   const { op } = condition;
   if (op !== "eq" && op !== "in" && op !== "isNull") return undefined;
@@ -100,19 +116,31 @@ function printPrefixTest(table: Table, condition: Condition, bind: Bind): string
   const operand = rowOperand(table, condition.path);
   const values = "values" in condition ? condition.values : ["value" in condition ? condition.value : null];
   const present = values.filter((value) => value !== null);
-  const prefix = printPrefix(operand.sql);
-  const printPresent = (): string => {
-    if (present.length === 1) {
-      const value = bindValue(bind, column.shape, present[0] as Value);
-      return `${prefix} = ${printPrefix(value)} and ${operand.sql} = ${value}`;
-    }
-    const all = bindValues(bind, column.shape, present);
-    return `${prefix} = any(array(select ${printPrefix("_each")} from unnest(${all}) _each)) and ${operand.sql} = any(${all})`;
-  };
+  const printMatch = present.length > 0 ? compareWith(operand, present, bind) : undefined;
   const tests = [
-    ...(present.length > 0 ? [printPresent()] : []),
-    ...(present.length < values.length ? [`${prefix} is null`] : []),
+    ...(printMatch ? [`${printMatch(printPrefix)} and ${printMatch()}`] : []),
+    ...(present.length < values.length ? [`${printPrefix(operand.sql)} is null`] : []),
   ];
+  return `(${tests.join(" or ") || "false"})`;
+}
+
+/** An event's indexed text or bytes has one index for short values and one for long, so a test says which it needs. */
+function printUnboundedTest(table: Table, condition: Condition, bind: Bind): string | undefined {
+  if (condition.op !== "eq" && condition.op !== "in") return undefined;
+  const column = lookUpColumn(table, condition.path);
+  if (!column || !isUnbounded(column) || !table.indexes.includes(column.name)) return undefined;
+  const { sql, shape } = rowOperand(table, condition.path);
+  const values = "values" in condition ? condition.values : ["value" in condition ? condition.value : null];
+  const lengthOf = (value: Value): "short" | "long" =>
+    Buffer.byteLength(toParameter(familyOf(shape), value) as string | Buffer) > MAX_SHORT_BYTES ? "long" : "short";
+  const tests = (["short", "long"] as const).flatMap((length) => {
+    const own = values.filter((value) => value !== null && lengthOf(value) === length);
+    if (own.length === 0) return [];
+    const printMatch = compareWith({ sql, shape }, own, bind);
+    const byHash = length === "long" ? [printMatch((each) => printHash(column, each))] : [];
+    return [printLengthTest(column, length), ...byHash, printMatch()].join(" and ");
+  });
+  if (values.includes(null)) tests.push(`${sql} is null`);
   return `(${tests.join(" or ") || "false"})`;
 }
 
@@ -131,7 +159,8 @@ function printForTable(source: TableSource, table: Table, condition: Condition, 
     operand: (path) => rowOperand(table, path),
     shortcut(part): string | undefined {
       if (part.op === "related") return printRelated(source, table, part, level, bind);
-      return isEntityTable(table) ? printPrefixTest(table, part, bind) : printChainCondition(source, part, bind);
+      if (isEntityTable(table)) return printPrefixTest(table, part, bind);
+      return printChainCondition(source, part, bind) ?? printUnboundedTest(table, part, bind);
     },
   });
 }
