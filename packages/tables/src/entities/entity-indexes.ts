@@ -1,7 +1,7 @@
 import { type Column, type EntityTable, fitSqlName, type Scalar, scalars } from "@forc-index/schema";
 import { quoteName, tableName } from "../layout/sql-names.ts";
 import type { EntitySource } from "./entity.ts";
-import { historyName, idsName } from "./entity-layout.ts";
+import { historyName } from "./entity-layout.ts";
 
 /** How many characters or bytes of a value of any length an index holds. With an id, they fit a btree's entry. */
 export const INDEXED_PREFIX = 256;
@@ -52,16 +52,17 @@ export function entityIndexes(source: EntitySource): IndexDefinition[] {
   const current: IndexDefinition[] = [
     ...columns.map((column) => columnIndex(source, column, "ix")),
     [named("changes"), `on ${tableName(deploymentId, table)} (_block_height, id)`],
+    // With the blocks beside each id, a page as of a past block passes over other versions without reading their rows.
+    [named("id and block"), `on ${tableName(deploymentId, table)} (id, _block_height)`],
   ];
   if (table.immutable) return current;
   const history = `on ${historyName(source)}`;
   return [
     ...current,
     ...columns.map((column): IndexDefinition => [named(`history.${column.name}`), `${history} ${printKeys(column)}`]),
-    [named("history"), `${history} (id, _until)`],
+    [named("id and span"), `${history} (id, _until, _block_height)`],
     [named("spans"), `${history} using gist (int4range(_block_height, _until))`],
     [named("past changes"), `${history} (_block_height, id)`],
     [named("deletions"), `${history} (_until, id) where _deleted`],
-    [named("since"), `on ${idsName(source)} (_since)`],
   ];
 }

@@ -13,7 +13,7 @@ function printAsElement(sql: string, family: ScalarFamily): string {
   return family === "number" || family === "boolean" ? sql : `${sql}::text`;
 }
 
-/** True where a field of the row in hand matches a key. One of the two may be a list, of which one element must match. */
+/** True where a field of the current row matches a key. One of the two may be a list, of which one element must match. */
 export function printLink(key: Operand, table: Table, path: FieldPath, bind: Bind): string {
   const column = requireColumn(table, path);
   const field = quoteName(column.name);

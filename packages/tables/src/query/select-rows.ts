@@ -6,6 +6,7 @@ import { printCondition } from "./condition-sql.ts";
 import { printLink } from "./link.ts";
 import type { Operand } from "./operand.ts";
 import { type Bound, type OrderKey, printBound, printOrder } from "./order.ts";
+import { printPastPage } from "./past-page.ts";
 import { type Bind, buildStatement, type Statement } from "./statement.ts";
 import { printRowsOf, type TableSource } from "./table-source.ts";
 
@@ -24,11 +25,7 @@ export interface RowQuery extends RowFilter {
   readonly offset?: number;
 }
 
-export function printFromWhere(
-  source: TableSource,
-  { where, bounds = [], order, link }: RowFilter,
-  bind: Bind,
-): string {
+export function printFromWhere(source: TableSource, { where, bounds = [], link }: RowFilter, bind: Bind): string {
   const { table, asOf } = source;
   const tests = bounds.map((bound) => printBound(table, bound, bind));
   if (where) tests.unshift(printCondition(source, where, bind));
@@ -36,7 +33,7 @@ export function printFromWhere(
   if (asOf && !isEntityTable(table)) {
     tests.push(printCondition(source, { op: "lte", path: ["_block_height"], value: asOf.block }, bind));
   }
-  const from = `from ${printRowsOf(source, table, 0, { where, linkedBy: link?.path, walksIds: order?.length === 1 }, bind)}`;
+  const from = `from ${printRowsOf(source, table, 0, { where, linkedBy: link?.path }, bind)}`;
   return tests.length === 0 ? from : `${from} where ${tests.join(" and ")}`;
 }
 
@@ -44,8 +41,10 @@ export function printRows(source: TableSource, query: RowQuery, bind: Bind): str
   const columns = query.columns.map((column) => quoteName(column.name)).join(", ");
   const order = query.order ? ` order by ${printOrder(source.table, query.order)}` : "";
   const offset = query.offset ? ` offset ${bind(query.offset, "bigint")}` : "";
+  const page = query.link ? undefined : printPastPage(source, query, bind);
+  const from = page ? `from ${page} page` : printFromWhere(source, query, bind);
   // The limit is no parameter, so that a prepared plan knows how few rows are wanted.
-  return `select ${columns} ${printFromWhere(source, query, bind)}${order} limit ${BigInt(query.limit)}${offset}`;
+  return `select ${columns} ${from}${order} limit ${BigInt(query.limit)}${offset}`;
 }
 
 /** Gives one cell for each of `columns`. */

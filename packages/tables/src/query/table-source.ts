@@ -27,11 +27,9 @@ export interface Search {
   readonly where?: Condition;
   /** A field that must equal a related row's. */
   readonly linkedBy?: FieldPath;
-  /** Whether it stops after some rows in order of id. */
-  readonly walksIds?: boolean;
 }
 
-/** The name of the row in hand, within so many relations. No table's name holds a space, so it hides none. */
+/** The name of the current row, within so many relations. No table's name holds a space, so it hides none. */
 export const rowAlias = (depth: number): string => `"row ${depth}"`;
 
 /** The fields that can have only certain values in a row that passes. */
@@ -40,11 +38,10 @@ function pinnedFields(condition: Condition | undefined): string[] {
   return condition?.op === "eq" || condition?.op === "in" ? [condition.path.join(".")] : [];
 }
 
-function chooseWay(table: EntityTable, { where, linkedBy, walksIds }: Search): "by id" | "by value" {
-  const pinned = [...pinnedFields(where), ...(linkedBy ? [linkedBy.join(".")] : [])];
-  if (pinned.includes("id")) return "by id";
-  const isNarrowed = indexedColumns(table).some(({ path }) => pinned.includes(path.join(".")));
-  return walksIds && !isNarrowed ? "by id" : "by value";
+/** Whether an index leads straight to the entities that can pass. */
+export function isNarrowedByIndex(table: EntityTable, where: Condition | undefined): boolean {
+  const pinned = pinnedFields(where);
+  return pinned.includes("id") || indexedColumns(table).some(({ path }) => pinned.includes(path.join(".")));
 }
 
 /** What follows `from`, for the source's own table or, at a depth, for one that is related to it. */
@@ -54,6 +51,7 @@ export function printRowsOf(source: TableSource, table: Table, depth: number, se
   if (!isEntityTable(table) || !(asOf || changesOf)) return `${tableName(deploymentId, table)} ${rowAlias(depth)}`;
   const block = asOf ? bind(asOf.block, "integer") : `${rowAlias(0)}._block_height`;
   // Without indexes, "by id" would read all of history once for each id.
-  const way = asOf?.hasIndexes() === false ? "by value" : chooseWay(table, search);
+  const namesIds = [...pinnedFields(search.where), search.linkedBy?.join(".")].includes("id");
+  const way = namesIds && asOf?.hasIndexes() !== false ? "by id" : "by value";
   return `${printStateAt({ deploymentId, table }, block, way)} ${rowAlias(depth)}`;
 }
