@@ -3,6 +3,7 @@ import "./backfill.ts";
 import "./reindex.ts";
 import "./handlers.ts";
 import "./queries.ts";
+import "./query-memory.ts";
 import "./latency.ts";
 import "./idle.ts";
 import "./fairness.ts";
