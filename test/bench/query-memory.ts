@@ -68,7 +68,8 @@ test.each(Object.entries(CASES))("query memory: %s", async (name, ask) => {
   clearInterval(watch);
   await service.stop("SIGKILL");
   node.stop();
-  const outcome = isUp ? [...new Set(replies)].join(", ") : `stopped at the cap of ${CAP_MEGABYTES} MB`;
+  const failure = peak > CAP_MEGABYTES ? `stopped at the cap of ${CAP_MEGABYTES} MB` : "a small query then failed";
+  const outcome = isUp ? [...new Set(replies)].join(", ") : failure;
   report(`Peak memory with ${name}`, `${figure(peak)} MB, from ${figure(before)} MB (${outcome})`);
   expect(isUp).toBe(true);
 });
