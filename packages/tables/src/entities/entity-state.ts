@@ -16,7 +16,7 @@ export function printStateOfIds(source: EntitySource, ids: string, block: string
 
 /** SQL for two tables that make up the state at the end of a block: the versions that are still current, and the ended ones. */
 export function printVersionsAt(source: EntitySource, block: string): [current: string, ended: string] {
-  const select = `select ${columnList(source.table)} from`;
+  const select = `select ${columnList(source.table)}, _block_height from`;
   // The span is tested in two forms, one for each index that can find it.
   return [
     `(${select} ${tableName(source.deploymentId, source.table)} where _block_height <= ${block})`,

@@ -36,7 +36,7 @@ function conditionsOnId(condition: Condition | undefined): Condition[] {
 export function printPastPage(source: TableSource, query: PageQuery, bind: Bind): string | undefined {
   const { deploymentId, table, asOf } = source;
   const { where, bounds = [], order } = query;
-  if (!isEntityTable(table) || table.immutable || order?.length !== 1) return undefined;
+  if (!isEntityTable(table) || order?.length !== 1) return undefined;
   if (!asOf?.hasIndexes() || isNarrowedByIndex(table, where)) return undefined;
 
   const entities = { deploymentId, table };
@@ -48,12 +48,16 @@ export function printPastPage(source: TableSource, query: PageQuery, bind: Bind)
   const printFilter = (conditions: readonly Condition[]): string =>
     `where ${[printCondition(source, { op: "and", conditions }, bind), ...boundTests].join(" and ")} order by ${printOrder(table, order)}`;
 
-  const ids = `select id from ${idsName(entities)} ${printFilter(conditionsOnId(where))}`;
   const filter = printFilter(where ? [where] : []);
-  const printFirstOf = (from: string): string =>
-    `(select ${columns} from ${from} ${rowAlias(0)} ${filter} limit ${rows})`;
+  const printFirstOf = (from: string, laterKey = ""): string =>
+    `(select ${columns} from ${from} ${rowAlias(0)} ${filter}${laterKey} limit ${rows})`;
+  const [current, ended] = printVersionsAt(entities, block);
+  // The second key changes no order. It steers Postgres from the primary key, which reads each row that it passes over.
+  const unchanged = printFirstOf(current, `, _block_height${order[0]?.descending ? " desc" : ""}`);
+  if (table.immutable) return unchanged;
   // With a limit for each table, Postgres chooses for each between walking its ids and sorting its matches.
-  const searched = printVersionsAt(entities, block).map(printFirstOf).join(" union all ");
+  const searched = `${unchanged} union all ${printFirstOf(ended)}`;
+  const ids = `select id from ${idsName(entities)} ${printFilter(conditionsOnId(where))}`;
   return `(with "by id" as ${printFirstOf(printStateOfIds(entities, `(${ids} limit ${tried})`, block))},
     outcome as (select count(*) = ${rows} or not exists (${ids} offset ${tried}) as complete from "by id")
     select * from "by id" where (select complete from outcome)
