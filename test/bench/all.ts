@@ -2,6 +2,7 @@
 import "./backfill.ts";
 import "./reindex.ts";
 import "./handlers.ts";
+import "./handlers-at-tip.ts";
 import "./queries.ts";
 import "./query-memory.ts";
 import "./latency.ts";
