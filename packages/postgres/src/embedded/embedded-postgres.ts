@@ -8,7 +8,7 @@ import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { UserError } from "@forc-index/errors";
-import { installBinaries, postgresUser, prepareFolder } from "./installation.ts";
+import { claimCluster, installBinaries, postgresUser, prepareFolder } from "./installation.ts";
 
 export interface EmbeddedPostgres {
   readonly url: string;
@@ -89,7 +89,7 @@ function launch(bin: string, cluster: string, settings: Record<string, string>):
     let output = "";
     child.stderr.setEncoding("utf8").on("data", (text: string) => {
       output = (output + text).slice(-4000);
-      if (output.includes("ready to accept connections")) settle({ ended, stop });
+      if (/ready to accept (read-only )?connections/.test(output)) settle({ ended, stop });
     });
     ended.then(() => settle({ failure: output.trim() }), reject);
   });
@@ -103,6 +103,7 @@ export async function startEmbeddedPostgres(
   const folder = resolve(dataFolder);
   const cluster = join(folder, "postgres");
   await prepareFolder(folder);
+  if (existsSync(cluster)) await claimCluster(cluster);
   const bin = options.bin ?? (await installBinaries(folder));
   if (!existsSync(cluster)) await initialise(bin, folder, cluster);
   const password = await readFile(join(folder, "password"), "utf8");
