@@ -1,2 +1,3 @@
 export { readSettings, type Settings, type StartFlags } from "./settings/settings.ts";
 export { type Service, startService } from "./start-service.ts";
+export { setStopDeadline } from "./stop-deadline.ts";

@@ -1,10 +1,10 @@
 import { randomBytes } from "node:crypto";
 import { startApi, startOperations } from "@forc-index/api";
 import { isWildcardHost } from "@forc-index/chain/local-host";
-import { describeError, UserError } from "@forc-index/errors";
-import { startEmbeddedPostgres } from "@forc-index/postgres";
-import { migrateDatabase } from "@forc-index/registry";
+import { UserError } from "@forc-index/errors";
+import { type EmbeddedPostgres, forgetConnectionVariables, startEmbeddedPostgres } from "@forc-index/postgres";
 import { createLogger } from "./logger.ts";
+import { countConnections, prepareDatabase } from "./prepare-database.ts";
 import type { Settings } from "./settings/settings.ts";
 import { startPlanner } from "./threads/start-planner.ts";
 import { startWorkerThreads } from "./threads/start-threads.ts";
@@ -19,23 +19,11 @@ export interface Service {
   stop(): Promise<void>;
 }
 
-interface Part {
-  readonly ended?: Promise<Error>;
-  stop(): Promise<unknown>;
-}
+/** For the operator's own sessions on an embedded Postgres. */
+const SPARE_CONNECTIONS = 50;
 
-async function prepareDatabase(url: string): Promise<void> {
-  try {
-    await migrateDatabase(url);
-  } catch (cause) {
-    if (cause instanceof UserError) throw cause;
-    const reason = describeError((cause as Error).cause ?? cause);
-    throw new UserError(
-      `Cannot prepare Postgres at ${new URL(url).host}: ${reason}.`,
-      "Check DATABASE_URL, that Postgres is running, and that its user may create schemas.",
-      { cause },
-    );
-  }
+interface Part {
+  stop(): Promise<unknown>;
 }
 
 function localUrl(host: string, port: number): string {
@@ -43,31 +31,31 @@ function localUrl(host: string, port: number): string {
   return `http://${host.includes(":") ? `[${host}]` : host}:${port}`;
 }
 
-export async function startService(settings: Settings): Promise<Service> {
+export async function startService(settings: Settings, warn: (text: string) => void): Promise<Service> {
   const { role, host, port, adminToken, hosting, queryLimits } = settings;
   const parts: Part[] = [];
+  let postgres: EmbeddedPostgres | undefined;
   const stop = async (): Promise<void> => {
-    for (let part = parts.pop(); part; part = parts.pop()) await part.stop();
+    // Side by side, so that their time limits do not add up.
+    await Promise.allSettled(parts.splice(0).map((part) => part.stop()));
+    await postgres?.stop();
   };
 
   try {
     let { databaseUrl } = settings;
     if (!databaseUrl) {
-      const postgres = await startEmbeddedPostgres(settings.dataFolder);
-      parts.push({
-        ...postgres,
-        ended: postgres.ended.then(() => new UserError("Embedded Postgres ended.", "Start again.")),
-      });
+      forgetConnectionVariables(process.env);
+      const maxConnections = String(Math.max(100, countConnections(settings) + SPARE_CONNECTIONS));
+      postgres = await startEmbeddedPostgres(settings.dataFolder, { settings: { max_connections: maxConnections } });
       databaseUrl = postgres.url;
     }
-    await prepareDatabase(databaseUrl);
+    await prepareDatabase(databaseUrl, settings, warn);
     const worker = role === "api" ? undefined : await startWorkerThreads({ ...settings, databaseUrl });
     if (worker) parts.push(worker);
 
     const serving = { databaseUrl, host, port, workerReport: worker?.report };
     const token = randomBytes(32).toString("base64url");
     const planner = startPlanner();
-    parts.push(planner);
     const server = await (role === "worker"
       ? startOperations(serving)
       : startApi({
@@ -78,10 +66,12 @@ export async function startService(settings: Settings): Promise<Service> {
           planner: planner.plan,
           logger: createLogger(settings.logLevel),
         }));
-    parts.push(server);
+    // An upload that is under way needs the planner, which has no thread before the first.
+    parts.push({ stop: () => server.stop().finally(planner.stop) });
 
     const url = localUrl(host, server.port);
-    const broken = Promise.race(parts.flatMap((part) => part.ended ?? []));
+    const postgresEnded = postgres?.ended.then(() => new UserError("Embedded Postgres ended.", "Start again."));
+    const broken = Promise.race([worker?.ended, postgresEnded].filter((ended) => ended !== undefined));
     return { api: role === "worker" ? undefined : { url, token }, url, broken, stop };
   } catch (error) {
     await stop();

@@ -1,5 +1,9 @@
 import { drizzle, type PostgresJsDatabase } from "drizzle-orm/postgres-js";
 import postgres from "postgres";
+import { readConnectionString } from "./connection/connection-string.ts";
+import type { LoginSignal } from "./connection/driver.ts";
+import { openSession } from "./connection/open-session.ts";
+import type { SessionSettings } from "./connection/session-settings.ts";
 
 /** A pool, or one connection of it inside a transaction. */
 export type Queryable = postgres.ISql;
@@ -9,21 +13,33 @@ export type RegistryTransaction = Parameters<Parameters<Registry["transaction"]>
 
 export interface PoolOptions {
   readonly connections: number;
-  /** Postgres settings for each connection. */
-  readonly settings?: Readonly<Record<string, string | number | boolean>>;
+  /** Postgres settings for each connection, over those that every session has. `false` sets none at all. */
+  readonly settings?: SessionSettings | false;
   readonly onClose?: () => void;
 }
 
-export function openPool(url: string, { connections, settings, onClose }: PoolOptions): Sql {
-  return postgres(url, {
+/** RESET would bring back the role's value of a setting, not ours: change one with SET LOCAL. */
+export function openPool(url: string, { connections, settings = {}, onClose }: PoolOptions): Sql {
+  const target = readConnectionString(url);
+  const login = {
+    open: (_options: unknown, signal: LoginSignal) => openSession(target, settings || undefined, signal),
+    // These only name the server in errors, and keep the driver from reading the PG* variables itself.
+    host: target.servers[0]?.host,
+    port: target.servers[0]?.port,
+    user: target.user,
+    database: target.database,
+    target_session_attrs: "primary",
+    channel_binding: "prefer",
+    require_auth: "none",
+  } as const;
+  return postgres({
+    ...login,
     max: connections,
     max_lifetime: null,
-    connect_timeout: 10,
+    connect_timeout: target.connectTimeout,
     backoff: (attempt: number): number => Math.min(0.05 * 2 ** attempt, 2),
     onnotice: (): void => {},
     onclose: onClose,
-    // Compiling a plan costs more than any of our statements gains by it.
-    connection: { application_name: "forc-index", TimeZone: "UTC", jit: false, ...settings },
   });
 }
 

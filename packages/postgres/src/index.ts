@@ -1,3 +1,7 @@
+export { checkServer } from "./check-server.ts";
+export { readConnectionString } from "./connection/connection-string.ts";
+export { connectNodePostgres } from "./connection/node-postgres.ts";
+export { forgetConnectionVariables } from "./connection/parameters.ts";
 export { CopyBuffer, copyInto } from "./copy-buffer.ts";
 export {
   type Database,
@@ -8,7 +12,7 @@ export {
   type RegistryTransaction,
   type Sql,
 } from "./database.ts";
-export { startEmbeddedPostgres } from "./embedded/embedded-postgres.ts";
+export { type EmbeddedPostgres, startEmbeddedPostgres } from "./embedded/embedded-postgres.ts";
 export { hexToBytes } from "./hex.ts";
 export { runAsLeader } from "./leader-election.ts";
 export { isLockTimeout, tryWithLock, withoutLockTimeout } from "./locks.ts";

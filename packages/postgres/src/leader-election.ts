@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { openPool } from "./database.ts";
 
@@ -16,21 +17,27 @@ export interface LeaderOptions {
 }
 
 async function leadOnce({ url, lock, signal, work }: LeaderOptions): Promise<void> {
-  const term = new AbortController();
-  const end = (): void => term.abort();
-  const pause = (ms: number): Promise<void> => sleep(ms, undefined, { signal: term.signal }).catch(() => {});
-  signal.addEventListener("abort", end);
+  const leadership = new AbortController();
+  const end = (): void => leadership.abort();
+  const ended = once(leadership.signal, "abort");
+  const pause = (ms: number): Promise<void> => sleep(ms, undefined, { signal: leadership.signal }).catch(() => {});
   const sql = openPool(url, { connections: 1, settings: { idle_session_timeout: SESSION_TIMEOUT_MS }, onClose: end });
-  try {
-    while (!(await sql`select pg_try_advisory_lock(hashtextextended(${`forc-index ${lock}`}, 0)) as won`)[0]?.won) {
-      await pause(RETRY_MS);
-      if (term.signal.aborted) return;
+  signal.addEventListener("abort", end);
+
+  /** Postgres frees the lock of a leader that it does not hear from, which must not go on as if it had it. */
+  async function keepSession(): Promise<void> {
+    for (; !leadership.signal.aborted; await pause(PING_MS)) {
+      const silence = setTimeout(end, SESSION_TIMEOUT_MS - PING_MS);
+      await sql`select 1`.finally(() => clearTimeout(silence));
     }
-    const keepSession = async (): Promise<void> => {
-      for (; !term.signal.aborted; await pause(PING_MS)) await sql`select 1`;
-    };
-    keepSession().catch(end);
-    await work(term.signal);
+  }
+  try {
+    for (; !leadership.signal.aborted; await pause(RETRY_MS)) {
+      const attempt = sql`select pg_try_advisory_lock(hashtextextended(${`forc-index ${lock}`}, 0)) as won`;
+      if (!(await Promise.race([attempt, ended]))[0]?.won) continue;
+      keepSession().catch(end);
+      return await work(leadership.signal);
+    }
   } finally {
     end();
     signal.removeEventListener("abort", end);

@@ -10,16 +10,16 @@ const borrowed = new WeakMap<Sql, number>();
  * throws. Several index builds at once keep more cores busy than Postgres's parallel build of one does.
  */
 export async function runSideBySide(pool: Sql, own: Queryable, statements: readonly string[]): Promise<void> {
-  const line = [...statements];
+  const waiting = [...statements];
   const errors: unknown[] = [];
   async function serve(connection: Queryable): Promise<void> {
-    for (let next = line.shift(); next && errors.length === 0; next = line.shift()) {
+    for (let next = waiting.shift(); next && errors.length === 0; next = waiting.shift()) {
       await connection.unsafe(next).catch((error: unknown) => errors.push(error));
     }
   }
   const countBorrowed = (change: number): unknown => borrowed.set(pool, (borrowed.get(pool) ?? 0) + change);
 
-  // Only a helper that has got its connection is waited for, since every one may be held by a caller like us.
+  // Only a helper that has got its connection is waited for, since every one may be in use by a caller like us.
   const serving = [serve(own)];
   async function help(): Promise<void> {
     const connection = await pool.reserve();

@@ -15,13 +15,6 @@ const config = {
 export async function migrateDatabase(url: string): Promise<void> {
   const sql = openPool(url, { connections: 1 });
   try {
-    const [server] = await sql`select current_setting('server_encoding') as encoding`;
-    if (server?.encoding !== "UTF8") {
-      throw new UserError(
-        `The database's encoding is ${server?.encoding}, which cannot hold every string that a contract may log.`,
-        "Create the database with ENCODING 'UTF8'.",
-      );
-    }
     await sql`select pg_advisory_lock(hashtextextended('forc-index migrations', 0))`;
     await migrate(drizzle(sql), config);
     const applied = await sql`select from ${sql(config.migrationsSchema)}.${sql(config.migrationsTable)}`;

@@ -2,7 +2,7 @@ import { parseNodeUrl } from "@forc-index/chain";
 import { isLoopbackHost } from "@forc-index/chain/local-host";
 import { describeError } from "@forc-index/errors";
 import type { Settings } from "@forc-index/service";
-import { type Service, startService } from "@forc-index/service";
+import { type Service, setStopDeadline, startService } from "@forc-index/service";
 import { saveToken } from "./credentials.ts";
 import { printStatus, printWarning } from "./output.ts";
 
@@ -30,11 +30,12 @@ export async function serve(settings: Settings, companion?: Companion): Promise<
   const interrupted = new Promise<undefined>((resolve) => {
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => resolve(undefined));
   });
-  const { api, url, broken, stop } = await startService(settings);
+  void interrupted.then(() => setStopDeadline(printWarning));
+  const { api, url, broken, stop } = await startService(settings, printWarning);
 
   printStatus(
     "Storing",
-    settings.databaseUrl ? `in Postgres at ${new URL(settings.databaseUrl).host}` : `in ${settings.dataFolder}`,
+    settings.databaseUrl ? `in Postgres at ${settings.databaseAddress}` : `in ${settings.dataFolder}`,
   );
   if (!api) printStatus("Reporting", `on ${url}/health, /ready and /metrics`);
   for (const { name, urls } of settings.role === "api" ? [] : settings.networks) {
@@ -56,6 +57,7 @@ export async function serve(settings: Settings, companion?: Companion): Promise<
     const cause = await Promise.race([interrupted, broken, ...accompanying]);
     if (cause) throw cause;
   } finally {
+    setStopDeadline(printWarning);
     ending.abort();
     await Promise.allSettled(accompanying);
     await stop();

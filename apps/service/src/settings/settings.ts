@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { Hosting } from "@forc-index/api";
 import { UserError } from "@forc-index/errors";
 import { defaultQueryLimits, type QueryLimits } from "@forc-index/graphql";
+import { readConnectionString } from "@forc-index/postgres";
 import type { WorkerTuning } from "@forc-index/worker";
 import { readHosting } from "./hosting-settings.ts";
 import { type NetworkSettings, parseNetworks } from "./network-settings.ts";
@@ -25,6 +26,8 @@ export interface Settings {
   readonly dataFolder: string;
   /** Without it, Postgres is embedded. */
   readonly databaseUrl: string | undefined;
+  /** Its hosts and ports, which may be shown. */
+  readonly databaseAddress: string | undefined;
   readonly redisUrl: string | undefined;
   readonly adminToken: string | undefined;
   readonly logLevel: string;
@@ -42,7 +45,7 @@ export function readSettings(flags: StartFlags, env: Environment): Settings {
   const list = (given: readonly string[] | undefined, name: string): readonly string[] =>
     given?.length ? given : (env[name]?.split(/[\s,]+/).filter(Boolean) ?? []);
   const role = (flags.role ?? "all") as Settings["role"];
-  const databaseUrl = parseUrl(env, "DATABASE_URL", ["postgres:", "postgresql:"]);
+  const databaseUrl = env.DATABASE_URL || undefined;
   if (role !== "all" && !databaseUrl) {
     throw new UserError(`--role ${role} needs a Postgres that the other processes can reach.`, "Set DATABASE_URL.");
   }
@@ -53,6 +56,7 @@ export function readSettings(flags: StartFlags, env: Environment): Settings {
     // Postgres does not run as root, and its user cannot enter root's home.
     dataFolder: flags.dataDir ?? (process.getuid?.() === 0 ? "/var/lib/forc-index" : join(stateFolder(), "data")),
     databaseUrl,
+    databaseAddress: databaseUrl && readConnectionString(databaseUrl, env).address,
     redisUrl: parseUrl(env, "REDIS_URL", ["redis:", "rediss:"]),
     adminToken: env.FORC_INDEX_ADMIN_TOKEN?.trim() || undefined,
     logLevel: parseChoice(env, "FORC_INDEX_LOG_LEVEL", ["debug", "info", "warn", "error", "silent"]) ?? "info",
