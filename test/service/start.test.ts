@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -5,10 +6,11 @@ import { openPool } from "@forc-index/postgres";
 import { expect, onTestFinished, test } from "vitest";
 import { amountsOf, ledger, paid, payment, range, succeeding } from "../indexing/ledger.ts";
 import { startNode } from "../indexing/start-service.ts";
+import { expectToIndex } from "../postgres/servers.ts";
 import { makeBlock, makeChain } from "../replay/index.ts";
 import { runCli, startCli } from "../support/cli.ts";
 import { createEmptyDatabase } from "../support/database.ts";
-import { describeRedis, startRedis } from "../support/redis.ts";
+import { describeRedis, startRedis, startRedisCluster } from "../support/redis.ts";
 import { ADMIN_TOKEN, connectToService, eventually, makeBundle } from "../support/service-client.ts";
 import { describeUnless } from "../support/skip.ts";
 
@@ -77,6 +79,22 @@ describeUnless(process.getuid?.() !== 0 && "it needs root")("as root", () => {
     const { status, stderr } = await runCli(["start", "--port", "0", "--data-dir", join(closed, "data")]);
     expect({ status, stderr }).toMatchObject({ status: 1, stderr: expect.stringContaining(`chmod o+x ${closed}`) });
   });
+
+  test("a data folder copied with cp -r starts, whatever the umask and the PG* variables", async () => {
+    const [original, copy] = [temporaryFolder(), temporaryFolder()];
+    const first = await expectToIndex({}, ["--data-dir", original]);
+    await first.stop();
+    execFileSync("sh", ["-c", 'umask 077; cp -r "$0"/. "$1"', original, copy]);
+
+    const args = ["--fuel-node", first.node.url, "--data-dir", copy];
+    const second = await start(args, { PGSSLMODE: "require", PGSERVICE: "another" });
+    expect(await amountsOf(second)).toEqual([1, 2, 3]);
+    await second.stop();
+
+    execFileSync("chown", ["-R", "1234", copy]);
+    const { status, stderr } = await runCli(["start", "--port", "0", ...args]);
+    expect({ status, stderr }).toMatchObject({ status: 1, stderr: expect.stringContaining(`chown -R 65534 ${copy}`) });
+  });
 });
 
 describeRedis("with DATABASE_URL and REDIS_URL", () => {
@@ -92,6 +110,22 @@ describeRedis("with DATABASE_URL and REDIS_URL", () => {
     onTestFinished(() => sql.end());
     expect(await sql`select amount from "acme.app"."Paid" order by _id`).toEqual([{ amount: "1" }, { amount: "2" }]);
     expect(await sql`select from pg_namespace where nspname = 'forc_index_queue'`).toEqual([]);
+  });
+
+  test("any node of a Redis cluster will do", async () => {
+    const [cluster, DATABASE_URL] = await Promise.all([startRedisCluster(), emptyDatabase()]);
+    onTestFinished(cluster.stop);
+    const service = await expectToIndex({ DATABASE_URL, REDIS_URL: cluster.urls[0] });
+    expect(await service.stop()).toMatchObject({ status: 0 });
+
+    // At least one of the two nodes does not have the queue's keys.
+    const again = await start(["--fuel-node", service.node.url], { DATABASE_URL, REDIS_URL: cluster.urls[1] });
+    await again.deploy(makeBundle(ledger(), { identifier: "second" }));
+    expect(again.output.stderr).not.toContain('"level":"warn"');
+
+    const env = { DATABASE_URL, REDIS_URL: `${cluster.urls[2]}/3` };
+    const { stderr } = await runCli(["start", "--port", "0", "--fuel-node", service.node.url], { env });
+    expect(stderr).toContain("only database 0");
   });
 });
 
