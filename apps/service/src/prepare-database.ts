@@ -7,7 +7,8 @@ import type { Settings } from "./settings/settings.ts";
 /** The most connections that this process opens. It is the table in docs/guides/self-hosting.md. */
 export function countConnections({ role, queryLimits, worker, networks, redisUrl }: Settings): number {
   const forApi = (queryLimits.connections ?? defaultQueryLimits.connections) + 7;
-  const forWorker = (worker.connections ?? 10) + 10 + 3 * networks.length + (redisUrl ? 0 : 10);
+  const forWorker =
+    (worker.connections ?? 10) + (worker.backfills ?? 2) + 16 + 3 * networks.length + (redisUrl ? 0 : 10);
   return (role === "worker" ? 0 : forApi) + (role === "api" ? 0 : forWorker);
 }
 
