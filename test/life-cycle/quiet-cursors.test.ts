@@ -1,5 +1,5 @@
 import { appendSegments, Segment } from "@forc-index/archive";
-import { advanceQuietCursors, commitSlice, findDueDeployments, readProgress } from "@forc-index/registry";
+import { advanceQuietCursors, commitSlice, findDueDeployments, postponeDeployment, readProgress } from "@forc-index/registry";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import { startPlatform } from "../graphql/service.ts";
@@ -112,6 +112,16 @@ test("a slice is refused unless it starts at the cursor, quiet blocks included",
 
   const commit = (from) => commitSlice(sql, id, { from, to: 5, writers: [] });
   expect([await commit(0), await commit(4), await commit(3), await commit(3)]).toEqual([false, false, true, false]);
+});
+
+test("an error that came just as the cursor moved does not leave an idle indexer stalled", async () => {
+  const { node, platform } = await startService(makeChain([[]]));
+  await platform.deploy(makeBundle(ledger()));
+  await postponeDeployment(platform.sql, 1, "It is over.");
+  await shows(platform, "acme/app", [{ status: "LIVE", problem: null }]);
+
+  node.append([makeBlock(2)]);
+  await eventually(async () => expect(await platform.sql`select problem from forc_index.deployments`).toEqual([{ problem: null }]));
 });
 
 test("quiet blocks write nothing for an idle indexer, which still follows, wakes, stops and ends", async () => {

@@ -33,7 +33,7 @@ export function progressExpression(deploymentId: string): string {
         when replaced then 'The node of network "' || n.name || '" was reset, or now serves another chain than these '
           || 'rows came from. Run \`forc index deploy --reindex\` to index it afresh.'
         when d.state <> 'running' or d.role = 'previous' then d.problem
-        else coalesce(d.job_problem, case when ended then d.problem else holdup end) end,
+        else coalesce(d.job_problem, case when not ended then holdup end) end,
       'indexedHeight', greatest(least(d.cursor - 1, coalesce(c.head_height, 0)), 0),
       'chainHeight', coalesce(c.head_height, 0),
       'caughtUp', coalesce(d.built_revision = d.revision and not replaced and (ended or d.cursor > d.target_height), false))
@@ -43,7 +43,7 @@ export function progressExpression(deploymentId: string): string {
     cross join lateral (select
       coalesce(d.cursor > d.end_block, false) as ended,
       coalesce(d.chain <> n.chain, false) as replaced,
-      coalesce(d.problem, case
+      coalesce(case when d.cursor <= c.head_height then d.problem end, case
         when n.seen_at < now() - interval '${FOLLOWER_SILENCE_SECONDS} seconds'
         then 'No worker is following network "' || n.name || '".' end, n.problem, case
         when d.cursor <= c.head_height then n.fetch_problem end) as holdup) facts

@@ -2,7 +2,8 @@ import type { Queryable } from "@forc-index/postgres";
 import { IDLE_DEPLOYMENTS, PROGRESS_CHANNEL } from "./changes.ts";
 import { ARCHIVED_TO, DEPLOYMENTS, MAY_ADVANCE } from "./cursor.ts";
 
-const MAY_SKIP_BLOCKS = `(${MAY_ADVANCE} and not d.reads_every_block)`;
+/** One that is stalled takes a slice, however empty, since that is what clears its problem. */
+const MAY_SKIP_BLOCKS = `(${MAY_ADVANCE} and not d.reads_every_block and d.problem is null)`;
 
 // It is one statement so that it has one snapshot, and so that a frozen process holds no lock. It writes no row of
 // `deployments`, and therefore waits for no slice.
