@@ -1,5 +1,5 @@
 import { UserError } from "@forc-index/errors";
-import { defaultQueryLimits, type QueryLimits } from "@forc-index/graphql";
+import { type QueryLimits, withDefaultLimits } from "@forc-index/graphql";
 import { openDatabase, openPool } from "@forc-index/postgres";
 import { createChangeListener } from "@forc-index/registry";
 import type { ErrorReply } from "@forc-index/sdk";
@@ -53,7 +53,7 @@ function answerError(error: Error, context: Context, logger: Logger): Response {
 /** The database must have been migrated. */
 export async function startApi(options: ApiOptions): Promise<RunningApi> {
   const { databaseUrl, adminTokens, planner = planUpload, logger } = options;
-  const limits = { ...defaultQueryLimits, ...options.queryLimits };
+  const limits = withDefaultLimits(options.queryLimits);
   const { requestsPerNamespace: defaultQueryRate, trustedProxies } = limits;
   const database = openDatabase(databaseUrl, MANAGEMENT_CONNECTIONS);
   const queryPool = openPool(databaseUrl, {

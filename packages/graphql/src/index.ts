@@ -1,4 +1,4 @@
-export { defaultQueryLimits, type QueryLimits } from "./limits.ts";
+export { defaultQueryLimits, type QueryLimits, withDefaultLimits } from "./limits.ts";
 export { type ErrorCode, queryError, statusOf } from "./query-error.ts";
 export type { Target } from "./serve/catalog.ts";
 export { createProtocol } from "./serve/protocol.ts";

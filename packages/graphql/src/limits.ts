@@ -69,3 +69,9 @@ export const defaultQueryLimits: QueryLimits = {
   cachedColumns: 200_000,
   trustedProxies: 0,
 };
+
+/** Whoever allows larger replies needs the memory for them, unless they say otherwise. */
+export function withDefaultLimits(given: Partial<QueryLimits> = {}): QueryLimits {
+  const memoryBytes = Math.max(defaultQueryLimits.memoryBytes, 4 * (given.maxReplyBytes ?? 0));
+  return { ...defaultQueryLimits, memoryBytes, ...given };
+}
