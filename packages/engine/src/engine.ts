@@ -1,5 +1,5 @@
 import { describeError, UserError } from "@forc-index/errors";
-import { HandlerFailure } from "@forc-index/handlers";
+import { HandlerFailure, RandomEvictionCache } from "@forc-index/handlers";
 import { isLockTimeout, type Sql } from "@forc-index/postgres";
 import { parseBundle, planIndexer } from "@forc-index/project";
 import {
@@ -11,7 +11,6 @@ import {
   recordSearchIndex,
 } from "@forc-index/registry";
 import { SearchIndexNeeded } from "@forc-index/tables";
-import { LRUCache } from "lru-cache";
 import { createHandlerRunner, type HandlerSettings } from "./handler-slices/handler-runner.ts";
 import { compileIndexer, type Indexer } from "./indexer.ts";
 import { type SharedTurn, takeSharedTurn } from "./shared-turn.ts";
@@ -40,16 +39,16 @@ export interface Engine {
 }
 
 export function createEngine({ sql, sliceBytes = SLICE_BYTES, handlers = {}, onError }: EngineOptions): Engine {
-  const indexers = new LRUCache<string, Indexer>({ max: CACHED_INDEXERS });
+  const indexers = new RandomEvictionCache<string, Indexer>(CACHED_INDEXERS, () => {});
   const runner = createHandlerRunner(handlers);
 
   async function loadIndexer({ id, revision }: DeploymentState): Promise<Indexer | undefined> {
     const key = `${id}.${revision}`;
-    if (!indexers.has(key)) {
+    if (!indexers.peek(key)) {
       const bundle = await loadBundle(sql, id);
-      if (bundle) indexers.set(key, compileIndexer(planIndexer(parseBundle(bundle))));
+      if (bundle) indexers.put(key, compileIndexer(planIndexer(parseBundle(bundle))));
     }
-    return indexers.get(key);
+    return indexers.peek(key);
   }
 
   async function index(due: DueDeployment, deadline: number): Promise<void> {

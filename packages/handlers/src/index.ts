@@ -1,4 +1,5 @@
 export { createQuickJsEngine, type QuickJsSettings } from "./engines/quickjs/quickjs-engine.ts";
+export { RandomEvictionCache } from "./engines/random-eviction-cache.ts";
 export { SandboxFault } from "./engines/sandbox-fault.ts";
 export { BatchFault, HandlerFailure, toFailure } from "./host/handler-fault.ts";
 export { preprocess } from "./host/preprocess.ts";
