@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -19,6 +20,20 @@ function isRunning(url) {
   );
 }
 
+/** From 0.48 on, a call that uses storage fails without these costs, which fuels' default chain lacks. */
+async function chainForNode() {
+  const [, minor] = /\b0\.(\d+)\./.exec(execFileSync("fuel-core", ["--version"], { encoding: "utf8" }));
+  if (Number(minor) < 48) return {};
+  const { defaultSnapshotConfigs } = await import("fuels");
+  const { V4: costs } = defaultSnapshotConfigs.chainConfig.consensus_parameters.V2.gas_costs;
+  const light = { LightOperation: { base: 200, units_per_gas: 50 } };
+  const storage = { storage_read_cold: light, storage_read_hot: light, storage_write: light, storage_clear: light };
+  // fuels merges this into its default, where JSON leaves out what is undefined.
+  return {
+    chainConfig: { consensus_parameters: { V2: { gas_costs: { V4: undefined, V7: { ...costs, ...storage } } } } },
+  };
+}
+
 /**
  * A real fuel-core on 127.0.0.1 with funded wallets: `{ url, port, folder, provider, wallets, include, stop }`.
  * It makes a block for each transaction, or with `manualBlocks` one for each `include`.
@@ -30,7 +45,14 @@ export async function startFuelNode({ port = 0, args = [], wallets: count = 2, m
   // fuels takes the first spelling and passes nothing on; fuel-core gets the second.
   const manual = manualBlocks ? ["--poa-instant", "false", "--poa-instant=false"] : [];
   const { provider, wallets, cleanup } = await launchTestNode({
-    nodeOptions: { ip: "127.0.0.1", port: String(port), args: [...manual, ...args], loggingEnabled: false, basePath },
+    nodeOptions: {
+      snapshotConfig: await chainForNode(),
+      ip: "127.0.0.1",
+      port: String(port),
+      args: [...manual, ...args],
+      loggingEnabled: false,
+      basePath,
+    },
     walletsConfig: { count, coinsPerAsset: 4 },
     providerOptions: { resourceCacheTTL: -1 },
   });
