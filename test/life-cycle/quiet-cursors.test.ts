@@ -1,5 +1,11 @@
 import { appendSegments, Segment } from "@forc-index/archive";
-import { advanceQuietCursors, commitSlice, findDueDeployments, postponeDeployment, readProgress } from "@forc-index/registry";
+import {
+  advanceQuietCursors,
+  commitSlice,
+  findDueDeployments,
+  postponeDeployment,
+  readProgress,
+} from "@forc-index/registry";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import { startPlatform } from "../graphql/service.ts";
@@ -121,7 +127,9 @@ test("an error that came just as the cursor moved does not leave an idle indexer
   await shows(platform, "acme/app", [{ status: "LIVE", problem: null }]);
 
   node.append([makeBlock(2)]);
-  await eventually(async () => expect(await platform.sql`select problem from forc_index.deployments`).toEqual([{ problem: null }]));
+  await eventually(async () =>
+    expect(await platform.sql`select problem from forc_index.deployments`).toEqual([{ problem: null }]),
+  );
 });
 
 test("quiet blocks write nothing for an idle indexer, which still follows, wakes, stops and ends", async () => {

@@ -14,6 +14,8 @@ const [firstSeed, lastSeed] = (process.env.SIMULATION_SEEDS ?? "1-4").split("-")
 
 const FAULTS = { "kill -9": 1, drop: 3, deafen: 3 };
 const TIP_BLOCKS = 10;
+/** A worker lives for seconds, and would spend much of them on optimising its code. */
+const nodeFlags = ["--no-opt", "--no-wasm-tier-up", "--no-wasm-dynamic-tiering"];
 
 const { blocks, sums } = makeScenario();
 const tally = {};
@@ -49,7 +51,7 @@ function superviseWorker(nodeUrl, env) {
   let wanted = true;
   const ended = (async () => {
     while (wanted) {
-      worker = spawnCli(["start", "--role", "worker", "--fuel-node", nodeUrl], { env });
+      worker = spawnCli(["start", "--role", "worker", "--fuel-node", nodeUrl], { env, nodeFlags });
       const { status, stderr } = await worker.ended;
       // Only a fault while it starts may end it.
       if (status !== null && stderr.includes("Following")) throw new Error(`The worker crashed:\n${stderr}`);
