@@ -62,8 +62,8 @@ export {
 export { failDeployment, postponeDeployment, reportJobProblem } from "./deployments/problems.ts";
 export { FOLLOWER_SILENCE_SECONDS, type Progress, readProgress } from "./deployments/progress.ts";
 export { advanceQuietCursors } from "./deployments/quiet-cursors.ts";
-export { selectChain } from "./deployments/select-chain.ts";
 export { readHeartbeats, readStorageTotals, recordHeartbeat, tallyDeployments } from "./deployments/service-health.ts";
+export { selectChain, selectEndOfChanges } from "./deployments/subscription-statements.ts";
 export { switchDeployment } from "./deployments/switch.ts";
 export { migrateDatabase } from "./migrate.ts";
 export { enforceQuotas } from "./usage/holds.ts";

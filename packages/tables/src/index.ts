@@ -1,7 +1,7 @@
 export { checkEntity } from "./entities/check-entity.ts";
 export { digestRows, selectDigest } from "./entities/digest-rows.ts";
 export type { Entity, EntitySource, EntityVersion } from "./entities/entity.ts";
-export { CHANGE_BLOCK, CHANGE_IS_DELETION, changeTable, selectEndOfChanges } from "./entities/entity-changes.ts";
+export { CHANGE_BLOCK, CHANGE_IS_DELETION, changeTable } from "./entities/entity-changes.ts";
 export { EntityViolation } from "./entities/entity-rules.ts";
 export { buildSearchIndex, SearchIndexNeeded } from "./entities/find-indexes.ts";
 export { findEntities, loadEntities, scanEntityIds } from "./entities/read-entities.ts";

@@ -1,4 +1,5 @@
 import type { Value } from "@forc-index/abi";
+import { selectEndOfChanges } from "@forc-index/registry";
 import { type Column, type EntityTable, isEntityTable } from "@forc-index/schema";
 import {
   type Bound,
@@ -7,7 +8,6 @@ import {
   requireColumn,
   reverseOrder,
   type Statement,
-  selectEndOfChanges,
   selectRows,
   startOfBlock,
   type TableSource,

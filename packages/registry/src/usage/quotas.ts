@@ -22,13 +22,13 @@ export function quotaOf(
 /** Of the quotas that a namespace can use up, those that it has: what follows, and what to do. */
 export type ReachedQuotas = Partial<Record<keyof DefaultQuotas, string>>;
 
-export function reachedQuotas(standing: NamespaceState, defaults: DefaultQuotas): ReachedQuotas {
+export function reachedQuotas(state: NamespaceState, defaults: DefaultQuotas): ReachedQuotas {
   const reached: ReachedQuotas = {};
   const check = (quota: keyof DefaultQuotas, unit: string, outcome: string): void => {
-    const limit = quotaOf(standing, quota, defaults);
-    if (limit === null || standing.usage[quota] < limit) return;
+    const limit = quotaOf(state, quota, defaults);
+    if (limit === null || state.usage[quota] < limit) return;
     reached[quota] =
-      `The namespace ${standing.name} has reached its quota of ${limit.toLocaleString("en-US")} ${unit}. ${outcome}`;
+      `The namespace ${state.name} has reached its quota of ${limit.toLocaleString("en-US")} ${unit}. ${outcome}`;
   };
   check("indexers", "indexers", "To deploy another, remove one or ask the operator for more.");
   check(

@@ -1,6 +1,5 @@
 import type { Column, EntityTable, ScalarName } from "@forc-index/schema";
 import { tableName } from "../layout/sql-names.ts";
-import { buildStatement, type Statement } from "../query/statement.ts";
 import type { EntitySource } from "./entity.ts";
 import { columnList, historyName } from "./entity-layout.ts";
 
@@ -26,11 +25,4 @@ export function printChanges(source: EntitySource): string {
   return `(select * from (${current}
     union all select ${columns}, _block_height, false, true from ${historyName(source)}
     union all select ${columns}, _until, true, _deleted from ${historyName(source)}) changes where _happened)`;
-}
-
-/** Gives two cells: the block before which every change is written, and null in the place of an id. */
-export function selectEndOfChanges(deploymentId: number): Statement {
-  return buildStatement(
-    (bind) => `select next_block, null from forc_index.deployments where id = ${bind(deploymentId, "integer")}`,
-  );
 }
