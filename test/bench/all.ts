@@ -7,5 +7,6 @@ import "./queries.ts";
 import "./query-memory.ts";
 import "./latency.ts";
 import "./idle.ts";
+import "./history.ts";
 import "./fairness.ts";
 import "./real-node.ts";

@@ -36,7 +36,7 @@ export async function runProgram(name, request) {
 }
 
 /** The published command, on a database of its own. */
-export async function startService(nodeUrl, nodePid) {
+export async function startService(nodeUrl, nodePid, flags = []) {
   const database = await createEmptyDatabase();
   const env = {
     DATABASE_URL: database.url,
@@ -46,7 +46,7 @@ export async function startService(nodeUrl, nodePid) {
     FORC_INDEX_QUERY_SUBSCRIPTIONS_PER_CLIENT: "1000000",
   };
   const nodeFlags = process.env.BENCH_PROFILE ? ["--cpu-prof", `--cpu-prof-dir=${process.env.BENCH_PROFILE}`] : [];
-  const { url, child, stop } = await startCli(["--fuel-node", nodeUrl], { env, nodeFlags });
+  const { url, child, stop } = await startCli(["--fuel-node", nodeUrl, ...flags], { env, nodeFlags });
   const sql = openPool(database.url, { connections: 2 });
   cleanUps.push(() => Promise.all([stop(), sql.end()]).then(database.drop));
   const client = connectToService(url);

@@ -138,7 +138,9 @@ describeToolchain("preprocessors, on the real node", () => {
     const caller = createContractCaller({ urls: [node.url] });
     for (const contractId of [id, makeId("nothing")]) {
       const call = { contractId, functionName: "count", argumentData: new Uint8Array() };
-      await expect(caller.call(call, { height, id: makeId("another block") })).rejects.toThrow(/on another chain/);
+      await expect(caller.call(call, height, { height, id: makeId("another block") })).rejects.toThrow(
+        /on another chain/,
+      );
     }
   });
 });

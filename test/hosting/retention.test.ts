@@ -1,7 +1,7 @@
 import { readArchivedRanges, readBlockHeaders } from "@forc-index/archive";
 import { createEngine } from "@forc-index/engine";
 import { openDatabase } from "@forc-index/postgres";
-import { findDueDeployments, pruneArchive, resumeIndexer, stopIndexer } from "@forc-index/registry";
+import { findDueDeployments, pruneArchive, readProgress, resumeIndexer, stopIndexer } from "@forc-index/registry";
 import { expect, onTestFinished, test } from "vitest";
 import { amountsOf, ledger, range } from "../indexing/ledger.ts";
 import { startNode, startService } from "../indexing/start-service.ts";
@@ -110,7 +110,7 @@ test("blocks that are pruned between choosing a slice and reading it leave no ga
     const engine = createEngine({ sql, onError: (error) => errors.push(error.message) });
     await engine.takeSharedTurn([due], () => {});
     await engine.takeTurn(due, 0);
-    expect(errors).toEqual(Array(2).fill("The archive no longer has all of blocks 2 to 6."));
-    await expect(readBlockHeaders(sql, 1, { from: 4, to: 5 })).rejects.toThrow("no longer has");
+    expect([errors, (await readProgress(sql, due.id)).indexedHeight]).toEqual([[], 1]);
+    await expect(readBlockHeaders(sql, 1, { from: 4, to: 5 })).rejects.toThrow("lacks some of blocks 4 to 5");
   });
 });

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { editFile, exportChain, filesIn, makeFolder, serveFolder } from "../history/files.ts";
 import { amountsOf, range } from "../indexing/ledger.ts";
 import { seededFaults, startReplayNode } from "../replay/index.ts";
 import { spawnCli } from "../support/cli.ts";
@@ -32,8 +33,13 @@ async function finish(platform) {
   return { rowCounts, tables: await fingerprint(platform.sql) };
 }
 
+/** History comes from the node alone, or also from files of which one may be damaged, on a host that has faults. */
+const histories = [undefined, makeFolder(afterAll), makeFolder(afterAll)];
+
 let clean;
 beforeAll(async () => {
+  for (const folder of histories.slice(1)) await exportChain(folder, { blocks }, 19, 44, 95);
+  editFile(filesIn(histories[2])[1], (bytes) => bytes.fill(0, 200, 2000));
   const node = await startReplayNode({ blocks });
   const platform = await startTestPlatform(node.url);
   for (const bundle of bundles) await platform.upload(bundle);
@@ -81,6 +87,9 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
       faults: (request) => count(nodeFaults(request)),
     });
     const platform = await startTestPlatform(node.url);
+    const history = histories[seed % histories.length];
+    const host = history && (await serveFolder(history, { fault: () => count([503, "cut"][random(12)]) }));
+    if (host) onTestFinished(host.close);
 
     await platform.restartWorker(async () => {
       for (const bundle of bundles) await platform.upload(bundle);
@@ -95,7 +104,8 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
       end $$;
       create trigger refuse after insert on forc_index_1."Paid" execute function refuse_some();
       create trigger refuse after update of row_counts on forc_index.deployments execute function refuse_some();
-      create trigger refuse after insert on forc_index.archive_chunks execute function refuse_some()`);
+      create trigger refuse after insert on forc_index.archive_chunks execute function refuse_some();
+      create trigger refuse after insert on forc_index.archive_contract_chunks execute function refuse_some()`);
 
       // Faults fall on the pieces that matter: a COPY's data, and a COMMIT.
       const budget = { ...FAULTS };
@@ -109,6 +119,7 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
       });
       worker = superviseWorker(node.url, {
         DATABASE_URL: link.url,
+        FORC_INDEX_HISTORY: host?.url,
         FORC_INDEX_NODE_TIMEOUT_MS: "1000",
         FORC_INDEX_BATCH_SIZE: String([20, 5000][random(2)]),
         FORC_INDEX_JOB_LOCK_MS: "2000",

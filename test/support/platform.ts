@@ -1,4 +1,5 @@
 import { startApi } from "@forc-index/api";
+import { createHistorySource, openHistoryPlace } from "@forc-index/archive/history";
 import { createContractCaller, createNodeSource } from "@forc-index/chain";
 import { startWorker } from "@forc-index/worker";
 import { startFollower } from "@forc-index/worker/follower";
@@ -9,15 +10,19 @@ import { ADMIN_TOKEN, connectToService } from "./service-client.ts";
 const logger = pino({ level: process.env.TEST_LOG_LEVEL ?? "silent" });
 
 /** A worker and its follower in this thread. `nodes` is a URL, or `{ network: URL or URLs }`. */
-export async function startTestWorker(databaseUrl, nodes, { source, ...tuning } = {}) {
+export async function startTestWorker(databaseUrl, nodes, { source, history, ...tuning } = {}) {
   const named = Object.entries(typeof nodes === "string" ? { local: nodes } : nodes);
   const callers = new Map(named.map(([name, given]) => [name, createContractCaller({ urls: [given].flat() })]));
   const networks = named.map(([name, given]) => {
     const urls = [given].flat();
+    const node = createNodeSource({ urls, minBackoffMs: 5, maxBackoffMs: 100, ...source });
     return {
       name,
+      openHistory:
+        history &&
+        (() => createHistorySource({ onProblem() {}, ...history, place: openHistoryPlace(history.place), node })),
       origins: urls.map((url) => new URL(url).origin),
-      source: createNodeSource({ urls, minBackoffMs: 5, maxBackoffMs: 100, ...source }),
+      source: node,
       pollMs: 25,
     };
   });

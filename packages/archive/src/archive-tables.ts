@@ -47,3 +47,32 @@ export const archiveChunks = serviceSchema.table(
     index("archive_chunks_segment").on(table.chain, table.segmentEnd),
   ],
 );
+
+/** The blocks that the archive has for one contract alone, with neighbouring ranges merged. */
+export const archiveContractRanges = serviceSchema.table(
+  "archive_contract_ranges",
+  {
+    chain: integer("chain")
+      .notNull()
+      .references(() => chains.id),
+    contractId: bytea("contract_id").notNull(),
+    fromBlock: integer("from_block").notNull(),
+    toBlock: integer("to_block").notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.chain, table.contractId, table.toBlock] })],
+);
+
+/** What a contract did in those. No block is split between two of its chunks. */
+export const archiveContractChunks = serviceSchema.table(
+  "archive_contract_chunks",
+  {
+    chain: integer("chain").notNull(),
+    contractId: bytea("contract_id").notNull(),
+    lastBlock: integer("last_block").notNull(),
+    firstBlock: integer("first_block").notNull(),
+    /** Before compression. */
+    size: integer("size").notNull(),
+    data: bytea("data").notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.chain, table.contractId, table.lastBlock] })],
+);

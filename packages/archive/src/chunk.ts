@@ -1,5 +1,6 @@
 import { deflateSync, inflateSync } from "node:zlib";
 import type { Receipt, Transaction } from "@forc-index/chain";
+import type { CopyBuffer } from "@forc-index/postgres";
 import { ByteReader, ByteWriter } from "./byte-stream.ts";
 import { readReceipt, writeReceipt } from "./receipt-codec.ts";
 
@@ -29,6 +30,10 @@ export class ChunkWriter {
     this.firstBlock = firstBlock;
   }
 
+  get lastBlock(): number {
+    return this.#height;
+  }
+
   get size(): number {
     return this.#out.length;
   }
@@ -56,6 +61,17 @@ export class ChunkWriter {
     const compressed = deflateSync(this.#out.written(), { level: 1, chunkSize: zlibChunkSize(this.size) });
     return Buffer.concat([Buffer.of(ARCHIVE_VERSION), compressed]);
   }
+
+  /** Adds its row to either table of chunks: the chain, the last block, the contract, the first block, size and data. */
+  copyTo(rows: CopyBuffer, chain: number, contractId: string, lastBlock: number): void {
+    rows.startRow(6);
+    rows.integer(chain);
+    rows.integer(lastBlock);
+    rows.hex(contractId);
+    rows.integer(this.firstBlock);
+    rows.integer(this.size);
+    rows.bytes(this.compress());
+  }
 }
 
 /** Large enough for zlib to finish in one step. */
@@ -65,7 +81,9 @@ function zlibChunkSize(size: number): number {
 
 export function* readChunk(stored: Buffer, size: number): Generator<PlacedTransaction, undefined> {
   checkArchiveVersion(stored);
-  const input = new ByteReader(inflateSync(stored.subarray(1), { chunkSize: zlibChunkSize(size) }));
+  const input = new ByteReader(
+    inflateSync(stored.subarray(1), { chunkSize: zlibChunkSize(size), maxOutputLength: zlibChunkSize(size) }),
+  );
   for (let blockHeight = 0, blockTime = 0; !input.done; ) {
     blockHeight += input.number();
     const elapsed = input.number();

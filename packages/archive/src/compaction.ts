@@ -1,6 +1,6 @@
 import type { BlockRange } from "@forc-index/chain";
 import type { Sql } from "@forc-index/postgres";
-import type { PlacedTransaction } from "./chunk.ts";
+import { toBlocks } from "./merge-chunks.ts";
 import { readBlockHeaders, readTransactions } from "./reading.ts";
 import { insertSegments, lockArchive, Segment } from "./segment.ts";
 
@@ -29,12 +29,9 @@ function findRuns(segments: readonly StoredSegment[]): StoredSegment[] {
 
 async function merge(sql: Sql, run: StoredSegment): Promise<void> {
   const { chain, from, to } = run;
-  const byBlock = new Map<number, PlacedTransaction[]>();
   const headers = await readBlockHeaders(sql, chain, run);
-  for (const { height } of headers) byBlock.set(height, []);
-  for (const placed of await readTransactions(sql, chain, "*", run)) byBlock.get(placed.blockHeight)?.push(placed);
   const segment = new Segment();
-  for (const header of headers) segment.add({ ...header, transactions: byBlock.get(header.height) ?? [] });
+  for (const block of toBlocks(headers, await readTransactions(sql, chain, "*", run))) segment.add(block);
   const packed = segment.pack(chain);
 
   await sql.begin(async (transaction) => {

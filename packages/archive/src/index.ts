@@ -2,12 +2,15 @@ export type { BlockHeader } from "./block-headers.ts";
 export { chains, networks } from "./chain-tables.ts";
 export type { PlacedTransaction } from "./chunk.ts";
 export { compactArchive } from "./compaction.ts";
+export { ContractBatch } from "./contract-history.ts";
 export { findContractReads, keepContractRead, type PlacedCall } from "./contract-reads.ts";
 export {
+  ArchiveGapError,
   type ContractSelection,
   limitRange,
   readArchivedRanges,
   readBlockHeaders,
+  readChainHead,
   readTransactions,
 } from "./reading.ts";
 export { appendSegments, lockArchive, type PackedSegment, SEGMENT_BYTES, Segment } from "./segment.ts";

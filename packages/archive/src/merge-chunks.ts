@@ -1,8 +1,9 @@
-import type { BlockRange, Receipt } from "@forc-index/chain";
+import type { Block, BlockRange, Receipt, Transaction } from "@forc-index/chain";
+import type { BlockHeader } from "./block-headers.ts";
 import { type PlacedTransaction, readChunk } from "./chunk.ts";
 
 export interface StoredChunk {
-  readonly segmentEnd: number;
+  readonly firstBlock: number;
   readonly data: Buffer;
   readonly size: number;
 }
@@ -35,26 +36,39 @@ function advance(heads: Head[], rest: Head["rest"]): void {
 }
 
 /**
- * The range's transactions in chain order, from chunks in order of segment. Each is decoded only when its turn comes,
- * so that it is garbage before the collector has to move it.
+ * The range's transactions in chain order, from chunks in any order. Each is decoded only when its turn comes, so that
+ * it is garbage before the collector has to move it.
  */
 export function* mergeChunks(chunks: readonly StoredChunk[], { from, to }: BlockRange): Generator<PlacedTransaction> {
+  const unopened = chunks.toSorted((left, right) => right.firstBlock - left.firstBlock);
   const heads: Head[] = [];
-  for (const [place, { segmentEnd, data, size }] of chunks.entries()) {
-    advance(heads, readChunk(data, size));
-    if (chunks[place + 1]?.segmentEnd === segmentEnd) continue;
-    for (let head = heads.pop(); head; head = heads.pop()) {
-      const { view } = head;
-      if (view.blockHeight > to) return;
-      advance(heads, head.rest);
-      let receipts: Receipt[] | undefined;
-      for (let other = heads.at(-1); other && inChainOrder(other.view, view) === 0; other = heads.at(-1)) {
-        heads.pop();
-        receipts ??= [...view.receipts];
-        for (const receipt of other.view.receipts) receipts.push(receipt);
-        advance(heads, other.rest);
-      }
-      if (view.blockHeight >= from) yield receipts ? { ...view, receipts: mergeReceipts(receipts) } : view;
+  for (;;) {
+    for (
+      let next = unopened.at(-1);
+      next && next.firstBlock <= (heads.at(-1)?.view.blockHeight ?? to);
+      next = unopened.at(-1)
+    ) {
+      unopened.pop();
+      advance(heads, readChunk(next.data, next.size));
     }
+    const head = heads.pop();
+    if (!head || head.view.blockHeight > to) return;
+    const { view } = head;
+    advance(heads, head.rest);
+    let receipts: Receipt[] | undefined;
+    for (let other = heads.at(-1); other && inChainOrder(other.view, view) === 0; other = heads.at(-1)) {
+      heads.pop();
+      receipts ??= [...view.receipts];
+      for (const receipt of other.view.receipts) receipts.push(receipt);
+      advance(heads, other.rest);
+    }
+    if (view.blockHeight >= from) yield receipts ? { ...view, receipts: mergeReceipts(receipts) } : view;
   }
+}
+
+/** Puts whole blocks together again, from all contracts' transactions. */
+export function toBlocks(headers: readonly BlockHeader[], transactions: Iterable<PlacedTransaction>): Block[] {
+  const blocks = new Map(headers.map((header) => [header.height, { ...header, transactions: [] as Transaction[] }]));
+  for (const transaction of transactions) blocks.get(transaction.blockHeight)?.transactions.push(transaction);
+  return [...blocks.values()];
 }

@@ -4,6 +4,7 @@ import { CopyBuffer, copyInto, refreshStatistics } from "@forc-index/postgres";
 import { type BlockHeader, encodeHeaders, HEADER_SIZE } from "./block-headers.ts";
 import { ChunkWriter } from "./chunk.ts";
 import { fileReceipts } from "./filing.ts";
+import type { StoredChunk } from "./merge-chunks.ts";
 
 /**
  * A segment is closed at the first block that takes it past this many bytes, before compression. Each chunk has a cost
@@ -38,21 +39,36 @@ export class Segment {
     }
   }
 
-  pack(chain: number): PackedSegment {
+  #ends(): BlockRange & { readonly lastBlockId: string } {
     const [first, last] = [this.#headers[0], this.#headers.at(-1)];
     if (!first || !last) throw new Error("A segment needs a block.");
-    const chunks = new CopyBuffer();
-    for (const [contractId, chunk] of this.#chunks) {
-      chunks.startRow(6);
-      chunks.integer(chain);
-      chunks.integer(last.height);
-      chunks.hex(contractId);
-      chunks.integer(chunk.firstBlock);
-      chunks.integer(chunk.size);
-      chunks.bytes(chunk.compress());
-    }
-    return { from: first.height, to: last.height, size: this.size, headers: encodeHeaders(this.#headers), chunks };
+    return { from: first.height, to: last.height, lastBlockId: last.id };
   }
+
+  /** For Postgres. */
+  pack(chain: number): PackedSegment {
+    const { from, to } = this.#ends();
+    const chunks = new CopyBuffer();
+    for (const [contractId, chunk] of this.#chunks) chunk.copyTo(chunks, chain, contractId, to);
+    return { from, to, size: this.size, headers: encodeHeaders(this.#headers), chunks };
+  }
+
+  /** For a history file. */
+  compress(): CompressedSegment {
+    const chunks = [...this.#chunks].map(([contractId, chunk]) => ({
+      contractId,
+      firstBlock: chunk.firstBlock,
+      size: chunk.size,
+      data: chunk.compress(),
+    }));
+    return { ...this.#ends(), headers: encodeHeaders(this.#headers), chunks };
+  }
+}
+
+export interface CompressedSegment extends BlockRange {
+  readonly lastBlockId: string;
+  readonly headers: Buffer;
+  readonly chunks: readonly (StoredChunk & { readonly contractId: string })[];
 }
 
 export interface PackedSegment extends BlockRange {

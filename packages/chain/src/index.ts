@@ -3,6 +3,7 @@ export type { Anchor, BlockRange, BlockSource, ChainHead, ReadOptions } from "./
 export { DifferentChainError } from "./block-source.ts";
 export type { ContractCall } from "./calls/call-transaction.ts";
 export { type CallOutcome, type ContractCaller, createContractCaller } from "./calls/contract-caller.ts";
+export { parseServiceUrl } from "./http/service-url.ts";
 export { createHyperFuelSource, type HyperFuelOptions } from "./hyperfuel/hyperfuel-source.ts";
 export { fetchTransaction, type LocatedTransaction } from "./node/fetch-transaction.ts";
 export { DEFAULT_NODE, parseNodeUrl } from "./node/node-client.ts";

@@ -1,3 +1,4 @@
+import { ArchiveGapError } from "@forc-index/archive";
 import { describeError, UserError } from "@forc-index/errors";
 import { HandlerFailure, RandomEvictionCache } from "@forc-index/handlers";
 import { isLockTimeout, type Sql } from "@forc-index/postgres";
@@ -5,6 +6,7 @@ import { parseBundle, planIndexer } from "@forc-index/project";
 import {
   type DeploymentState,
   type DueDeployment,
+  demandContracts,
   failDeployment,
   loadBundle,
   postponeDeployment,
@@ -71,6 +73,9 @@ export function createEngine({ sql, sliceBytes = SLICE_BYTES, handlers = {}, onE
           await failDeployment(sql, due.id, { ...failure, cause: message, lines: [...(failure?.lines ?? []), line] });
         } else if (error instanceof SearchIndexNeeded) {
           await recordSearchIndex(sql, due.id, error.index);
+        } else if (error instanceof ArchiveGapError) {
+          // A factory's new child, or blocks that were pruned just now. Its next turn comes when they are fetched.
+          if (error.contracts !== "*") await demandContracts(sql, due.id, error.contracts);
         } else if (isLockTimeout(error)) {
           await postponeDeployment(sql, due.id, "Indexing is waiting for someone's lock on one of its tables.");
         } else {

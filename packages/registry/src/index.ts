@@ -25,6 +25,7 @@ export { type ChangeListener, createChangeListener } from "./deployments/changes
 export { type Child, readChildren } from "./deployments/children.ts";
 export { commitSlice, commitSlicesTogether, type Slice } from "./deployments/commit.ts";
 export { endPause, pauseCursor } from "./deployments/cursor.ts";
+export { type Demand, demandContracts, findUncovered, readDemand } from "./deployments/demand.ts";
 export { type DeployRequest, type DeployResult, deploy, MAX_HEIGHT } from "./deployments/deploy.ts";
 export { dropDeployment } from "./deployments/drop.ts";
 export {
@@ -48,13 +49,11 @@ export { type DeploymentSummary, findLiveDeployments, listDeployments, loadBundl
 export {
   addChain,
   type Chain,
-  type Demand,
   type KnownNetwork,
   listChains,
   listCurrentChains,
   listNetworks,
   type NetworkEntry,
-  readDemand,
   recordHead,
   registerNetworks,
   reportNetwork,

@@ -63,6 +63,13 @@ export const commands: readonly CommandDefinition[] = [
     summary: "Run the indexing service",
     options: [
       { name: "fuel-node", value: "[NAME=]URL", repeatable: true, summary: "A Fuel node to follow; may be repeated" },
+      {
+        name: "history",
+        value: "[NAME=]PLACE",
+        repeatable: true,
+        completes: "folder",
+        summary: "A folder or URL with history files",
+      },
       { name: "hyperfuel", value: "[NAME=]URL", repeatable: true, summary: "A HyperFuel server to fetch history from" },
       { name: "port", value: "PORT", summary: "The port to listen on (default: 29987; for a worker, a free one)" },
       { name: "host", value: "HOST", summary: "The address to listen on (default: 127.0.0.1)" },
@@ -81,6 +88,16 @@ export const commands: readonly CommandDefinition[] = [
       pathOption,
     ],
     load: () => import("./commands/dev.ts"),
+  },
+  {
+    name: "history",
+    summary: "Write the chain as history files, from which a service takes the past of just its contracts",
+    arguments: [
+      { name: "action", summary: "What to do", required: true, choices: ["export"] },
+      { name: "folder", summary: "Where the files go. Run again, it adds what is new", required: true },
+    ],
+    options: [nodeOption, { name: "to", value: "N", summary: "The last block (default: the newest)" }, jsonOption],
+    load: () => import("./commands/history.ts"),
   },
   {
     name: "decode",

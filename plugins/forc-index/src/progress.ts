@@ -22,7 +22,7 @@ export function fractionDone({ first, last, indexed }: Position): number {
 }
 
 /** A bar that redraws itself on a terminal, and an occasional plain line elsewhere. */
-export function createProgress(name: string): Progress {
+export function createProgress(name: string, verb = "Indexing"): Progress {
   const stream = process.stderr;
   const samples: { time: number; indexed: number }[] = [];
   let lastLine = { time: -Infinity, text: "" };
@@ -45,9 +45,9 @@ export function createProgress(name: string): Progress {
         const room = (stream.columns || 80) - 14;
         const width = Math.min(BAR_WIDTH, room - text.length - 3);
         const bar = width < 5 ? "" : `[${"=".repeat(fractionDone(position) * width).padEnd(width)}] `;
-        stream.write(`\r${formatStatus("Indexing", (bar + text).slice(0, Math.max(room, 0)), "cyan", stream)}\x1b[K`);
+        stream.write(`\r${formatStatus(verb, (bar + text).slice(0, Math.max(room, 0)), "cyan", stream)}\x1b[K`);
       } else if (time - lastLine.time >= PLAIN_LINE_INTERVAL_MS && text !== lastLine.text) {
-        printStatus("Indexing", `${name}: ${text}`);
+        printStatus(verb, `${name}: ${text}`);
         lastLine = { time, text };
       }
     },

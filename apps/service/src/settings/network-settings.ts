@@ -1,3 +1,5 @@
+import { statSync } from "node:fs";
+import { openHistoryPlace } from "@forc-index/archive/history";
 import { DEFAULT_NODE, parseNodeUrl } from "@forc-index/chain";
 import { isLocalUrl } from "@forc-index/chain/local-host";
 import { UserError } from "@forc-index/errors";
@@ -7,6 +9,8 @@ export interface NetworkSettings {
   /** The first is asked first, and the others when it fails. */
   readonly urls: readonly string[];
   readonly hyperFuelUrl?: string;
+  /** A folder or a URL with history files. */
+  readonly historyPlace?: string;
 }
 
 export function isLocalNode(url: string): boolean {
@@ -29,24 +33,45 @@ function guessName(url: string): string {
   return /\b(mainnet|testnet|devnet)\b/.exec(parseNodeUrl(url).url.hostname)?.[1] ?? "default";
 }
 
+/** A host may be down for a while, but a folder that is not there is a mistake. */
+function checkHistoryPlace(place: string): void {
+  const { name, isFolder } = openHistoryPlace(place);
+  if (isFolder && !(place && statSync(name, { throwIfNoEntry: false })?.isDirectory())) {
+    throw new UserError(
+      `--history names "${place}", which is no folder.`,
+      "Give the folder that `forc index history export` writes, or a URL that starts with https://.",
+    );
+  }
+}
+
 /** From `[NAME=]URL` flags. URLs with the same name stand in for each other. */
-export function parseNetworks(nodes: readonly string[], hyperFuels: readonly string[]): NetworkSettings[] {
+export function parseNetworks(
+  nodes: readonly string[],
+  hyperFuels: readonly string[],
+  histories: readonly string[],
+): NetworkSettings[] {
   const networks = new Map<string, NetworkSettings>();
   for (const flag of nodes.length > 0 ? nodes : [DEFAULT_NODE]) {
     const { url, name = guessName(url) } = splitName(flag);
     parseNodeUrl(url);
     networks.set(name, { name, urls: [...(networks.get(name)?.urls ?? []), url] });
   }
-  for (const flag of hyperFuels) {
+  function addSource(option: string, key: "hyperFuelUrl" | "historyPlace", flag: string): string {
     const { url, name } = splitName(flag);
     const network = name === undefined && networks.size === 1 ? [...networks.values()][0] : networks.get(name ?? "");
     if (!network) {
       throw new UserError(
-        "--hyperfuel does not name a network that --fuel-node does.",
-        `Write it as NAME=URL, with one of: ${[...networks.keys()].join(", ")}.`,
+        `${option} does not name a network that --fuel-node does.`,
+        `Start it with NAME=, and one of: ${[...networks.keys()].join(", ")}.`,
       );
     }
-    networks.set(network.name, { ...network, hyperFuelUrl: url });
+    if (key === "historyPlace" && network[key]) {
+      throw new UserError(`${option} is given twice for network "${network.name}".`, "Give each network one.");
+    }
+    networks.set(network.name, { ...network, [key]: url });
+    return url;
   }
+  for (const flag of hyperFuels) addSource("--hyperfuel", "hyperFuelUrl", flag);
+  for (const flag of histories) checkHistoryPlace(addSource("--history", "historyPlace", flag));
   return [...networks.values()];
 }

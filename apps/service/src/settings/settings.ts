@@ -12,6 +12,7 @@ import { stateFolder } from "./state-folder.ts";
 export interface StartFlags {
   readonly fuelNode?: readonly string[];
   readonly hyperfuel?: readonly string[];
+  readonly history?: readonly string[];
   readonly port?: string;
   readonly host?: string;
   readonly dataDir?: string;
@@ -64,6 +65,7 @@ export function readSettings(flags: StartFlags, env: Environment): Settings {
     networks: parseNetworks(
       list(flags.fuelNode, "FORC_INDEX_FUEL_NODES"),
       list(flags.hyperfuel, "FORC_INDEX_HYPERFUEL"),
+      list(flags.history, "FORC_INDEX_HISTORY"),
     ),
     hyperFuelToken: env.FORC_INDEX_HYPERFUEL_TOKEN || undefined,
     pollMs: whole("FORC_INDEX_POLL_MS"),

@@ -13,10 +13,9 @@ export interface ArchiveTarget {
   readonly onWritten: () => void;
 }
 
-/** Archives consecutive blocks up to `lastHeight`. Nothing is still being written when it returns or throws. */
+/** Archives consecutive blocks. Nothing is still being written when it returns or throws. */
 export async function archiveBlocks(
   pages: AsyncIterable<readonly Block[]>,
-  lastHeight: number,
   { sql, chain, onWritten }: ArchiveTarget,
 ): Promise<void> {
   const waiting: PackedSegment[] = [];
@@ -30,22 +29,26 @@ export async function archiveBlocks(
 
   let segment = new Segment();
   let opened = Date.now();
+  async function closeSegment(): Promise<void> {
+    if (hasFailed || waiting.length >= MAX_WAITING_SEGMENTS) await writing;
+    waiting.push(segment.pack(chain));
+    writing = writing.then(writeWaiting);
+    writing.catch(() => {
+      hasFailed = true;
+    });
+    segment = new Segment();
+    opened = Date.now();
+  }
+
   try {
     for await (const blocks of pages) {
       for (const block of blocks) {
         segment.add(block);
-        const overdue = block === blocks.at(-1) && Date.now() - opened > SEGMENT_MS;
-        if (block.height < lastHeight && segment.size < SEGMENT_BYTES && !overdue) continue;
-        if (hasFailed || waiting.length >= MAX_WAITING_SEGMENTS) await writing;
-        waiting.push(segment.pack(chain));
-        writing = writing.then(writeWaiting);
-        writing.catch(() => {
-          hasFailed = true;
-        });
-        segment = new Segment();
-        opened = Date.now();
+        if (segment.size >= SEGMENT_BYTES || (block === blocks.at(-1) && Date.now() - opened > SEGMENT_MS))
+          await closeSegment();
       }
     }
+    if (segment.size > 0) await closeSegment();
   } finally {
     await writing;
   }

@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import type { HistorySource } from "@forc-index/archive/history";
 import type { BlockSource } from "@forc-index/chain";
 import { describeError } from "@forc-index/errors";
 import type { Sql } from "@forc-index/postgres";
@@ -15,6 +16,8 @@ const PATIENCE_MS = 2000;
 
 export interface FollowedNetwork extends NetworkEntry {
   readonly source: BlockSource;
+  /** Opens a faster source of old blocks, anew for each chain that the node serves. */
+  readonly openHistory?: () => HistorySource;
   /** How often the tip is asked for. */
   readonly pollMs: number;
 }
@@ -59,7 +62,9 @@ export async function followNetwork({
     const filler = fillArchive({
       sql,
       source,
+      history: network.openHistory?.(),
       chain: chain.id,
+      chainId: chain.fuelChainId,
       signal: stop.signal,
       onBlocks: () => schedule(chain.id),
       onError: logError,

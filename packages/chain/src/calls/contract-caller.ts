@@ -14,11 +14,11 @@ export type CallOutcome = { readonly data: Uint8Array } | { readonly failure: st
 
 export interface ContractCaller {
   /**
-   * Calls a contract as it stood at the end of a block, on a node that has that very block. Each URL is tried once.
+   * Calls a contract as it stood at the end of a block, on a node that has the anchor, which is that block or a later one. Each URL is tried once.
    *
    * @throws UserError if no node keeps the state of that block.
    */
-  call(call: ContractCall, block: Anchor): Promise<CallOutcome>;
+  call(call: ContractCall, height: number, anchor: Anchor): Promise<CallOutcome>;
 }
 
 /** Under mainnet's limit for a transaction. It is fixed, so that every operator's node gives the same outcome. */
@@ -59,17 +59,22 @@ export function createContractCaller({ urls, ...given }: NodeSourceOptions): Con
   const settings = nodeSettings(given);
   const endpoints = urls.map((url) => createEndpoint(url, settings));
 
-  async function callOn({ client }: Endpoint, call: ContractCall, block: Anchor): Promise<CallOutcome> {
+  async function callOn(
+    { client }: Endpoint,
+    call: ContractCall,
+    height: number,
+    anchor: Anchor,
+  ): Promise<CallOutcome> {
     const ask = async (query: string, variables?: JsonObject): Promise<JsonObject> => {
-      const request = { query, variables: { height: `${block.height}`, ...variables }, requiredHeight: block.height };
+      const request = { query, variables: { height: `${anchor.height}`, ...variables }, requiredHeight: anchor.height };
       const data = await client.query(request, { signal: new AbortController().signal, timeoutMs: settings.timeoutMs });
-      checkAnchor(data.block, block);
+      checkAnchor(data.block, anchor);
       return data;
     };
     try {
       for (const contracts = [call.contractId]; contracts.length <= MAX_REACHED_CONTRACTS; ) {
         const transaction = callTransaction(call, contracts, CALL_GAS);
-        const outcome = readOutcome(await ask(DRY_RUN, { next: `${block.height + 1}`, transaction }));
+        const outcome = readOutcome(await ask(DRY_RUN, { next: `${height + 1}`, transaction }));
         if (typeof outcome !== "string") return outcome;
         contracts.push(outcome);
       }
@@ -83,7 +88,7 @@ export function createContractCaller({ urls, ...given }: NodeSourceOptions): Con
   }
 
   return {
-    async call(call: ContractCall, block: Anchor): Promise<CallOutcome> {
+    async call(call: ContractCall, height: number, anchor: Anchor): Promise<CallOutcome> {
       const causes: string[] = [];
       for (const endpoint of endpoints.toSorted((a, b) => a.failures - b.failures)) {
         const startedAt = performance.now();
@@ -92,7 +97,7 @@ export function createContractCaller({ urls, ...given }: NodeSourceOptions): Con
           continue;
         }
         try {
-          return await callOn(endpoint, call, block);
+          return await callOn(endpoint, call, height, anchor);
         } catch (error) {
           if (!(error instanceof SourceFailure)) throw error;
           endpoint.failed(error, startedAt);
@@ -101,7 +106,7 @@ export function createContractCaller({ urls, ...given }: NodeSourceOptions): Con
       }
       if (!causes.every((cause) => NO_HISTORY.test(cause))) throw new Error(causes.join(" "));
       throw new UserError(
-        `A preprocessor needs a contract's state at block ${block.height}, which no node of this network keeps. ${causes.join(" ")}`,
+        `A preprocessor needs a contract's state at block ${height}, which no node of this network keeps. ${causes.join(" ")}`,
         "It takes a fuel-core run with --historical-execution, on RocksDB, whose --state-rewind-duration reaches that far back.",
       );
     },

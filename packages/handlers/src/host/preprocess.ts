@@ -1,5 +1,5 @@
 import { compileDecoder, DecodeError, formatType, tryDecode } from "@forc-index/abi";
-import { findContractReads, keepContractRead, type PlacedCall, readBlockHeaders } from "@forc-index/archive";
+import { findContractReads, keepContractRead, type PlacedCall, readChainHead } from "@forc-index/archive";
 import type { CallOutcome, ContractCaller } from "@forc-index/chain";
 import { describeError, UserError } from "@forc-index/errors";
 import type { Sql } from "@forc-index/postgres";
@@ -55,9 +55,7 @@ function planRead(plan: HandlerPlan, key: ReadKey, item: Item): Read {
 
 async function askNode({ sql, chain, caller }: Preprocessing, read: Read): Promise<CallOutcome> {
   if (!caller) throw new Error("A preprocessor needs the network's node, and this worker was not given it.");
-  const [header] = await readBlockHeaders(sql, chain, { from: read.height, to: read.height });
-  if (!header) throw new Error(`The archive no longer holds block ${read.height}.`);
-  const outcome = await caller.call(read, header);
+  const outcome = await caller.call(read, read.height, await readChainHead(sql, chain));
   await keepContractRead(sql, chain, read, outcome);
   return outcome;
 }

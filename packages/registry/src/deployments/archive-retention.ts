@@ -10,6 +10,7 @@ import { firstBlockToKeep, KEEP_BLOCKS_SECONDS } from "./life-cycle.ts";
 export const PRUNING_LOCK = "forc-index pruning";
 
 const SEGMENTS_PER_STEP = 64;
+const CHUNKS_PER_STEP = 1000;
 /** One round ends after this long, and the next goes on from there. */
 const ROUND_MS = 20_000;
 
@@ -35,6 +36,26 @@ async function findFloor(sql: Queryable, chain: number, keepBlocks: number | und
   return floors.length > 0 ? floors.reduce((lowest, floor) => Math.min(lowest, floor)) : null;
 }
 
+/** Deletes a few of the oldest chunks that were fetched by contract. False if there are none below the floor. */
+async function pruneContracts(transaction: Queryable, chain: number, floor: number | null): Promise<boolean> {
+  const cuts = await transaction`
+    with gone as (
+      delete from forc_index.archive_contract_chunks where chain = ${chain} and (contract_id, last_block) in (
+        select contract_id, last_block from forc_index.archive_contract_chunks
+        where chain = ${chain} and coalesce(last_block < ${floor}::int, true) order by 1, 2 limit ${CHUNKS_PER_STEP})
+      returning contract_id, last_block
+    ), cuts as (
+      select contract_id as id, max(last_block) as cut from gone group by 1
+    ), whole as (
+      delete from forc_index.archive_contract_ranges using cuts where chain = ${chain} and contract_id = id and to_block <= cut
+    ), trimmed as (
+      update forc_index.archive_contract_ranges set from_block = cut + 1 from cuts
+      where chain = ${chain} and contract_id = id and from_block <= cut and to_block > cut
+    )
+    select from cuts`;
+  return cuts.length > 0;
+}
+
 /** Deletes a few of a chain's oldest segments. False when there is no more to do for now. */
 async function pruneStep(sql: Sql, chain: number, keepBlocks: number | undefined): Promise<boolean> {
   return await sql.begin(async (transaction) => {
@@ -42,6 +63,8 @@ async function pruneStep(sql: Sql, chain: number, keepBlocks: number | undefined
     if (!lock?.taken) return false;
     await lockArchive(transaction, chain);
     const floor = await findFloor(transaction, chain, keepBlocks);
+    if (floor === 0) return false;
+    if (await pruneContracts(transaction, chain, floor)) return true;
     const [{ cut }] = await transaction<[{ cut: number | null }]>`
       select max(to_block) as cut from (
         select to_block from forc_index.archive_segments
@@ -65,7 +88,9 @@ async function pruneStep(sql: Sql, chain: number, keepBlocks: number | undefined
 export async function pruneArchive(sql: Sql, keepBlocks: number | undefined, signal?: AbortSignal): Promise<void> {
   await noteWhatIsInUse(sql);
   const deadline = Date.now() + ROUND_MS;
-  for (const { chain } of await sql<{ chain: number }[]>`select distinct chain from forc_index.archive_ranges`) {
+  for (const { chain } of await sql<
+    { chain: number }[]
+  >`select chain from forc_index.archive_ranges union select chain from forc_index.archive_contract_ranges`) {
     while (Date.now() < deadline && !signal?.aborted && (await pruneStep(sql, chain, keepBlocks)));
   }
 }

@@ -21,10 +21,18 @@ export const UPDATED_CURSOR = `greatest(d.next_block,
 /** SQL for whether the cursor of the row `d` may move. */
 export const MAY_ADVANCE = `(d.state = 'running' and d.role in ('live', 'pending') and coalesce(d.paused_until <= now(), true))`;
 
-/** SQL for the last block that the row `d` of `DEPLOYMENTS` can index from the archive, or null. */
-export const ARCHIVED_TO = `(
+/** SQL for the last block that the row `d` of `DEPLOYMENTS` can index from whole blocks, or null. */
+export const WHOLE_BLOCKS_TO = `(
   select least(to_block, d.end_block) from forc_index.archive_ranges
   where chain = d.chain and d.cursor between from_block and least(to_block, d.end_block))`;
+
+/** The same, or else the last up to which the archive has every one of its contracts. */
+export const ARCHIVED_TO = `coalesce(${WHOLE_BLOCKS_TO}, case
+  when not d.reads_every_block and d.cursor <= least(d.end_block, (select head_height from forc_index.chains where id = d.chain)) then (
+    select least(min(to_block), d.end_block) from forc_index.deployment_contracts contract
+    left join forc_index.archive_contract_ranges own
+      on own.chain = d.chain and own.contract_id = contract.contract_id and d.cursor between from_block and to_block
+    where contract.deployment = d.id having bool_and(to_block is not null)) end)`;
 
 /** Keeps a cursor where it is for `PAUSE_SECONDS` from now. */
 export async function pauseCursor(sql: Queryable, deploymentId: number): Promise<void> {

@@ -1,4 +1,4 @@
-import type { Anchor, BlockRange, ChainHead } from "@forc-index/chain";
+import type { Anchor, ChainHead } from "@forc-index/chain";
 import type { Queryable } from "@forc-index/postgres";
 import { escapeText } from "@forc-index/postgres";
 import { DEPLOYMENTS } from "./cursor.ts";
@@ -102,16 +102,4 @@ export async function reportNetwork(sql: Queryable, network: string, { tip, fetc
     update forc_index.networks
     set seen_at = now(), problem = ${tip && escapeText(tip)}, fetch_problem = ${fetch && escapeText(fetch)}
     where name = ${network}`;
-}
-
-export interface Demand extends BlockRange {
-  readonly namespace: string;
-}
-
-/** The blocks up to `head` that running deployments have yet to index. */
-export async function readDemand(sql: Queryable, chain: number, head: number): Promise<Demand[]> {
-  return await sql<Demand[]>`
-    select distinct namespace, d.cursor as from, least(end_block, ${head}) as to from ${sql.unsafe(DEPLOYMENTS)} d
-    where chain = ${chain} and state = 'running' and role in ('live', 'pending') and d.cursor <= least(end_block, ${head})
-    order by 2, 3, 1`;
 }

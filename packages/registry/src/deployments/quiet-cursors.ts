@@ -1,6 +1,6 @@
 import type { Queryable } from "@forc-index/postgres";
 import { IDLE_DEPLOYMENTS, PROGRESS_CHANNEL } from "./changes.ts";
-import { ARCHIVED_TO, DEPLOYMENTS, MAY_ADVANCE } from "./cursor.ts";
+import { DEPLOYMENTS, MAY_ADVANCE, WHOLE_BLOCKS_TO } from "./cursor.ts";
 
 /** One that is stalled takes a slice, however empty, since that is what clears its problem. */
 const MAY_SKIP_BLOCKS = `(${MAY_ADVANCE} and not d.reads_every_block and d.problem is null)`;
@@ -25,7 +25,7 @@ const ADVANCE = `
       select deployment from forc_index.archive_chunks join forc_index.deployment_contracts using (contract_id)
       where chain = $1 and segment_end between (select before from shared) and (select after - 1 from shared)))
   ), behind as materialized (
-    select d.id, d.cursor, d.end_block, ${ARCHIVED_TO} as archived_to from ${DEPLOYMENTS} d
+    select d.id, d.cursor, d.end_block, ${WHOLE_BLOCKS_TO} as archived_to from ${DEPLOYMENTS} d
     where d.chain = $1 and not d.idle and ${MAY_SKIP_BLOCKS}
   ), quiet as (
     select id, archived_to + 1 as next_block, archived_to + 1 = after and coalesce(end_block >= after, true) as idle

@@ -31,7 +31,8 @@ export async function tallyDeployments(sql: Queryable): Promise<DeploymentTally[
 /** In bytes. The tables' figure is as upkeep last measured it. */
 export async function readStorageTotals(sql: Queryable): Promise<{ archive: number; tables: number }> {
   const [totals] = await sql<[{ archive: number; tables: number }]>`
-    select (pg_total_relation_size('forc_index.archive_chunks') + pg_total_relation_size('forc_index.archive_segments'))::float as archive,
+    select (pg_total_relation_size('forc_index.archive_chunks') + pg_total_relation_size('forc_index.archive_segments')
+      + pg_total_relation_size('forc_index.archive_contract_chunks'))::float as archive,
       (select coalesce(sum(storage_bytes), 0)::float from forc_index.deployment_usage) as tables`;
   return totals;
 }
