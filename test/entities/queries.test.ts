@@ -6,7 +6,7 @@ import { createChangeListener } from "@forc-index/registry";
 import { digestRows } from "@forc-index/tables";
 import { buildClientSchema, getIntrospectionQuery, validateSchema } from "graphql";
 import postgres from "postgres";
-import { afterAll, expect, onTestFinished, test } from "vitest";
+import { afterAll, expect, inject, onTestFinished, test } from "vitest";
 import { hash, place } from "../graphql/service.ts";
 import { typeCheck, writeClient } from "../graphql/type-check.ts";
 import { modelOf } from "./entity-store.ts";
@@ -86,15 +86,8 @@ test("cursors, aggregates and groups, in relations too", async () => {
 test("a level takes one statement, and GraphiQL's first query shows entities", async () => {
   const [{ name }] = await platform.sql`select current_database() as name`;
   const statements = [];
-  const { host, port, user, pass } = platform.sql.options;
-  const sql = postgres({
-    host: host[0],
-    port: port[0],
-    user,
-    pass,
-    database: name,
-    debug: (_, text) => statements.push(text),
-  });
+  const url = Object.assign(new URL(inject("postgresUrl")), { pathname: name });
+  const sql = postgres(url.href, { debug: (_, text) => statements.push(text) });
   const listener = await createChangeListener(sql);
   const service = createQueryService({
     sql,

@@ -8,7 +8,7 @@ import { ADMIN_TOKEN, eventually, makeBundle } from "../support/service-client.t
 import { startCluster } from "./cluster.ts";
 import { signIn } from "./tenants.ts";
 
-const { blocks, total } = makeScenario();
+const { blocks, sums } = makeScenario();
 /** Blocks above this are fetched afresh for each fault. */
 const KEPT = 160;
 
@@ -40,7 +40,7 @@ describeRedis("two API and two worker processes", () => {
     const alone = await startTestPlatform(node.url);
     for (const bundle of bundles) await alone.upload(bundle);
     clean = await finish(alone, alone.sql);
-    expect(await alone.sql`select sum(amount)::int from "acme.app"."Paid"`).toEqual([{ sum: total }]);
+    expect(await alone.sql`select sum(amount)::int from "acme.app"."Paid"`).toEqual([{ sum: sums[HEIGHT] }]);
     await alone.close();
 
     node.setHeight(20);

@@ -11,7 +11,7 @@ export type Refuse = (input: unknown, wanted: string) => never;
 
 function digitsOf(input: unknown, pattern: RegExp, wanted: string, refuse: Refuse): string {
   if (typeof input === "number" && Number.isInteger(input) && !Number.isSafeInteger(input)) {
-    refuse(input, "a string, since a JSON number this large may have lost digits");
+    refuse(input, "the digits as a string, since a JSON number this large may have lost digits");
   }
   const text = typeof input === "string" || typeof input === "bigint" || Number.isSafeInteger(input) ? `${input}` : "";
   return text.length <= MAX_NUMBER_LENGTH && pattern.test(text) ? text : refuse(input, wanted);
