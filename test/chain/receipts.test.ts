@@ -137,5 +137,6 @@ test("a minted asset's id is the SDK's", () => {
 test("a panic's cause is its top byte, whatever the instruction", () => {
   expect(describePanicReason(String((0x02n << 56n) | (0xffffffffn << 24n)))).toMatch(/^OutOfGas: /);
   expect(describePanicReason(String(0x41n << 56n))).toMatch(/^OwnerIsUnknown: /);
+  expect(describePanicReason(String(0x42n << 56n))).toMatch(/^StorageOutOfBounds: /);
   expect(describePanicReason(MAX_U64)).toBe("UnknownPanicReason: the VM panicked with cause 255");
 });

@@ -1,4 +1,4 @@
-/** By code: the name in fuel-vm 0.65, misspellings included, and what it means. */
+/** By code: the name in fuel-vm 0.66, misspellings included, and what it means. */
 const PANIC_REASONS: readonly (readonly [string, string])[] = [
   ["UnknownPanicReason", "the VM gave no cause"],
   ["Revert", "the program reverted"],
@@ -66,6 +66,7 @@ const PANIC_REASONS: readonly (readonly [string, string])[] = [
   ["InvalidUpgradePurposeType", "the upgrade has another purpose"],
   ["CanNotGetGasPriceInPredicate", "a predicate may not read the gas price"],
   ["OwnerIsUnknown", "the transaction has no single owner"],
+  ["StorageOutOfBounds", "a storage access went past its slot's end or the largest size allowed"],
 ];
 
 /**
