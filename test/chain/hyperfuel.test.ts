@@ -105,6 +105,15 @@ test("HyperFuel is used again after an outage", async () => {
   expect(fromNode.filter((height) => height >= 500)).toEqual([500, 505, 599]);
 });
 
+test.for([
+  ["seconds", () => 200],
+  ["a time", () => Math.round(Date.now() / 1000) + 200],
+])("after a 429 with x-ratelimit-reset as %s, HyperFuel is not asked until then", async ([, reset]) => {
+  const tamper = vi.fn(() => 429);
+  await readThrough({ tamper, errorHeaders: { "x-ratelimit-reset": String(reset()) } }, { minBackoffMs: 0 });
+  expect(tamper).toHaveBeenCalledOnce();
+});
+
 test("a reset node is noticed though HyperFuel still has the old chain", async () => {
   const { source, node } = await readThrough({});
   node.reset(chainOf("other"));

@@ -15,6 +15,8 @@ export interface HyperFuelStandInOptions {
   readonly pageBlocks?: number;
   /** The published protocol leaves open how numbers are written. */
   readonly numbers?: "plain" | "hex";
+  /** Sent with the status that `tamper` returns. */
+  readonly errorHeaders?: Readonly<Record<string, string>>;
   /** Changes a reply's rows in place, or returns an HTTP status to answer with. */
   readonly tamper?: (tables: Tables, request: number) => unknown;
 }
@@ -81,7 +83,7 @@ export async function startHyperFuelStandIn(options: HyperFuelStandInOptions) {
       next++;
     }
     const status = options.tamper?.(tables, requests++);
-    if (typeof status === "number") return response.writeHead(status).end();
+    if (typeof status === "number") return response.writeHead(status, options.errorHeaders).end();
 
     const { block, transaction, receipt } = query.field_selection;
     const batch = {

@@ -114,7 +114,9 @@ function parseBody(body: Buffer, parse: (text: string) => unknown): unknown {
 function statusFailure({ statusCode: status = 0, headers }: IncomingMessage): SourceFailure {
   const message = `answered HTTP ${status} ${STATUS_CODES[status] ?? ""}`.trim();
   const retryAfterMs = parseRetryAfter(headers["retry-after"]);
-  if (status === 429) return new SourceFailure("rate-limited", message, retryAfterMs);
+  if (status === 429) {
+    return new SourceFailure("rate-limited", message, retryAfterMs ?? parseRateLimitReset(headers["x-ratelimit-reset"]));
+  }
   if (status === 408 || status === 504 || status === 524) return new SourceFailure("timed-out", message, retryAfterMs);
   if (status === 413) return new SourceFailure("too-large", message);
   if (status === 401 || status === 403) return new SourceFailure("unavailable", `${message}: check its credentials`);
@@ -126,4 +128,11 @@ function parseRetryAfter(header: string | undefined): number | undefined {
   if (!header) return undefined;
   const ms = /^\d+(\.\d+)?$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now();
   return ms > 0 ? ms : undefined;
+}
+
+/** Services give either the seconds that are left, or the Unix time at which they will be over. */
+function parseRateLimitReset(header: string | string[] | undefined): number | undefined {
+  const ms = Number(header) * 1000;
+  const leftMs = ms > Date.UTC(2001) ? ms - Date.now() : ms;
+  return leftMs > 0 ? leftMs : undefined;
 }
