@@ -18,6 +18,13 @@ async function indexLogs(description, logs, indexes = []) {
 
 const text = (value) => encode(Buffer.from(value).length, Buffer.from(value).toString("hex"));
 
+test("a logged value that takes no bytes is a row, with or without forc's one zero byte", async () => {
+  const logs = [["()"], ["()", "00"], ["Empty", "00"], ["u8", "00"]];
+  const { platform } = await indexLogs({ structs: { Empty: {} }, logs: ["()", "Empty", "u8"] }, logs);
+  const [{ rows }] = await platform.deployments("acme/app");
+  expect(Object.values(rows).sort()).toEqual([1, 1, 2]);
+});
+
 test("strings come back whole and distinct, alone and in a Vec, however long and with an index", async () => {
   const long = range(1, 3000)
     .map((number) => (number * 7919).toString(36))

@@ -173,6 +173,15 @@ export function compileDecoder(type: SwayType): Decoder {
   };
 }
 
+const NO_BYTES = new Uint8Array();
+
+/** For the data of a LOG_DATA receipt, where forc gives a value that takes no bytes, such as `()`, one zero byte. */
+export function compileLogDecoder(type: SwayType): Decoder {
+  const decoder = compileDecoder(type);
+  if (tryDecode(decoder, NO_BYTES) instanceof DecodeError) return decoder;
+  return { ...decoder, decode: (bytes) => decoder.decode(bytes.length === 1 && bytes[0] === 0 ? NO_BYTES : bytes) };
+}
+
 /** Bytes that do not fit are an everyday result, so the error is returned. */
 export function tryDecode(reader: Pick<Decoder, "decode">, bytes: Uint8Array): Value | DecodeError {
   try {

@@ -1,5 +1,5 @@
 export type { Abi, AbiFunction, PanicSite } from "./abi.ts";
-export { compileDecoder, type Decoder, tryDecode, whyUndecodable } from "./decoder.ts";
+export { compileDecoder, compileLogDecoder, type Decoder, tryDecode, whyUndecodable } from "./decoder.ts";
 export { formatType, formatValue } from "./format.ts";
 export { compileMemoryDecoder } from "./memory-decoder.ts";
 export { parseAbi } from "./parse-abi.ts";

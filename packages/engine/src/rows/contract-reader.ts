@@ -1,6 +1,7 @@
 import {
   type Abi,
   compileDecoder,
+  compileLogDecoder,
   compileMemoryDecoder,
   type Decoder,
   type SwayType,
@@ -53,7 +54,7 @@ export function compileContractReader(plan: PlannedContract): ContractReader {
   return {
     plan,
     findPanic: abi.findPanic,
-    logs: new Map([...abi.loggedTypes].map(([id, type]) => [id, readerOf(type, bindings.logs.get(id))])),
+    logs: new Map([...abi.loggedTypes].map(([id, type]) => [id, { ...compileLogDecoder(type), type, binding: bindings.logs.get(id) }])),
     messages: new Map([...abi.messageTypes].map(([id, type]) => [id, compileMemoryDecoder(type)])),
     functions,
     outputs: [...outputs.values()],
