@@ -94,7 +94,7 @@ test.for([
   ["no receipts", { pageBlocks: 600, tamper: ({ receipts }) => receipts.splice(0) }, /gave too little/],
   ["a wrong token", { token: "another" }, /HTTP 401 Unauthorized: check its credentials/],
 ])("with %s, the node serves everything and the operator is told", async ([, options, cause]) => {
-  const { fromNode, causes } = await readThrough(options);
+  const { fromNode, causes } = await readThrough(options, { minBackoffMs: 600_000, maxBackoffMs: 600_000 });
   expect(fromNode).toHaveLength(TIP + 1);
   expect(causes[0]).toMatch(cause);
 });

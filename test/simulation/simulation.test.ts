@@ -8,7 +8,7 @@ import { eventually } from "../support/service-client.ts";
 import { startFlakyLink } from "./flaky-link.ts";
 import { bundles, fingerprint, HEIGHT, makeScenario } from "./scenario.ts";
 import { seededRandom } from "./seeded-random.ts";
-import { createUsers, startReader } from "./users.ts";
+import { createUsers, PATIENCE_MS, startReader } from "./users.ts";
 
 /** A seed fixes the sequence of faults. How they interleave with the processes' work is left to chance. */
 const [firstSeed, lastSeed] = (process.env.SIMULATION_SEEDS ?? "1-4").split("-").map(Number);
@@ -28,7 +28,9 @@ const count = (fault) => {
 async function finish(platform) {
   const rowCounts = [];
   for (const { namespace, identifier, contracts } of bundles) {
-    rowCounts.push((await platform.caughtUp(`${namespace}/${identifier}`, contracts[0].endBlock ?? HEIGHT)).rows);
+    rowCounts.push(
+      (await platform.caughtUp(`${namespace}/${identifier}`, contracts[0].endBlock ?? HEIGHT, PATIENCE_MS)).rows,
+    );
   }
   return { rowCounts, tables: await fingerprint(platform.sql) };
 }
@@ -77,7 +79,7 @@ function superviseWorker(nodeUrl, env) {
 
 test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
   "seed %i gives the tables of a clean run",
-  { timeout: 300_000 },
+  { timeout: 400_000 },
   async (seed, { expect, onTestFinished }) => {
     const random = seededRandom(seed);
     const nodeFaults = seededFaults(seed, 0.12);
@@ -138,13 +140,13 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
           expect(progress[0].chainHeight, JSON.stringify(progress)).toBeGreaterThanOrEqual(
             height === 210 ? 1 : height - 10,
           );
-        }, 200_000);
+        }, PATIENCE_MS);
         await users.act();
         node.setHeight(height);
       }
       // The last blocks come one at a time, as slices that share a transaction, and meet faults of their own.
       for (const height of range(HEIGHT - TIP_BLOCKS + 1, HEIGHT)) {
-        await platform.caughtUp("acme/app", height - 1);
+        await platform.caughtUp("acme/app", height - 1, PATIENCE_MS);
         if (height === HEIGHT - TIP_BLOCKS + 1) Object.assign(budget, FAULTS);
         if (height % 3 === 0) await users.act();
         node.setHeight(height);

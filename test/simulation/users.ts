@@ -1,7 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { openPool } from "@forc-index/postgres";
 import { expect } from "vitest";
+import { eventually } from "../support/service-client.ts";
 import { app, bundles, explorer, lateApp, total } from "./scenario.ts";
+
+/** Several seeds run at once, beside the rest of the suite. */
+export const PATIENCE_MS = 200_000;
 
 /** What tenants and analysts do to a running service. `act` does one thing, and `settle` goes back to `bundles`. */
 export function createUsers(platform, random, count, onTestFinished) {
@@ -22,10 +26,12 @@ export function createUsers(platform, random, count, onTestFinished) {
     reindex: () => platform.upload([app, total][random(2)], { reindex: true }),
     "add an index": () => platform.upload({ ...[app, total][random(2)], indexes: ["Paid.amount"] }),
     async "roll back"() {
-      const name = ["acme/app", "acme/total"][random(2)];
-      // It needs a previous deployment.
-      await platform.upload(name === "acme/app" ? lateApp : total, { reindex: true });
-      await platform.caughtUp(name);
+      const hasPrevious = async (name) => (await platform.deployments(name)).some(({ role }) => role === "previous");
+      const name = (await hasPrevious("acme/total")) ? "acme/total" : "acme/app";
+      if (!(await hasPrevious(name))) {
+        await platform.upload(lateApp, { reindex: true });
+        await eventually(async () => expect(await hasPrevious(name)).toBe(true), PATIENCE_MS);
+      }
       expect((await platform.request("POST", `/indexers/${name}/rollback`)).status).toBe(200);
     },
     async remove() {

@@ -37,13 +37,13 @@ export function connectToService(url, token = ADMIN_TOKEN) {
   const deployments = async (name) => (await succeed("GET", `/indexers/${name}`)).deployments;
 
   /** Until the live deployment has caught up and no other is pending. Returns it. */
-  function caughtUp(name, height = 0) {
+  function caughtUp(name, height = 0, timeout = undefined) {
     return eventually(async () => {
       const all = await deployments(name);
       const [live] = all;
       if (live.caughtUp && live.indexedHeight >= height && !all.some(({ role }) => role === "pending")) return live;
       throw new Error(`${name} has not caught up: ${JSON.stringify(all)}`);
-    });
+    }, timeout);
   }
 
   function upload(bundle, { reindex = false } = {}) {

@@ -115,7 +115,11 @@ function statusFailure({ statusCode: status = 0, headers }: IncomingMessage): So
   const message = `answered HTTP ${status} ${STATUS_CODES[status] ?? ""}`.trim();
   const retryAfterMs = parseRetryAfter(headers["retry-after"]);
   if (status === 429) {
-    return new SourceFailure("rate-limited", message, retryAfterMs ?? parseRateLimitReset(headers["x-ratelimit-reset"]));
+    return new SourceFailure(
+      "rate-limited",
+      message,
+      retryAfterMs ?? parseRateLimitReset(headers["x-ratelimit-reset"]),
+    );
   }
   if (status === 408 || status === 504 || status === 524) return new SourceFailure("timed-out", message, retryAfterMs);
   if (status === 413) return new SourceFailure("too-large", message);

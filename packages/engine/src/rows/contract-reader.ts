@@ -54,7 +54,12 @@ export function compileContractReader(plan: PlannedContract): ContractReader {
   return {
     plan,
     findPanic: abi.findPanic,
-    logs: new Map([...abi.loggedTypes].map(([id, type]) => [id, { ...compileLogDecoder(type), type, binding: bindings.logs.get(id) }])),
+    logs: new Map(
+      [...abi.loggedTypes].map(([id, type]) => [
+        id,
+        { ...compileLogDecoder(type), type, binding: bindings.logs.get(id) },
+      ]),
+    ),
     messages: new Map([...abi.messageTypes].map(([id, type]) => [id, compileMemoryDecoder(type)])),
     functions,
     outputs: [...outputs.values()],
