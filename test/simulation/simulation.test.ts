@@ -123,6 +123,7 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
         DATABASE_URL: link.url,
         FORC_INDEX_HISTORY: host?.url,
         FORC_INDEX_NODE_TIMEOUT_MS: "1000",
+        FORC_INDEX_POLL_MS: "250",
         FORC_INDEX_BATCH_SIZE: String([20, 5000][random(2)]),
         FORC_INDEX_JOB_LOCK_MS: "2000",
         FORC_INDEX_SLICE_BYTES: String([1, 20_000, 2_000_000][random(3)]),

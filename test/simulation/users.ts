@@ -60,7 +60,7 @@ export function startReader(platform, sums) {
   let isReading = true;
   const query = `{ _meta { indexedHeight } Paid { aggregate { sum { amount } } } Total { nodes { sum } } }`;
   const reading = (async () => {
-    for (let before = 0; isReading; await sleep(300)) {
+    for (let before = 0; isReading; await sleep(400)) {
       const { _meta, Paid, Total } = await platform.query("acme/total", query);
       const sum = String(sums[_meta.indexedHeight]);
       expect([Paid.aggregate.sum.amount, Total.nodes[0]?.sum ?? "0"]).toEqual([sum, sum]);
