@@ -65,6 +65,20 @@ test("locked tables hold up only their own indexers, which say so", async () => 
     expect(await platform.caughtUp(`${namespace}/app`, 4)).toMatchObject({ status: "LIVE" });
 });
 
+test("a first build whose tables are locked holds up no other job", async () => {
+  const { platform } = await startService(paying(3));
+  let holder;
+  await platform.restartWorker(async () => {
+    await platform.upload(makeBundle(ledger({ startBlock: 9 }), { namespace: "locked" }));
+    holder = await holdTransaction(platform.databaseUrl, 'lock forc_index_1."Paid"');
+  });
+  await platform.deploy(makeBundle(ledger()));
+  await shows(platform, "locked/app", [{ status: "STALLED", problem: expect.stringContaining("lock") }]);
+
+  await holder.end();
+  expect(await platform.caughtUp("locked/app")).toMatchObject({ problem: null });
+});
+
 test("builds that keep failing say why, hold up no other, and leave their indexers following", async () => {
   const { node, platform } = await startService(paying(3));
   const broken = ["one", "two", "three"];

@@ -73,7 +73,8 @@ export function startLifeCycleJobs({ sql, places, run, onDone, onError, signal }
     const { job, deployment } = due;
     let attempts = known.get(keyOf(due));
     if (!attempts) {
-      const isLarge = job === "build indexes" && (await hasLargeTables(sql, deployment.id));
+      // Tables that are locked cannot be measured, and must not keep the other jobs from starting.
+      const isLarge = job === "build indexes" && (await hasLargeTables(sql, deployment.id).catch(() => true));
       const kind = isLarge ? "large build" : KINDS[job];
       attempts = { kind, namespace: deployment.namespace, failures: 0, retryAt: 0, running: undefined };
       known.set(keyOf(due), attempts);
