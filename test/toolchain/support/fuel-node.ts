@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -13,11 +14,12 @@ async function until(what, holds) {
   }
 }
 
-function isRunning(url) {
-  return fetch(new URL("/v1/health", url)).then(
-    () => true,
-    () => false,
-  );
+/** A node stops answering a moment before it lets go of its port, which a test may want for the next. */
+function isFree(port) {
+  return new Promise((resolve) => {
+    const server = createServer().on("error", () => resolve(false));
+    server.listen(port, "127.0.0.1", () => server.close(() => resolve(true)));
+  });
 }
 
 /** From 0.48 on, a call that uses storage fails without these costs, which fuels' default chain lacks. */
@@ -70,7 +72,7 @@ export async function startFuelNode({ port = 0, args = [], wallets: count = 2, m
     },
     async stop() {
       cleanup();
-      await until("the node to stop", async () => !(await isRunning(provider.url)));
+      await until("the node to stop", () => isFree(Number(new URL(provider.url).port)));
       rmSync(basePath, { recursive: true, force: true });
     },
   };
