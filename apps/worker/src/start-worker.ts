@@ -41,7 +41,7 @@ const TIP_CONCURRENCY = 4;
 const INDEXING_LOCK_WAIT_MS = 250;
 /** Longer than `deadlock_timeout`, after which autovacuum gives way. */
 const JOB_LOCK_WAIT_MS = 2000;
-/** Beyond one for each job: for pruning, and for a large build to borrow. */
+/** For pruning. A large build borrows those of the switches, which use the registry's pool. */
 const SPARE_JOB_CONNECTIONS = 1;
 const JOB_GRACE_MS = 1000;
 

@@ -5,7 +5,7 @@ import { columnIndex } from "../entities/entity-indexes.ts";
 import { deploymentSchema, quoteName } from "./sql-names.ts";
 import { analysisTargets, wantedIndexes } from "./wanted-indexes.ts";
 
-/** For smaller tables than these together, a commit after each index would be most of the work. */
+/** Indexes on less than this take a moment: they share commits, and a handler's search makes its own on the spot. */
 export const LARGE_BYTES = 8 * 1024 * 1024;
 /** Each keeps its locks until the commit. */
 const STATEMENTS_PER_COMMIT = 100;
