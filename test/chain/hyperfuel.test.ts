@@ -1,128 +1,162 @@
-import { createHyperFuelSource, DifferentChainError } from "@forc-index/chain";
+import { createHyperFuelSource } from "@forc-index/chain";
 import { expect, onTestFinished, test, vi } from "vitest";
-import * as make from "../replay/index.ts";
-import * as sample from "./sample-chain.ts";
+import { startHyperFuelStandIn } from "../replay/hyperfuel-stand-in.ts";
+import { busyChain, countLookups, plain, RARE, TIP } from "./busy-chain.ts";
+import { anchorAt, never, quickSource, readAll, startNode, TOKEN } from "./sample-chain.ts";
 
-const { failing, loggingChain, POOL, quickSource, readAll, startNode, succeeding } = sample;
-const TIP = 599;
+const blocks = busyChain();
+const reading = { anchor: anchorAt(TIP), signal: never, deadline: Infinity };
+let all;
 
-const deployment = make.makeTransaction({ receipts: [] });
-const panic = failing(make.panicReceipt({ id: POOL, reason: 23n << 56n, subject: sample.TOKEN }));
-const busy = [succeeding, failing(make.revertReceipt({ id: POOL, code: sample.MAX_U64 })), panic];
-const chainOf = (salt) =>
-  Array.from({ length: TIP + 1 }, (_, height) => {
-    if (height === 250) return make.makeBlock(height, [deployment, succeeding], { salt });
-    return height % 50 === 5 ? make.makeBlock(height, busy, { salt }) : loggingChain({ salt })(height);
-  });
-const blocks = chainOf("");
-
-/** Reads the whole chain, and expects exactly what the node alone gives. */
-async function readThrough(standInOptions, sourceOptions = {}) {
-  const standIn = await make.startHyperFuelStandIn({ blocks, token: "t0ken", pageBlocks: 200, ...standInOptions });
-  onTestFinished(() => standIn.close());
-  const node = await startNode({ blocks, height: TIP });
-  const expected = await readAll(quickSource(node), 0, TIP);
-  node.served.clear();
-  const onFallback = vi.fn();
-  const options = { url: standIn.url, token: "t0ken", node: quickSource(node), onFallback, ...sourceOptions };
-  const source = createHyperFuelSource(options);
-  expect(await readAll(source, 0, TIP)).toEqual(expected);
-  return {
-    source,
-    node,
-    fromNode: [...node.served.keys()].sort((a, b) => a - b),
-    causes: onFallback.mock.calls.flat(),
-  };
+/** What the node's blocks have of a contract. */
+function expectedOf(contract) {
+  if (contract === "*") return all;
+  const tookPart = ({ receipts }) => receipts.some(({ contractId, to }) => contractId === contract || to === contract);
+  return all
+    .map((block) => ({ ...block, transactions: block.transactions.filter(tookPart) }))
+    .filter(({ transactions }) => transactions.length > 0);
 }
 
-test.for(["plain", "hex"])("history with %s numbers needs only a few blocks from the node", async (numbers) => {
-  const { fromNode, causes } = await readThrough({ numbers });
-  // Genesis, the first of each receipt type, each page's last, and the one with a deployment.
-  expect(fromNode).toEqual([0, 1, 5, 199, 250, 399, 599]);
-  expect(causes).toEqual([]);
-});
-
-test("the node serves what HyperFuel does not have yet", async () => {
-  const { fromNode, causes } = await readThrough({ blocks: blocks.slice(0, 200) });
-  expect([fromNode.length, causes]).toEqual([404, []]);
-});
-
-test("the tip never waits for HyperFuel", async () => {
-  const tamper = vi.fn();
-  const { source } = await readThrough({ tamper });
-  tamper.mockClear();
-  expect(await source.head([], sample.never)).toMatchObject({ height: TIP });
-  expect(await readAll(source, TIP - 10, TIP)).toHaveLength(11);
-  expect(tamper).not.toHaveBeenCalled();
-});
-
-const of305 = ({ block_height }) => block_height === 305n;
-const drop = (rows, place) => void (place >= 0 && rows.splice(place, 1));
-
-test.for([
-  ["its first receipt", ({ receipts }) => drop(receipts, receipts.findIndex(of305))],
-  ["its last receipt", ({ receipts }) => drop(receipts, receipts.findLastIndex(of305))],
-  ["its last transaction", ({ receipts }) => [1, 2, 3].map(() => drop(receipts, receipts.findLastIndex(of305)))],
-  [
-    "its header",
-    ({ blocks }) =>
-      drop(
-        blocks,
-        blocks.findIndex(({ height }) => height === 305n),
-      ),
-  ],
-  [
-    "a script",
-    ({ transactions }) =>
-      drop(
-        transactions,
-        transactions.findIndex(({ id }) => id === blocks[305].transactions[0].id),
-      ),
-  ],
-  ["a log's data", ({ receipts }) => receipts.filter(of305).map((receipt) => delete receipt.data)],
-])("a block that lacks %s is read from the node", async ([, tamper]) => {
-  expect((await readThrough({ tamper })).fromNode).toEqual([0, 1, 5, 199, 250, 305, 399, 599]);
-});
+async function start(standInOptions, sourceOptions) {
+  const standIn = await startHyperFuelStandIn({ blocks, token: "t0ken", pageBlocks: 200, ...standInOptions });
+  onTestFinished(() => standIn.close());
+  const node = await startNode({ blocks, height: TIP });
+  all ??= plain(await readAll(quickSource(node), 0, TIP));
+  node.served.clear();
+  const causes = [];
+  const onProblem = (cause) => causes.push(cause);
+  const source = createHyperFuelSource({
+    url: standIn.url,
+    token: "t0ken",
+    node: quickSource(node),
+    onProblem,
+    ...sourceOptions,
+  });
+  async function read(contract) {
+    const found = [];
+    const [range] = await source.ranges(reading);
+    for await (const page of range ? source.pages(contract === "*" ? "*" : [contract], range, reading) : [])
+      found.push(...page.blocks);
+    return plain(found);
+  }
+  return { source, standIn, node, causes, read, asked: countLookups(node) };
+}
 
 test.for([
-  ["another chain", { blocks: chainOf("other") }, /is on another chain than the node/],
+  ["plain", "block"],
+  ["hex", "transaction"],
+])("with %s numbers and receipts counted in the %s, the node's blocks come out", async ([numbers, receiptIndex]) => {
+  const { read, node, asked, causes } = await start({ numbers, receiptIndex });
+  expect(await read("*")).toEqual(all);
+  expect([node.served.size, causes]).toEqual([0, []]);
+  expect(asked.transactions, "samples, and the deployment").toBeLessThan(12);
+});
+
+test.for(["block", "transaction"])(
+  "a contract's history costs only its own receipts, counted in the %s",
+  async (receiptIndex) => {
+    const { read, standIn, asked, causes } = await start({ receiptIndex });
+    expect(await read(RARE)).toEqual(expectedOf(RARE));
+    expect(expectedOf(RARE).map(({ transactions }) => transactions[0].index)).toEqual(Array(12).fill(2));
+    expect([standIn.sent.receipts, causes]).toEqual([12 * 3, []]);
+    // The first, and the last of each of three pages. The others' places come from the inputs of those after them.
+    expect(asked).toEqual({ blocks: 4, transactions: 4 });
+    expect(await read(TOKEN)).toEqual(expectedOf(TOKEN));
+  },
+);
+
+test("a page's length does not depend on the node", async () => {
+  const { read, standIn, node } = await start({ pageBlocks: Infinity });
+  node.setFaults(() => ({ kind: "slow", ms: 100 }));
+  expect(await read(RARE)).toEqual(expectedOf(RARE));
+  expect(standIn.sent.requests, "its height, and one page").toBe(2);
+});
+
+test("beside a node that lacks early blocks, places come from later inputs", async () => {
+  const { read, node, causes } = await start({});
+  node.setFirstHeight(500);
+  expect([await read(RARE), causes]).toEqual([expectedOf(RARE), []]);
+});
+
+test("it offers only the blocks that it has", async () => {
+  const { source } = await start({ blocks: blocks.slice(0, 200) });
+  expect(await source.ranges(reading)).toEqual([{ from: 0, to: 199 }]);
+});
+
+const RARE_305 = blocks[305].transactions[2].id;
+const remove = (rows, test) => rows.splice(0, Infinity, ...rows.filter((row) => !test(row)));
+const receiptOf305 = (type) => (row) => row.tx_id === RARE_305 && row.receipt_type === type;
+const OMISSIONS = [
+  ["its first receipt", ({ receipts }) => remove(receipts, receiptOf305(0))],
+  ["a receipt in the middle", ({ receipts }) => remove(receipts, receiptOf305(2))],
+  ["its last receipt", ({ receipts }) => remove(receipts, receiptOf305(9))],
+  ["all its receipts", ({ receipts }) => remove(receipts, ({ tx_id }) => tx_id === RARE_305)],
+  ["its script", ({ transactions }) => remove(transactions, ({ id }) => id === RARE_305)],
+  ["its data", ({ receipts }) => receipts.filter(receiptOf305(2)).map((receipt) => delete receipt.data)],
+  ["its header", (tables) => remove(tables.blocks, ({ height }) => height === 305n)],
+  ["any input", ({ inputs }) => inputs.splice(0)],
+  [
+    "every row",
+    ({ receipts, transactions }) =>
+      [receipts, transactions].map((rows) => remove(rows, ({ id, tx_id }) => (tx_id ?? id) === RARE_305)),
+  ],
+];
+
+test.for(OMISSIONS)("a transaction that lacks %s is completed by the node", async ([, tamper]) => {
+  for (const receiptIndex of ["block", "transaction"]) {
+    const { read, causes } = await start({ tamper, receiptIndex });
+    expect([await read(RARE), await read("*"), causes]).toEqual([expectedOf(RARE), all, []]);
+  }
+});
+
+test.for([
+  ["another chain", { blocks: blocks.map((block) => ({ ...block, id: TOKEN })) }, /is on another chain than the node/],
   [
     "other values",
     { tamper: ({ receipts }) => receipts.map((row) => (row.val &&= 1n)) },
     /disagrees with the node at block 5/,
   ],
-  ["no receipts", { pageBlocks: 600, tamper: ({ receipts }) => receipts.splice(0) }, /gave too little/],
+  [
+    "wrong places",
+    { receiptIndex: "transaction", tamper: ({ inputs }) => inputs.map((row) => row.tx_pointer_tx_index++) },
+    /disagrees with the node/,
+  ],
+  [
+    "no receipts",
+    { pageBlocks: 600, tamper: ({ receipts, transactions }) => [receipts.splice(0), transactions.splice(0)] },
+    /gave too little/,
+  ],
   ["a wrong token", { token: "another" }, /HTTP 401 Unauthorized: check its credentials/],
-])("with %s, the node serves everything and the operator is told", async ([, options, cause]) => {
-  const { fromNode, causes } = await readThrough(options, { minBackoffMs: 600_000, maxBackoffMs: 600_000 });
-  expect(fromNode).toHaveLength(TIP + 1);
-  expect(causes[0]).toMatch(cause);
+])("with %s, it gives nothing, offers nothing more and the operator is told", async ([, options, cause]) => {
+  const { source, read, causes } = await start(options, { minBackoffMs: 600_000, maxBackoffMs: 600_000 });
+  expect([await read("*"), await source.ranges(reading), causes]).toEqual([[], [], [expect.stringMatching(cause)]]);
 });
 
-test("HyperFuel is used again after an outage", async () => {
-  const tamper = (_tables, request) => (request === 0 ? 503 : undefined);
-  const { fromNode } = await readThrough({ tamper }, { minBackoffMs: 0 });
-  expect(fromNode.filter((height) => height >= 500)).toEqual([500, 505, 599]);
+test("it is used again after an outage", async () => {
+  const { read } = await start(
+    { tamper: (_tables, request) => (request === 1 ? 503 : undefined) },
+    { minBackoffMs: 0 },
+  );
+  expect([await read(RARE), await read(RARE)]).toEqual([[], expectedOf(RARE)]);
 });
 
 test.for([
   ["seconds", () => 200],
   ["a time", () => Math.round(Date.now() / 1000) + 200],
-])("after a 429 with x-ratelimit-reset as %s, HyperFuel is not asked until then", async ([, reset]) => {
-  const tamper = vi.fn(() => 429);
-  await readThrough({ tamper, errorHeaders: { "x-ratelimit-reset": String(reset()) } }, { minBackoffMs: 0 });
-  expect(tamper).toHaveBeenCalledOnce();
-});
-
-test("a reset node is noticed though HyperFuel still has the old chain", async () => {
-  const { source, node } = await readThrough({});
-  node.reset(chainOf("other"));
-  await expect(readAll(source, 1, TIP)).rejects.toThrow(DifferentChainError);
+])("after a 429 with x-ratelimit-reset as %s, it asks to be waited for that long", async ([, reset]) => {
+  const tamper = vi.fn((_tables, request) => (request > 0 ? 429 : undefined));
+  const { source, read } = await start(
+    { tamper, errorHeaders: { "x-ratelimit-reset": String(reset()) } },
+    { minBackoffMs: 0 },
+  );
+  expect([await read(RARE), await source.ranges(reading)]).toEqual([[], [{ from: 0, to: TIP }]]);
+  expect(source.waitMs()).toBeGreaterThan(150_000);
+  expect(tamper).toHaveBeenCalledTimes(2);
 });
 
 test("a token may end in a newline, and one that cannot be sent is refused at the start", async () => {
-  const { causes, node } = await readThrough({}, { token: "t0ken\r\n" });
-  expect(causes).toEqual([]);
+  const { read, node } = await start({}, { token: "t0ken\r\n" });
+  expect(await read(RARE)).toEqual(expectedOf(RARE));
   const options = { url: node.url, token: "t0\nken", node: quickSource(node) };
   expect(() => createHyperFuelSource(options)).toThrow("The HyperFuel token holds a space");
 });

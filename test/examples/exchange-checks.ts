@@ -203,16 +203,15 @@ export function checkExchange(run) {
     expect(await rows("AssetId", "_id")).toEqual([]);
   });
 
+  test("the proxy's own event is decoded, though neither ABI has it", async () => {
+    expect(await rows("_ProxyEvent", "event new_target")).toEqual([
+      { step: "upgrade", event: "ProxyTargetSet", new_target: ids.implementation },
+    ]);
+  });
+
   test("logs that no ABI describes are kept as they are", async () => {
     const { round, load } = given.HEARTBEAT;
     expect(await rows("_Undecoded", "log_id data reason")).toEqual([
-      // The proxy logs its new target.
-      {
-        step: "upgrade",
-        log_id: expect.any(String),
-        data: ids.implementation,
-        reason: expect.stringContaining("no logged type"),
-      },
       {
         step: "heartbeat",
         log_id: String(load),

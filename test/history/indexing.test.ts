@@ -35,8 +35,8 @@ const historyFromNode = (node) => [...node.served.keys()].filter((height) => hei
 
 async function start(place, worker) {
   const problems = [];
-  const history = { place, onProblem: (cause) => problems.push(cause) };
-  return { problems, ...(await startService(blocks, { worker: { history, ...worker } })) };
+  const sources = { historyPlace: place, onProblem: (cause) => problems.push(cause) };
+  return { problems, ...(await startService(blocks, { worker: { sources, ...worker } })) };
 }
 
 test("a contract's past costs only its own bytes, and a second tenant's is fetched for it in turn", async () => {

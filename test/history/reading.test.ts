@@ -1,6 +1,6 @@
 import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { createHistorySource, openHistoryPlace } from "@forc-index/archive/history";
+import { createFileSource, openHistoryPlace } from "@forc-index/archive/history";
 import { createNodeSource } from "@forc-index/chain";
 import fc from "fast-check";
 import { afterAll, expect, onTestFinished, test } from "vitest";
@@ -38,7 +38,7 @@ function copyOf(folder) {
 /** Reads the ledger's payments as the follower does, from every range that the source still offers. */
 async function readLedger(place, wanted = { from: 0, to: 89 }) {
   const problems = [];
-  const source = createHistorySource({
+  const source = createFileSource({
     place: openHistoryPlace(place),
     node,
     onProblem: (cause) => problems.push(cause),
@@ -91,7 +91,7 @@ test("whole blocks come back as the node gave them", async () => {
       ]),
     );
   };
-  const source = createHistorySource({ place: openHistoryPlace(good), node, onProblem: expect.unreachable });
+  const source = createFileSource({ place: openHistoryPlace(good), node, onProblem: expect.unreachable });
   expect(await source.ranges(reading)).toEqual([{ from: 0, to: 89 }]);
   const wanted = { from: 7, to: 71 };
   expect(await collect(source.blocks(wanted, reading))).toEqual(await collect(node.blocks(wanted, reading)));

@@ -11,6 +11,7 @@ export interface BoundField extends RootField {
 export interface View {
   readonly chain: ReplayChain;
   readonly chainId: string;
+  readonly firstHeight: number;
   readonly height: number;
   readonly fault: Fault | undefined;
   readonly onServed: (height: number) => void;
@@ -41,21 +42,24 @@ export function requestedRange(fields: readonly BoundField[]): { from: number; t
   return { from, to: from + field.values.first - 1 };
 }
 
-function pageHeights({ first, last, after, before }: BoundField["values"], tip: number): [number[], boolean] {
+function pageHeights(
+  { first, last, after, before }: BoundField["values"],
+  { firstHeight, height: tip }: View,
+): [number[], boolean] {
   if (first !== undefined && last !== undefined) {
     throw new Refusal(`Either first \`${first}\` or latest \`${last}\` elements, not both`);
   }
   const count = first ?? last;
   if (count === undefined) throw new Refusal("The queries for the whole range is not supported");
   const step = first === undefined ? -1 : 1;
-  let next = step === 1 ? Number(after ?? -1) + 1 : Math.min(Number(before ?? tip + 1) - 1, tip);
+  let next = step === 1 ? Math.max(firstHeight, Number(after ?? -1) + 1) : Math.min(Number(before ?? tip + 1) - 1, tip);
   const heights: number[] = [];
-  for (; heights.length < count && next >= 0 && next <= tip; next += step) heights.push(next);
-  return [heights, next >= 0 && next <= tip];
+  for (; heights.length < count && next >= firstHeight && next <= tip; next += step) heights.push(next);
+  return [heights, next >= firstHeight && next <= tip];
 }
 
 function blockPage(field: BoundField, view: View): unknown {
-  const [heights, hasMore] = pageHeights(field.values, view.height);
+  const [heights, hasMore] = pageHeights(field.values, view);
   if (view.fault?.kind === "short-page") heights.length >>= 1;
   if (view.fault?.kind === "gap") heights.splice((heights.length - 1) >> 1, 1);
   if (field.readsTransactions) heights.forEach(view.onServed);
@@ -78,13 +82,16 @@ export function answerField(field: BoundField, view: View): unknown {
     case "block": {
       if (field.values.height === undefined) throw new Refusal("Missing either id or height");
       const height = Number(field.values.height);
-      if (height > view.height) return null;
+      if (height > view.height || height < view.firstHeight) return null;
       if (field.readsTransactions) view.onServed(height);
       return field.project(chain.block(height));
     }
     case "transaction": {
       const found = chain.transaction(String(field.values.id).toLowerCase());
-      return found && Number(found.block.height) <= view.height ? field.project(found.transaction, found.block) : null;
+      const height = Number(found?.block.height);
+      return found && height >= view.firstHeight && height <= view.height
+        ? field.project(found.transaction, found.block)
+        : null;
     }
     case "chain":
       return field.project({

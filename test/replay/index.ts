@@ -1,6 +1,5 @@
 export type { Fault, FaultPlan, ReplayRequest } from "./faults.ts";
 export { FAULT_KINDS, seededFaults } from "./faults.ts";
-export { startHyperFuelStandIn } from "./hyperfuel-stand-in.ts";
 export { makeBlock, makeChain, makeId, makeTransaction, sdkCall } from "./make-chain.ts";
 export * from "./make-receipt.ts";
 export type { BlockJson, ReceiptJson, Recording, TransactionJson } from "./recording.ts";

@@ -24,6 +24,8 @@ const finalStatus: Record<string, FieldSpec> = {
 
 export const UNIONS: Record<string, readonly string[]> = {
   TransactionStatus: ["SuccessStatus", "FailureStatus", "SubmittedStatus", "SqueezedOutStatus"],
+  Input: ["InputCoin", "InputContract", "InputMessage"],
+  Output: ["CoinOutput", "ContractOutput", "ChangeOutput", "VariableOutput", "ContractCreated"],
 };
 
 /** The part of fuel-core 0.47's schema that concerns blocks, with its default costs. */
@@ -70,9 +72,17 @@ export const TYPES: Record<string, Record<string, FieldSpec>> = {
         { fallback: "false" },
       ]),
     ),
+    inputs: { type: "Input", list: true },
+    outputs: { type: "Output", list: true },
     rawPayload: { cost: 600 },
     status: { type: "TransactionStatus", cost: 200 },
   },
+  InputCoin: scalars("utxoId owner amount assetId txPointer"),
+  InputContract: scalars("utxoId txPointer contractId"),
+  InputMessage: scalars("sender recipient amount nonce data"),
+  ...Object.fromEntries(["Coin", "Change", "Variable"].map((kind) => [`${kind}Output`, scalars("to amount assetId")])),
+  ContractOutput: scalars("inputIndex"),
+  ContractCreated: scalars("contract"),
   SuccessStatus: finalStatus,
   FailureStatus: { ...finalStatus, reason: {} },
   SubmittedStatus: scalars("time"),

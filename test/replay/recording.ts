@@ -42,11 +42,28 @@ const RECEIPTS = `receipts {
 
 const PAGE = `query ($after: String) {
   chain { consensusParameters { chainId } }
-  blocks(first: 10, after: $after) { nodes {
-    id height header { time daHeight transactionsCount }
+  blocks(first: 8, after: $after) { nodes {
+    id height header {
+      time daHeight transactionsCount messageReceiptCount consensusParametersVersion stateTransitionBytecodeVersion
+      transactionsRoot messageOutboxRoot eventInboxRoot prevRoot applicationHash
+    }
     transactions {
-      id isScript isCreate isMint script scriptData
-      status { __typename ... on SuccessStatus { ${RECEIPTS} } ... on FailureStatus { reason ${RECEIPTS} } }
+      id isScript isCreate isMint isBlob script scriptData
+      inputs {
+        __typename
+        ... on InputCoin { utxoId owner amount assetId }
+        ... on InputContract { utxoId txPointer contractId }
+        ... on InputMessage { sender recipient amount nonce data }
+      }
+      outputs {
+        __typename
+        ... on CoinOutput { to amount assetId } ... on ChangeOutput { to amount assetId } ... on VariableOutput { to amount assetId }
+        ... on ContractOutput { inputIndex } ... on ContractCreated { contract }
+      }
+      status {
+        __typename
+        ... on SuccessStatus { totalFee totalGas ${RECEIPTS} } ... on FailureStatus { reason totalFee totalGas ${RECEIPTS} }
+      }
     }
   } }
 }`;

@@ -15,6 +15,8 @@ export interface ReplayOptions {
   readonly chainId?: string | number;
   /** The tip. Later blocks stay hidden until `setHeight`. A lazy chain needs it. */
   readonly height?: number;
+  /** It has no blocks below this, as a node that was started from a snapshot. */
+  readonly firstHeight?: number;
   readonly port?: number;
   readonly faults?: FaultPlan;
   /** The defaults are fuel-core's. */
@@ -28,7 +30,9 @@ export interface ReplayNode {
   readonly served: Map<number, number>;
   /** Adds the next blocks and moves the tip to the last of them. */
   append(blocks: readonly BlockJson[]): void;
+  readonly height: () => number;
   setHeight(height: number): void;
+  setFirstHeight(height: number): void;
   /** Another chain behind the same URL. `served` starts again. */
   reset(blocks: Blocks, options?: { height?: number; chainId?: string | number }): void;
   setFaults(faults?: FaultPlan | null): void;
@@ -54,6 +58,7 @@ export async function startReplayNode(options: ReplayOptions): Promise<ReplayNod
   let chain = createReplayChain(options.blocks, options.height);
   let chainId = String(options.chainId ?? 0);
   let faults: FaultPlan | null | undefined = options.faults;
+  let firstHeight = options.firstHeight ?? 0;
   let requests = 0;
 
   function prepare(query: string, variables: Record<string, unknown>): BoundField[] | Error {
@@ -92,7 +97,7 @@ export async function startReplayNode(options: ReplayOptions): Promise<ReplayNod
     const refusal = fields instanceof Error ? fields.message : fault && FAULT_MESSAGES[fault.kind];
     if (refusal || fields instanceof Error) return refuse(String(refusal));
     const onServed = (height: number): unknown => served.set(height, (served.get(height) ?? 0) + 1);
-    const view = { chain, chainId, height: tip(), fault, onServed };
+    const view = { chain, chainId, firstHeight, height: tip(), fault, onServed };
     try {
       checkLimits(fields, limits);
       const data = Object.fromEntries(fields.map((field) => [field.key, answerField(field, view)]));
@@ -145,6 +150,10 @@ export async function startReplayNode(options: ReplayOptions): Promise<ReplayNod
     append: (blocks) => chain.append(blocks),
     setHeight(height) {
       chain.height = height;
+    },
+    height: () => chain.height,
+    setFirstHeight(height) {
+      firstHeight = height;
     },
     reset(blocks, next = {}) {
       chain = createReplayChain(blocks, next.height);

@@ -13,6 +13,7 @@ import {
   transferOutReceipt,
   transferReceipt,
 } from "../replay/index.ts";
+import { sealChain } from "../replay/seal-chain.ts";
 import { makeBundle } from "../support/service-client.ts";
 import { seededRandom } from "./seeded-random.ts";
 
@@ -62,7 +63,7 @@ export function makeScenario() {
     sums.push(sum);
     return transactions;
   });
-  return { blocks: makeChain(blocks), sums };
+  return { blocks: sealChain(makeChain(blocks)), sums };
 }
 
 export const app = makeBundle(ledger());
@@ -71,7 +72,10 @@ export const explorer = makeBundle(ledger({ ids: "*", startBlock: 100 }), { name
 export const total = withHandlers(makeBundle(ledger(), { identifier: "total" }), TOTAL, ADD_TO_TOTAL);
 export const bundles = [
   app,
-  makeBundle(ledger({ ids: [LEDGER, OTHER], startBlock: 45, endBlock: 220 }), { identifier: "window" }),
+  makeBundle(ledger({ ids: [LEDGER, OTHER], startBlock: 45, endBlock: 220 }), {
+    identifier: "window",
+    transactions: true,
+  }),
   explorer,
   total,
   makeBundle(ledger({ ids: [RARE] }), { identifier: "sparse" }),

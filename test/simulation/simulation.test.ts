@@ -1,7 +1,9 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { editFile, exportChain, filesIn, makeFolder, serveFolder } from "../history/files.ts";
 import { amountsOf, range } from "../indexing/ledger.ts";
+import { startHyperFuelStandIn } from "../replay/hyperfuel-stand-in.ts";
 import { seededFaults, startReplayNode } from "../replay/index.ts";
+import { RPC_FAULTS, startRpcStandIn } from "../replay/rpc-stand-in.ts";
 import { spawnCli } from "../support/cli.ts";
 import { startTestPlatform } from "../support/platform.ts";
 import { eventually } from "../support/service-client.ts";
@@ -26,22 +28,73 @@ const count = (fault) => {
 };
 
 async function finish(platform) {
-  const rowCounts = [];
+  const [rowCounts, digests] = [[], []];
   for (const { namespace, identifier, contracts } of bundles) {
-    rowCounts.push(
-      (await platform.caughtUp(`${namespace}/${identifier}`, contracts[0].endBlock ?? HEIGHT, PATIENCE_MS)).rows,
-    );
+    const [name, last] = [`${namespace}/${identifier}`, contracts[0].endBlock ?? HEIGHT];
+    rowCounts.push((await platform.caughtUp(name, last, PATIENCE_MS)).rows);
+    digests.push((await eventually(() => platform.query(name, `{ _meta { digest(block: ${last}) } }`)))._meta.digest);
   }
-  return { rowCounts, tables: await fingerprint(platform.sql) };
+  return { rowCounts, digests, tables: await fingerprint(platform.sql) };
 }
 
-/** History comes from the node alone, or also from files of which one may be damaged, on a host that has faults. */
-const histories = [undefined, makeFolder(afterAll), makeFolder(afterAll)];
+/** Good files, and files of which one is damaged. */
+const histories = [makeFolder(afterAll), makeFolder(afterAll)];
+
+/** Seeds go through every mix of the three faster sources, each with faults of its own. Gives the worker's settings. */
+async function startSources(seed, node, onEnd) {
+  const random = seededRandom(`sources ${seed}`);
+  const fault = (source, kinds, odds) => () => {
+    const kind = kinds[random(odds * kinds.length)];
+    count(kind && `${source} ${kind}`);
+    return kind;
+  };
+  const hyperFuelFault = fault("HyperFuel", [429, 503, "receipts", "transactions", "inputs"], 4);
+  function tamper(tables) {
+    const kind = hyperFuelFault();
+    // The rows come in chain order, so this takes the end of the page's last transaction.
+    return typeof kind === "string" ? void tables[kind].pop() : kind;
+  }
+  const starters = {
+    FORC_INDEX_HISTORY: () => serveFolder(histories[random(2)], { fault: fault("files", [503, "cut"], 6) }),
+    FORC_INDEX_HYPERFUEL: () =>
+      startHyperFuelStandIn({
+        blocks,
+        tamper,
+        pageBlocks: 20 + random(100),
+        receiptIndex: ["block", "transaction"][random(2)],
+        errorHeaders: { "x-ratelimit-reset": "0.3" },
+      }),
+    FORC_INDEX_FUEL_RPC: () =>
+      startRpcStandIn({
+        blocks,
+        height: node.height,
+        fault: fault("gRPC", RPC_FAULTS, 5),
+        lacksFailures: random(2) === 0,
+      }),
+  };
+  // In this order the first four seeds have all three, files, HyperFuel and gRPC.
+  const mix = [0, 7, 1, 2, 4, 3, 5, 6][seed % 8];
+  const settings = {};
+  for (const [place, [name, start]] of Object.entries(starters).entries()) {
+    if (!(mix & (1 << place))) continue;
+    const source = await start();
+    onEnd(() => source.close());
+    settings[name] = source.url;
+  }
+  count(
+    `mix ${
+      Object.keys(settings)
+        .map((name) => name.slice(11))
+        .join("+") || "of none"
+    }`,
+  );
+  return settings;
+}
 
 let clean;
 beforeAll(async () => {
-  for (const folder of histories.slice(1)) await exportChain(folder, { blocks }, 19, 44, 95);
-  editFile(filesIn(histories[2])[1], (bytes) => bytes.fill(0, 200, 2000));
+  for (const folder of histories) await exportChain(folder, { blocks }, 19, 44, 95);
+  editFile(filesIn(histories[1])[1], (bytes) => bytes.fill(0, 200, 2000));
   const node = await startReplayNode({ blocks });
   const platform = await startTestPlatform(node.url);
   for (const bundle of bundles) await platform.upload(bundle);
@@ -89,9 +142,7 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
       faults: (request) => count(nodeFaults(request)),
     });
     const platform = await startTestPlatform(node.url);
-    const history = histories[seed % histories.length];
-    const host = history && (await serveFolder(history, { fault: () => count([503, "cut"][random(12)]) }));
-    if (host) onTestFinished(host.close);
+    const sources = await startSources(seed, node, onTestFinished);
 
     await platform.restartWorker(async () => {
       for (const bundle of bundles) await platform.upload(bundle);
@@ -121,7 +172,7 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
       });
       worker = superviseWorker(node.url, {
         DATABASE_URL: link.url,
-        FORC_INDEX_HISTORY: host?.url,
+        ...sources,
         FORC_INDEX_NODE_TIMEOUT_MS: "1000",
         FORC_INDEX_POLL_MS: "250",
         FORC_INDEX_BATCH_SIZE: String([20, 5000][random(2)]),

@@ -1,32 +1,28 @@
 import { startApi } from "@forc-index/api";
-import { createHistorySource, openHistoryPlace } from "@forc-index/archive/history";
-import { createContractCaller, createNodeSource } from "@forc-index/chain";
+import { connectToNodes } from "@forc-index/chain";
 import { startWorker } from "@forc-index/worker";
-import { startFollower } from "@forc-index/worker/follower";
+import { connectNetwork, startFollower } from "@forc-index/worker/follower";
 import { pino } from "pino";
 import { createTestDatabase } from "./database.ts";
 import { ADMIN_TOKEN, connectToService } from "./service-client.ts";
 
 const logger = pino({ level: process.env.TEST_LOG_LEVEL ?? "silent" });
 
-/** A worker and its follower in this thread. `nodes` is a URL, or `{ network: URL or URLs }`. */
-export async function startTestWorker(databaseUrl, nodes, { source, history, ...tuning } = {}) {
+/**
+ * A worker and its follower in this thread. `nodes` is a URL, or `{ network: URL or URLs }`. `sources` may have
+ * `rpcUrl`, `hyperFuelUrl`, `historyPlace` and `onProblem`.
+ */
+export async function startTestWorker(databaseUrl, nodes, { source, sources = {}, ...tuning } = {}) {
   const named = Object.entries(typeof nodes === "string" ? { local: nodes } : nodes);
-  const callers = new Map(named.map(([name, given]) => [name, createContractCaller({ urls: [given].flat() })]));
-  const networks = named.map(([name, given]) => {
-    const urls = [given].flat();
-    const node = createNodeSource({ urls, minBackoffMs: 5, maxBackoffMs: 100, ...source });
-    return {
-      name,
-      openHistory:
-        history &&
-        (() => createHistorySource({ onProblem() {}, ...history, place: openHistoryPlace(history.place), node })),
-      origins: urls.map((url) => new URL(url).origin),
-      source: node,
-      pollMs: 25,
-    };
-  });
-  const worker = await startWorker({ databaseUrl, callers, logger, ...tuning });
+  const { onProblem = () => {}, ...places } = sources;
+  const settings = { minBackoffMs: 5, maxBackoffMs: 100, ...source };
+  const networks = await Promise.all(
+    named.map(([name, given]) =>
+      connectNetwork({ name, urls: [given].flat(), ...places }, { ...settings, pollMs: 25, onProblem }),
+    ),
+  );
+  const access = new Map(named.map(([name, given]) => [name, connectToNodes({ urls: [given].flat() })]));
+  const worker = await startWorker({ databaseUrl, nodes: access, logger, ...tuning });
   const follower = await startFollower({ databaseUrl, networks, worker, logger });
   return { ...worker, stop: () => Promise.all([follower.stop(), worker.stop()]) };
 }

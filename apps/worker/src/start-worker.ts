@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { createEngine, type HandlerSettings } from "@forc-index/engine";
+import { createEngine, type EngineOptions, type HandlerSettings } from "@forc-index/engine";
 import { openDatabase, runAsLeader } from "@forc-index/postgres";
 import { type DefaultQuotas, defaultQuotas } from "@forc-index/registry";
 import type { Logger } from "pino";
@@ -12,7 +12,7 @@ import { reachRedis } from "./jobs/reach-redis.ts";
 import { keepUp } from "./upkeep.ts";
 import { createWorkerMetrics } from "./worker-metrics.ts";
 
-export interface WorkerTuning extends Omit<HandlerSettings, "callers"> {
+export interface WorkerTuning extends HandlerSettings {
   /** The size of the pool for indexing and upkeep. */
   readonly connections?: number;
   /** How many backfills this process runs at once, and how many large index builds beside them. */
@@ -24,7 +24,7 @@ export interface WorkerTuning extends Omit<HandlerSettings, "callers"> {
   readonly archiveBlocks?: number;
 }
 
-export interface WorkerOptions extends QueueBackend, WorkerTuning, Pick<HandlerSettings, "callers"> {
+export interface WorkerOptions extends QueueBackend, WorkerTuning, Pick<EngineOptions, "nodes"> {
   readonly quotas?: DefaultQuotas;
   readonly logger: Logger;
 }
@@ -76,6 +76,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const engine = createEngine({
     sql,
     sliceBytes,
+    nodes: options.nodes,
     handlers: options,
     onError: warn("indexing", "indexing failed, and will be retried"),
   });

@@ -2,6 +2,8 @@ import { bytea, serviceSchema } from "@forc-index/postgres";
 import { index, integer, primaryKey } from "drizzle-orm/pg-core";
 import { chains } from "./chain-tables.ts";
 
+// Migration 0007 partitions all but the ranges by height, which drizzle-kit cannot describe.
+
 /** The blocks that the archive holds, with neighbouring ranges merged. */
 export const archiveRanges = serviceSchema.table(
   "archive_ranges",
@@ -75,4 +77,17 @@ export const archiveContractChunks = serviceSchema.table(
     data: bytea("data").notNull(),
   },
   (table) => [primaryKey({ columns: [table.chain, table.contractId, table.lastBlock] })],
+);
+
+/** A transaction's details or a block's header, which a node gave for an indexer with `transactions = true`. */
+export const archiveDetails = serviceSchema.table(
+  "archive_details",
+  {
+    chain: integer("chain").notNull(),
+    height: integer("height").notNull(),
+    /** The transaction's in its block, or -1 for the header. */
+    place: integer("place").notNull(),
+    data: bytea("data").notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.chain, table.height, table.place] })],
 );

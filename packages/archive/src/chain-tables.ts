@@ -1,5 +1,5 @@
 import { bytea, moment, serviceSchema } from "@forc-index/postgres";
-import { integer, primaryKey, serial, text } from "drizzle-orm/pg-core";
+import { integer, jsonb, primaryKey, serial, text } from "drizzle-orm/pg-core";
 
 /** What the operator told the service to follow. The URLs may hold secrets, so only their origins are here. */
 export const networks = serviceSchema.table("networks", {
@@ -12,6 +12,8 @@ export const networks = serviceSchema.table("networks", {
   problem: text("problem"),
   /** Why blocks cannot be fetched, which holds up those that wait for some. */
   fetchProblem: text("fetch_problem"),
+  /** Where its follower can get old blocks, and how fast. Null until it has looked. */
+  sources: jsonb("sources"),
   seenAt: moment("seen_at").notNull().defaultNow(),
 });
 

@@ -1,6 +1,7 @@
 import type { BlockRange } from "@forc-index/chain";
 import { CopyBuffer, copyInto, refreshStatistics, type Sql } from "@forc-index/postgres";
 import { ChunkWriter, type PlacedTransaction } from "./chunk.ts";
+import { addPartitions } from "./partitions.ts";
 import { lockArchive } from "./segment.ts";
 
 /** All that one contract did in a range of blocks, each transaction with the receipts that `fileReceipts` gives it. */
@@ -24,6 +25,8 @@ export class ContractBatch {
   readonly #chain: number;
   readonly #open: Map<string, OpenHistory> = new Map();
   readonly #chunks: CopyBuffer = new CopyBuffer();
+  /** The lowest and the highest block at which a chunk ends. */
+  #ends: BlockRange = { from: Infinity, to: -1 };
   /** Before compression. */
   size = 0;
 
@@ -56,7 +59,9 @@ export class ContractBatch {
 
   #closeChunk(contractId: string, open: OpenHistory): void {
     const { chunk } = open;
-    if (chunk) chunk.copyTo(this.#chunks, this.#chain, contractId, chunk.lastBlock);
+    if (!chunk) return;
+    chunk.copyTo(this.#chunks, this.#chain, contractId, chunk.lastBlock);
+    this.#ends = { from: Math.min(this.#ends.from, chunk.lastBlock), to: Math.max(this.#ends.to, chunk.lastBlock) };
     open.chunk = undefined;
   }
 
@@ -67,6 +72,7 @@ export class ContractBatch {
     const given = JSON.stringify(
       [...this.#open].map(([id, { from, to }]) => ({ id: id.slice(2), first: from, last: to })),
     );
+    const partitions = await addPartitions(sql, "archive_contract_chunks", this.#ends);
     await sql.begin(async (transaction) => {
       await lockArchive(transaction, chain);
       const merged = await transaction<{ id: Buffer; first: number; last: number; overlaps: boolean }[]>`
@@ -86,7 +92,7 @@ export class ContractBatch {
         select ${chain}, * from unnest(${merged.map(({ id }) => id)}::bytea[],
           ${merged.map(({ first }) => first)}::int[], ${merged.map(({ last }) => last)}::int[])`;
       await copyInto(transaction, `${CHUNKS} (chain, last_block, contract_id, first_block, size, data)`, this.#chunks);
-      await refreshStatistics(transaction, CHUNKS);
+      for (const partition of partitions) await refreshStatistics(transaction, partition);
     });
   }
 }

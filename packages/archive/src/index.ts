@@ -4,6 +4,8 @@ export type { PlacedTransaction } from "./chunk.ts";
 export { compactArchive } from "./compaction.ts";
 export { ContractBatch } from "./contract-history.ts";
 export { findContractReads, keepContractRead, type PlacedCall } from "./contract-reads.ts";
+export { type DetailedTransaction, type DetailsReading, readBlockDetails, readTransactionDetails } from "./details.ts";
+export { measureArchive } from "./partitions.ts";
 export {
   ArchiveGapError,
   type ContractSelection,

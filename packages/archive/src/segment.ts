@@ -1,10 +1,11 @@
 import type { Block, BlockRange } from "@forc-index/chain";
 import type { Queryable, Sql } from "@forc-index/postgres";
-import { CopyBuffer, copyInto, refreshStatistics } from "@forc-index/postgres";
+import { CopyBuffer, callLock, copyInto, refreshStatistics } from "@forc-index/postgres";
 import { type BlockHeader, encodeHeaders, HEADER_SIZE } from "./block-headers.ts";
 import { ChunkWriter } from "./chunk.ts";
 import { fileReceipts } from "./filing.ts";
 import type { StoredChunk } from "./merge-chunks.ts";
+import { addPartitions } from "./partitions.ts";
 
 /**
  * A segment is closed at the first block that takes it past this many bytes, before compression. Each chunk has a cost
@@ -79,7 +80,7 @@ export interface PackedSegment extends BlockRange {
 
 /** Writers of one chain's archive take turns, for the length of their transaction. */
 export async function lockArchive(transaction: Queryable, chain: number): Promise<void> {
-  await transaction`select pg_advisory_xact_lock(hashtextextended(${`forc-index archive ${chain}`}, 0))`;
+  await callLock(transaction, "advisory_xact_lock", `forc-index archive ${chain}`);
 }
 
 export async function insertSegments(
@@ -104,6 +105,8 @@ export async function appendSegments(sql: Sql, chain: number, segments: readonly
     if (next.from !== before.to + 1) throw new Error(`Block ${next.from} came after ${before.to}.`);
     return { from: before.from, to: next.to };
   });
+  await addPartitions(sql, "archive_segments", { from, to });
+  const partitions = await addPartitions(sql, "archive_chunks", { from, to });
   await sql.begin(async (transaction) => {
     await lockArchive(transaction, chain);
     const touching = await transaction<BlockRange[]>`
@@ -117,6 +120,6 @@ export async function appendSegments(sql: Sql, chain: number, segments: readonly
       insert into forc_index.archive_ranges (chain, from_block, to_block)
       values (${chain}, ${Math.min(...merged.map((range) => range.from))}, ${Math.max(...merged.map((range) => range.to))})`;
     await insertSegments(transaction, chain, segments);
-    if (to > from) await refreshStatistics(transaction, CHUNKS);
+    for (const partition of to > from ? partitions : []) await refreshStatistics(transaction, partition);
   });
 }

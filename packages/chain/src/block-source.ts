@@ -16,19 +16,31 @@ export interface ChainHead extends Anchor {
   readonly chainId: string;
 }
 
-export interface ReadOptions {
-  /** At or above the range's end. No block is delivered from a source that lacks it. */
+export interface Anchored {
+  /** At or above all that is asked for. Nothing is taken from a source that lacks it. */
   readonly anchor: Anchor;
   readonly signal: AbortSignal;
+}
+
+export interface ReadOptions extends Anchored {
   /** Told the cause while the next block is held up by failures, and null once blocks flow again. */
   readonly onTrouble?: (cause: string | null) => void;
 }
 
 /** Where one network's blocks come from. */
 export interface BlockSource {
+  /** How blocks are being read at the moment. */
+  protocol(): "GraphQL" | "gRPC";
+
+  /** Tells of new blocks until it is aborted, if the source can. The tip still has to be polled. */
+  watch?(onBlock: () => void, signal: AbortSignal): void;
+
+  /** The lowest block that any URL has. It is above 0 on a node that was started from a snapshot. */
+  firstHeight(anchored: Anchored): Promise<number>;
+
   /**
-   * The newest block, from a source that agrees with every anchor at or below it. It may be below an anchor, since a
-   * node can lag. Each URL is tried once.
+   * The newest block, from a source that contradicts no anchor. It may be below an anchor, since a node can lag.
+   * Each URL is tried once.
    *
    * @throws DifferentChainError when every URL answers and each contradicts an anchor.
    */

@@ -5,7 +5,7 @@ export type JsonObject = Readonly<Record<string, unknown>>;
 
 const WORD = /^(?:0|[1-9]\d{0,19})$/;
 const MAX_WORD = "18446744073709551615";
-const TAI64_EPOCH = 2n ** 62n + 10n;
+export const TAI64_EPOCH = 2n ** 62n + 10n;
 
 export function malformed(what: string): SourceFailure {
   return new SourceFailure("bad-reply", `sent a reply in which ${what} is missing or malformed`);

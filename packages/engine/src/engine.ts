@@ -1,4 +1,5 @@
 import { ArchiveGapError } from "@forc-index/archive";
+import type { NodeAccess } from "@forc-index/chain";
 import { describeError, UserError } from "@forc-index/errors";
 import { HandlerFailure, RandomEvictionCache } from "@forc-index/handlers";
 import { isLockTimeout, type Sql } from "@forc-index/postgres";
@@ -24,6 +25,8 @@ const CACHED_INDEXERS = 4000;
 export interface EngineOptions {
   readonly sql: Sql;
   readonly sliceBytes?: number;
+  /** By network's name, for contract reads and for `transactions = true`. */
+  readonly nodes?: ReadonlyMap<string, NodeAccess>;
   readonly handlers?: HandlerSettings;
   /** Hears of each error that is not the deployment's own fault. The deployment tries again later. */
   readonly onError: (error: unknown, deploymentId?: number) => void;
@@ -40,7 +43,7 @@ export interface Engine {
   close(): Promise<void>;
 }
 
-export function createEngine({ sql, sliceBytes = SLICE_BYTES, handlers = {}, onError }: EngineOptions): Engine {
+export function createEngine({ sql, sliceBytes = SLICE_BYTES, nodes, handlers = {}, onError }: EngineOptions): Engine {
   const indexers = new RandomEvictionCache<string, Indexer>(CACHED_INDEXERS, () => {});
   const runner = createHandlerRunner(handlers);
 
@@ -48,7 +51,7 @@ export function createEngine({ sql, sliceBytes = SLICE_BYTES, handlers = {}, onE
     const key = `${id}.${revision}`;
     if (!indexers.peek(key)) {
       const bundle = await loadBundle(sql, id);
-      if (bundle) indexers.put(key, compileIndexer(planIndexer(parseBundle(bundle))));
+      if (bundle) indexers.put(key, compileIndexer(planIndexer(parseBundle(bundle.json), bundle.layout)));
     }
     return indexers.peek(key);
   }
@@ -57,7 +60,16 @@ export function createEngine({ sql, sliceBytes = SLICE_BYTES, handlers = {}, onE
     const { id: deploymentId, chain, nextBlock, archivedTo } = due;
     const indexer = await loadIndexer(due);
     if (!indexer) return;
-    const run = { sql, deploymentId, chain, indexer, range: { from: nextBlock, to: archivedTo }, sliceBytes, deadline };
+    const run = {
+      sql,
+      deploymentId,
+      chain,
+      indexer,
+      node: nodes?.get(due.network),
+      range: { from: nextBlock, to: archivedTo },
+      sliceBytes,
+      deadline,
+    };
     await (indexer.plan.handlers ? runner.run(due, run) : runSlices(run, prepareRows(run)));
   }
 

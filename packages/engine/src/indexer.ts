@@ -1,5 +1,5 @@
 import type { ValueRecord } from "@forc-index/abi";
-import type { ContractSelection, PlacedTransaction } from "@forc-index/archive";
+import type { ContractSelection, DetailedTransaction, PlacedTransaction } from "@forc-index/archive";
 import type { IndexerPlan } from "@forc-index/project";
 import type { Child } from "@forc-index/registry";
 import { eventId, type Model, type Table } from "@forc-index/schema";
@@ -16,7 +16,7 @@ export interface Indexer {
   readonly model: Model;
   readonly contracts: ContractSelection;
   /** Hands over the transaction's rows in chain order. */
-  index(transaction: PlacedTransaction, sink: RowSink, scope?: Scope): void;
+  index(transaction: DetailedTransaction, sink: RowSink, scope?: Scope): void;
   scopeOf(transaction: PlacedTransaction): Scope;
   /** The plan's indexer with these contracts too, which handlers have registered. It is made once for each array. */
   withChildren(children: readonly Child[]): Indexer;
@@ -51,10 +51,10 @@ function createIndexer(plan: IndexerPlan, readers: readonly ContractReader[], ch
       if (!extended.has(all)) extended.set(all, createIndexer(plan, readers, all));
       return extended.get(all) as Indexer;
     },
-    index(transaction: PlacedTransaction, sink: RowSink, scope: Scope = coverage.scopeOf(transaction)): void {
+    index(transaction: DetailedTransaction, sink: RowSink, scope: Scope = coverage.scopeOf(transaction)): void {
       const { blockHeight, blockTime, id, index } = transaction;
       if (blockTime !== latest.time) latest = { time: blockTime, timestamp: new Date(blockTime * 1000).toISOString() };
-      for (const row of transactionRows(transaction, scope)) {
+      for (const row of transactionRows(transaction, scope, tables)) {
         const place = {
           _id: eventId(blockHeight, index, row.receiptIndex, row.ordinal ?? 0),
           _block_height: blockHeight,

@@ -39,7 +39,7 @@ async function findSmallSlices({ sql, loadIndexer }: SharedTurn, all: readonly D
     if (queue !== "tip" || stalled || to - from >= MAX_BLOCKS) continue;
     // Its own turn will meet the same error, and report it.
     const indexer = await loadIndexer(due).catch(() => undefined);
-    if (!indexer || indexer.plan.handlers) continue;
+    if (!indexer || indexer.plan.handlers || indexer.plan.transactions) continue;
     const key = `${chain} ${from} ${to}`;
     const read = reads.get(key) ?? (await readSmallChunks(sql, chain, { from, to }, MAX_TURN_BYTES));
     reads.set(key, read);

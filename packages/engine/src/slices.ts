@@ -1,10 +1,11 @@
 import { setImmediate } from "node:timers/promises";
-import { limitRange, type PlacedTransaction, readTransactions } from "@forc-index/archive";
-import type { BlockRange } from "@forc-index/chain";
+import { type DetailedTransaction, limitRange, readTransactions } from "@forc-index/archive";
+import type { BlockRange, NodeAccess } from "@forc-index/chain";
 import type { Sql } from "@forc-index/postgres";
 import { commitSlice, type Slice } from "@forc-index/registry";
 import type { Table } from "@forc-index/schema";
 import { createTableWriter, type TableWriter } from "@forc-index/tables";
+import { addDetails, hasRows } from "./add-details.ts";
 import type { Indexer, RowSink } from "./indexer.ts";
 
 export interface SliceRun {
@@ -12,6 +13,8 @@ export interface SliceRun {
   readonly deploymentId: number;
   readonly chain: number;
   readonly indexer: Indexer;
+  /** Undefined in a worker that was not given the deployment's network. */
+  readonly node: NodeAccess | undefined;
   /** Starts at the cursor, and the archive holds all of it. */
   readonly range: BlockRange;
   /** About how much of the archive a slice reads, which bounds its memory. */
@@ -45,18 +48,21 @@ export async function forEachInBursts<Item>(items: Iterable<Item>, visit: (item:
   }
 }
 
-export async function indexRows(indexer: Indexer, transactions: Iterable<PlacedTransaction>): Promise<TableWriter[]> {
+export async function indexRows(indexer: Indexer, transactions: Iterable<DetailedTransaction>): Promise<TableWriter[]> {
   const { sink, writers } = createWriters();
   await forEachInBursts(transactions, (transaction) => indexer.index(transaction, sink));
   return writers();
 }
 
 /** For an indexer without handlers. */
-export function prepareRows({ sql, chain, indexer, range, sliceBytes }: SliceRun): PrepareSlice {
+export function prepareRows(run: SliceRun): PrepareSlice {
+  const { sql, chain, indexer, range, sliceBytes } = run;
   return async (from) => {
     const blocks = await limitRange(sql, chain, indexer.contracts, { from, to: range.to }, sliceBytes);
     const transactions = await readTransactions(sql, chain, indexer.contracts, blocks);
-    return { ...blocks, writers: await indexRows(indexer, transactions) };
+    if (!indexer.plan.transactions) return { ...blocks, writers: await indexRows(indexer, transactions) };
+    const detailed = await addDetails(run, transactions, blocks.to, (each) => hasRows(indexer, each));
+    return { from, to: detailed.to, writers: await indexRows(indexer, detailed.transactions) };
   };
 }
 

@@ -15,7 +15,7 @@ export {
 export { type EmbeddedPostgres, startEmbeddedPostgres } from "./embedded/embedded-postgres.ts";
 export { hexToBytes } from "./hex.ts";
 export { runAsLeader } from "./leader-election.ts";
-export { isLockTimeout, tryWithLock, withoutLockTimeout } from "./locks.ts";
+export { callLock, isLockTimeout, tryWithLock, withoutLockTimeout } from "./locks.ts";
 export { bytea, moment, serviceSchema } from "./service-schema.ts";
 export { runSideBySide } from "./side-by-side.ts";
 export { refreshStatistics } from "./statistics.ts";

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { openPool } from "./database.ts";
+import { callLock } from "./locks.ts";
 
 const RETRY_MS = 500;
 const PING_MS = 2000;
@@ -33,8 +34,7 @@ async function leadOnce({ url, lock, signal, work }: LeaderOptions): Promise<voi
   }
   try {
     for (; !leadership.signal.aborted; await pause(RETRY_MS)) {
-      const attempt = sql`select pg_try_advisory_lock(hashtextextended(${`forc-index ${lock}`}, 0)) as won`;
-      if (!(await Promise.race([attempt, ended]))[0]?.won) continue;
+      if ((await Promise.race([callLock(sql, "try_advisory_lock", `forc-index ${lock}`), ended])) !== true) continue;
       keepSession().catch(end);
       return await work(leadership.signal);
     }

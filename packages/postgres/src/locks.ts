@@ -1,4 +1,5 @@
-import type { Queryable, Sql } from "./database.ts";
+import { sql as drizzleSql } from "drizzle-orm";
+import type { Queryable, RegistryTransaction, Sql } from "./database.ts";
 
 /** lock_not_available and deadlock_detected. */
 const LOCK_CODES: readonly unknown[] = ["55P03", "40P01"];
@@ -7,6 +8,32 @@ const LOCK_CODES: readonly unknown[] = ["55P03", "40P01"];
 export function isLockTimeout(error: unknown): boolean {
   if (!(error instanceof Error)) return false;
   return ("code" in error && LOCK_CODES.includes(error.code)) || isLockTimeout(error.cause);
+}
+
+/** The advisory lock functions that we use. */
+type LockFunction =
+  | "advisory_lock"
+  | "advisory_unlock"
+  | "advisory_xact_lock"
+  | "advisory_xact_lock_shared"
+  | "try_advisory_lock"
+  | "try_advisory_xact_lock";
+
+/**
+ * Calls one on the lock of a name, with either driver. Every release must give a name the same number.
+ *
+ * @returns for a `try`, whether it was taken.
+ */
+export async function callLock(
+  client: Queryable | RegistryTransaction,
+  call: LockFunction,
+  name: string,
+): Promise<boolean> {
+  const [before, after] = [`select pg_${call}(hashtextextended(`, ", 0)) as taken"];
+  const [row] = await ("execute" in client
+    ? client.execute(drizzleSql`${drizzleSql.raw(before)}${name}${drizzleSql.raw(after)}`)
+    : client.unsafe(`${before}$1${after}`, [name], { prepare: true }));
+  return row?.taken === true;
 }
 
 /**
@@ -21,12 +48,11 @@ export async function tryWithLock(
 ): Promise<boolean> {
   const connection = await sql.reserve();
   try {
-    const [attempt] = await connection`select pg_try_advisory_lock(hashtextextended(${lock}, 0)) as taken`;
-    if (!attempt?.taken) return false;
+    if (!(await callLock(connection, "try_advisory_lock", lock))) return false;
     try {
       await work(connection);
     } finally {
-      await connection`select pg_advisory_unlock(hashtextextended(${lock}, 0))`;
+      await callLock(connection, "advisory_unlock", lock);
     }
     return true;
   } finally {

@@ -12,6 +12,10 @@ export interface Bundle {
   readonly contracts: readonly BundledContract[];
   /** Paths such as `SwapEvent.amount`, beyond the default indexes. */
   readonly indexes: readonly string[];
+  /** Whether it has `_Transaction`, and its handlers get whole transactions and headers. */
+  readonly transactions?: true;
+  /** Whether it has `_OutgoingCall`. */
+  readonly outgoingCalls?: true;
   /** GraphQL SDL. */
   readonly entities?: string;
   readonly handlers?: BundledHandlers;

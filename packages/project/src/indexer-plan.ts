@@ -8,6 +8,7 @@ export interface IndexerPlan {
   /** No two name the same id, or are both "*" with a log id in common, for the same block. A named id wins over "*". */
   readonly contracts: readonly PlannedContract[];
   readonly handlers: BundledHandlers | undefined;
+  readonly transactions: boolean;
   /** The lowest of the contracts'. A factory's template counts only if there is nothing else. */
   readonly startBlock: number;
   /** The highest of the contracts', if each has one. */

@@ -64,6 +64,17 @@ export { advanceQuietCursors } from "./deployments/quiet-cursors.ts";
 export { readHeartbeats, readStorageTotals, recordHeartbeat, tallyDeployments } from "./deployments/service-health.ts";
 export { selectChain, selectEndOfChanges } from "./deployments/subscription-statements.ts";
 export { switchDeployment } from "./deployments/switch.ts";
+export { findHistoryWarning, recordEstimates, reportMissingBlocks, type SyncEstimate } from "./history/estimates.ts";
+export { findGaps } from "./history/gaps.ts";
+export {
+  describeMissing,
+  type HistoryStep,
+  isNode,
+  planHistory,
+  type SourceName,
+  type SourceOffer,
+  secondsOf,
+} from "./history/plan-history.ts";
 export { migrateDatabase } from "./migrate.ts";
 export { enforceQuotas } from "./usage/holds.ts";
 export { countHandlerTime, countQueries, measureStorage, readQueryRates } from "./usage/metering.ts";

@@ -1,6 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { UserError } from "@forc-index/errors";
-import { openPool } from "@forc-index/postgres";
+import { callLock, openPool } from "@forc-index/postgres";
 import { readMigrationFiles } from "drizzle-orm/migrator";
 import { drizzle } from "drizzle-orm/postgres-js";
 import { migrate } from "drizzle-orm/postgres-js/migrator";
@@ -15,7 +15,7 @@ const config = {
 export async function migrateDatabase(url: string): Promise<void> {
   const sql = openPool(url, { connections: 1 });
   try {
-    await sql`select pg_advisory_lock(hashtextextended('forc-index migrations', 0))`;
+    await callLock(sql, "advisory_lock", "forc-index migrations");
     await migrate(drizzle(sql), config);
     const applied = await sql`select from ${sql(config.migrationsSchema)}.${sql(config.migrationsTable)}`;
     if (applied.length > readMigrationFiles(config).length) {

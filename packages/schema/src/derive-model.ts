@@ -1,7 +1,7 @@
 import { type Abi, type AbiFunction, formatType, isStdType, type SwayType } from "@forc-index/abi";
 import { UserError } from "@forc-index/errors";
 import type { AbiBindings, TableBinding } from "./abi-binding.ts";
-import { builtInTables } from "./built-in-tables.ts";
+import { builtInTables, outgoingCallTable, proxyEventTable, transactionTable } from "./built-in-tables.ts";
 import { addContractIndex, type ContractIds } from "./contract-index.ts";
 import { createConverters } from "./converters.ts";
 import { createEntityTables } from "./entities/entity-tables.ts";
@@ -17,9 +17,9 @@ import { addIndexes } from "./user-indexes.ts";
 
 /**
  * The service derives a deployment's tables again from its stored bundle. Raise this with any change that gives the
- * same ABIs other tables, columns or stored values.
+ * same ABIs other tables, columns or stored values. Layout 1 has no `_ProxyEvent`.
  */
-export const LAYOUT_VERSION = 1;
+export const LAYOUT_VERSION = 2;
 
 export interface DerivedModel {
   readonly model: Model;
@@ -121,10 +121,24 @@ export interface ModelSources {
   readonly indexes: readonly string[];
   /** GraphQL SDL. A mistake in it is thrown as an `SdlError`. */
   readonly entities?: string;
+  /** Whether it has `_Transaction`, and `_OutgoingCall`. */
+  readonly transactions?: boolean;
+  readonly outgoingCalls?: boolean;
+  /** Default: `LAYOUT_VERSION`. */
+  readonly layout?: number;
 }
 
 /** The tables for an indexer's ABIs and entities. Where layouts differ, the earlier in `abis` keeps the plain field names. */
-export function deriveModel({ abis, contractIds = [], indexes, entities = "" }: ModelSources): DerivedModel {
+export function deriveModel(given: ModelSources): DerivedModel {
+  const {
+    abis,
+    contractIds = [],
+    indexes,
+    entities = "",
+    transactions,
+    outgoingCalls,
+    layout = LAYOUT_VERSION,
+  } = given;
   const catalog = createTypeCatalog();
   const sources = findTableSources(abis, catalog);
   checkLimit(sources.size, MAX_TABLES, "tables");
@@ -134,7 +148,8 @@ export function deriveModel({ abis, contractIds = [], indexes, entities = "" }: 
   const eventNames = eventTables.map(({ name }) => name);
   const entityTables = createEntityTables(entities, eventNames, typeNames);
   checkLimit(eventTables.length + entityTables.length, MAX_TABLES, "tables");
-  const indexed = addIndexes([...eventTables, ...entityTables, ...builtInTables], indexes);
+  const chosen = [...(outgoingCalls ? [outgoingCallTable] : []), ...(transactions ? [transactionTable] : [])];
+  const indexed = addIndexes([...eventTables, ...entityTables, ...builtInTables, ...chosen], indexes);
   checkLimit(indexed.flatMap((table) => table.columns).length, MAX_MODEL_COLUMNS, "columns");
   checkLimit(indexed.flatMap((table) => table.indexes).length, MAX_MODEL_INDEXES, "indexes");
 
@@ -152,6 +167,7 @@ export function deriveModel({ abis, contractIds = [], indexes, entities = "" }: 
       contractIds.filter((_, abi) => table.kind === "built-in" || fills(abi)),
     );
   });
+  if (layout >= 2) tables.push(proxyEventTable);
 
   const tableOf = new Map(entries.map((entry, index) => [entry, tables[index] as Table]));
   const toFieldsOf = createConverters(catalog, membersOf);

@@ -1,8 +1,9 @@
 export type { AbiBindings, FunctionBindings, TableBinding } from "./abi-binding.ts";
+export { transactionFields } from "./built-in-tables.ts";
 export { type DerivedModel, deriveModel, LAYOUT_VERSION } from "./derive-model.ts";
 export { SdlError } from "./entities/sdl-error.ts";
 export { indexedFields, sdlEssence } from "./entities/sdl-essence.ts";
-export { type EventSource, eventFields, eventId } from "./event-fields.ts";
+export { type EventSource, eventFields, eventId, scalarField } from "./event-fields.ts";
 export { MAX_ENTITIES_BYTES } from "./limits.ts";
 export type * from "./model.ts";
 export { printModel } from "./print-model.ts";

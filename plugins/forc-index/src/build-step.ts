@@ -44,6 +44,7 @@ export function finishBuild(build: Build): BuildReport {
 }
 
 function describeContract({ name, ids, startBlock, endBlock, abiPath }: Build["contracts"][number]): string {
+  if (!abiPath) return `none: only handlers, from block ${formatNumber(startBlock)}`;
   if (ids.length === 0) return `${name}, no id (${showPath(abiPath)})`;
   const where = ids === "*" ? "any id" : ids.length === 1 ? ids[0] : counted(ids.length, "id");
   const end = endBlock === undefined ? "" : ` to ${formatNumber(endBlock)}`;

@@ -64,6 +64,12 @@ export const commands: readonly CommandDefinition[] = [
     options: [
       { name: "fuel-node", value: "[NAME=]URL", repeatable: true, summary: "A Fuel node to follow; may be repeated" },
       {
+        name: "fuel-rpc",
+        value: "[NAME=]URL",
+        repeatable: true,
+        summary: "A node's gRPC block aggregator, to read blocks from",
+      },
+      {
         name: "history",
         value: "[NAME=]PLACE",
         repeatable: true,
@@ -96,7 +102,12 @@ export const commands: readonly CommandDefinition[] = [
       { name: "action", summary: "What to do", required: true, choices: ["export"] },
       { name: "folder", summary: "Where the files go. Run again, it adds what is new", required: true },
     ],
-    options: [nodeOption, { name: "to", value: "N", summary: "The last block (default: the newest)" }, jsonOption],
+    options: [
+      nodeOption,
+      { name: "fuel-rpc", value: "URL", summary: "Its gRPC block aggregator, which is much faster" },
+      { name: "to", value: "N", summary: "The last block (default: the newest)" },
+      jsonOption,
+    ],
     load: () => import("./commands/history.ts"),
   },
   {

@@ -1,7 +1,12 @@
-import type { DeploymentReply, IndexerReply, ManagementClient } from "@forc-index/sdk/management";
+import {
+  type DeploymentReply,
+  describeSource,
+  type IndexerReply,
+  type ManagementClient,
+} from "@forc-index/sdk/management";
 import { counted, formatNumber, printField, printWarning, type Style } from "./output.ts";
 import { alignColumns, printColumns } from "./print-columns.ts";
-import { describeProgress, type Position } from "./progress.ts";
+import { describeProgress, formatDuration, type Position } from "./progress.ts";
 import { showName } from "./targets.ts";
 
 const STATUS_STYLES: Record<DeploymentReply["status"], Style> = {
@@ -24,8 +29,14 @@ export function withUrl(client: ManagementClient, indexer: IndexerReply): Indexe
   return { ...indexer, url: client.url + indexer.path };
 }
 
-export function positionOf({ startBlock, endBlock, chainHeight, indexedHeight }: DeploymentReply): Position {
-  return { first: startBlock, last: Math.min(endBlock ?? Infinity, chainHeight), indexed: indexedHeight };
+export function positionOf({
+  startBlock,
+  endBlock,
+  chainHeight,
+  indexedHeight,
+  secondsLeft,
+}: DeploymentReply): Position {
+  return { first: startBlock, last: Math.min(endBlock ?? Infinity, chainHeight), indexed: indexedHeight, secondsLeft };
 }
 
 export function describeRows(deployment: DeploymentReply): string {
@@ -43,7 +54,7 @@ export function printIndexer(client: ManagementClient, indexer: IndexerReply): v
   printField("Indexer", showName(indexer));
   printField("GraphQL", withUrl(client, indexer).url);
   for (const deployment of indexer.deployments) {
-    const { id, role, status, network, problem, undecoded, rows } = deployment;
+    const { id, role, status, network, problem, undecoded, rows, source, secondsLeft } = deployment;
     const label = ROLE_LABELS[role] ?? role;
     if (role === "previous") {
       printField(label, `deployment ${id} on ${network}, kept for \`forc index rollback\``, "dim");
@@ -51,6 +62,11 @@ export function printIndexer(client: ManagementClient, indexer: IndexerReply): v
     }
     printField(label, `deployment ${id} on ${network}`);
     printField("Status", `${status}, ${describeProgress(positionOf(deployment), 0)}`, STATUS_STYLES[status]);
+    if (source)
+      printField(
+        "History",
+        `from ${describeSource(source)}${secondsLeft ? `, about ${formatDuration(secondsLeft)} left` : ""}`,
+      );
     if (problem) printField("Problem", problem, "red");
     const tables = Object.entries(rows).filter(([, count]) => count > 0);
     const lines = alignColumns(

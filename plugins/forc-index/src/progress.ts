@@ -9,6 +9,8 @@ export interface Position {
   readonly first: number;
   readonly last: number;
   readonly indexed: number;
+  /** The service knows when a slower source is still to come. */
+  readonly secondsLeft?: number | null;
 }
 
 export interface Progress {
@@ -63,10 +65,10 @@ export function describeProgress(position: Position, blocksPerSecond: number): s
   const done = `${Math.floor(fractionDone(position) * 100)}%, block ${formatNumber(Math.max(indexed, 0))} of ${formatNumber(last)}`;
   if (blocksPerSecond <= 0 || indexed >= last) return done;
   const speed = formatNumber(blocksPerSecond < 10 ? Number(blocksPerSecond.toFixed(1)) : Math.round(blocksPerSecond));
-  return `${done}, ${speed}/s, ${formatDuration((last - indexed) / blocksPerSecond)} left`;
+  return `${done}, ${speed}/s, ${formatDuration(position.secondsLeft ?? (last - indexed) / blocksPerSecond)} left`;
 }
 
-function formatDuration(exactSeconds: number): string {
+export function formatDuration(exactSeconds: number): string {
   const seconds = Math.ceil(exactSeconds);
   const [minutes, hours, days] = [60, 3600, 86_400].map((unit) => Math.floor(seconds / unit)) as [
     number,

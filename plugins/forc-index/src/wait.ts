@@ -1,6 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { UserError } from "@forc-index/errors";
-import type { DeploymentReply, IndexerReply, ManagementClient } from "@forc-index/sdk/management";
+import {
+  type DeploymentReply,
+  describeSource,
+  type IndexerReply,
+  type ManagementClient,
+} from "@forc-index/sdk/management";
 import { describeRows, positionOf, warnOfUndecoded } from "./describe-indexer.ts";
 import { formatNumber, printStatus, printWarning } from "./output.ts";
 import { createProgress } from "./progress.ts";
@@ -17,6 +22,7 @@ export async function waitUntilLive(client: ManagementClient, start: IndexerRepl
   const progress = createProgress(name);
   let indexer = start;
   let shownProblem: string | null = null;
+  let shownSource: string | undefined;
   let deployment: DeploymentReply;
   try {
     for (let pause = FIRST_POLL_MS; ; pause = Math.min(pause * 1.5, LONGEST_POLL_MS)) {
@@ -28,6 +34,11 @@ export async function waitUntilLive(client: ManagementClient, start: IndexerRepl
         printWarning(`${name} is stalled, and the service keeps trying: ${problem}`);
       }
       shownProblem = problem;
+      if (deployment.source && deployment.source !== shownSource) {
+        progress.clear();
+        printStatus("Reading", `${name}'s history from ${describeSource(deployment.source)}`, "cyan");
+        shownSource = deployment.source;
+      }
       if (indexer !== start) progress.update(positionOf(deployment));
       await sleep(pause);
       indexer = await rideOut(() => client.status(start), progress.clear);

@@ -1,9 +1,10 @@
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { cpSync, mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { freePort } from "../../support/redis.ts";
 
 const POLL_MS = 20;
 const WAIT_MS = 60_000;
@@ -22,6 +23,10 @@ function isFree(port) {
   });
 }
 
+export function hasAggregator() {
+  return execFileSync("fuel-core", ["run", "--help"], { encoding: "utf8" }).includes("--rpc-port");
+}
+
 /** From 0.48 on, a call that uses storage fails without these costs, which fuels' default chain lacks. */
 async function chainForNode() {
   const [, minor] = /\b0\.(\d+)\./.exec(execFileSync("fuel-core", ["--version"], { encoding: "utf8" }));
@@ -38,20 +43,31 @@ async function chainForNode() {
 
 /**
  * A real fuel-core on 127.0.0.1 with funded wallets: `{ url, port, folder, provider, wallets, include, stop }`.
- * It makes a block for each transaction, or with `manualBlocks` one for each `include`.
+ * It makes a block for each transaction, or with `manualBlocks` one for each `include`. With `rpc` it also has `rpcUrl`.
  */
-export async function startFuelNode({ port = 0, args = [], wallets: count = 2, manualBlocks = false } = {}) {
+export async function startFuelNode({
+  port = 0,
+  args = [],
+  wallets: count = 2,
+  manualBlocks = false,
+  rpc = false,
+  state,
+  blocksOf,
+} = {}) {
+  const rpcPort = rpc && (await freePort());
   // fuels is slow to load, and a skipped suite has no use for it.
   const { launchTestNode } = await import("fuels/test-utils");
   const basePath = mkdtempSync(join(tmpdir(), "forc-index-node-"));
+  // It starts with a copy of that idle node's database, but for its aggregator's.
+  if (blocksOf) cpSync(blocksOf.folder, basePath, { recursive: true, filter: (path) => !path.includes("aggregat") });
   // fuels takes the first spelling and passes nothing on; fuel-core gets the second.
   const manual = manualBlocks ? ["--poa-instant", "false", "--poa-instant=false"] : [];
   const { provider, wallets, cleanup } = await launchTestNode({
     nodeOptions: {
-      snapshotConfig: await chainForNode(),
+      snapshotConfig: { ...(await chainForNode()), ...(state && { stateConfig: state }) },
       ip: "127.0.0.1",
       port: String(port),
-      args: [...manual, ...args],
+      args: [...manual, ...(rpc ? ["--rpc-ip", "127.0.0.1", "--rpc-port", String(rpcPort)] : []), ...args],
       loggingEnabled: false,
       basePath,
     },
@@ -60,6 +76,7 @@ export async function startFuelNode({ port = 0, args = [], wallets: count = 2, m
   });
   return {
     url: provider.url,
+    rpcUrl: rpc ? `127.0.0.1:${rpcPort}` : undefined,
     port: Number(new URL(provider.url).port),
     folder: basePath,
     provider,

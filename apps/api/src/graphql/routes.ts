@@ -78,7 +78,8 @@ function answerPreflight({ req }: Context): Response {
 /** The public GraphQL API of every indexer and namespace, to be mounted at /api. */
 export function createGraphQLRoutes(options: GraphQLRoutesOptions): GraphQLRoutes {
   const { sql, listener, logger, namespaceRate, onRequest } = options;
-  const { modelOf = (bundle: unknown): Model => planIndexer(parseBundle(bundle)).model } = options;
+  const { modelOf = (bundle: unknown, layout: number): Model => planIndexer(parseBundle(bundle), layout).model } =
+    options;
   const limits = { ...defaultQueryLimits, ...options.limits };
   const report = (error: unknown): void => logger.error({ err: error }, "a GraphQL request failed");
   const service = createQueryService({ sql, listener, limits, modelOf, report });

@@ -13,11 +13,15 @@ function describeDeployment({
   rowCounts,
   createdAt,
   progress,
+  source,
+  secondsLeft,
 }: DeploymentSummary): DeploymentReply {
   return {
     id: String(id),
     role,
     ...progress,
+    source,
+    secondsLeft,
     network,
     startBlock,
     endBlock,

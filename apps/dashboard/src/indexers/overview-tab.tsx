@@ -1,4 +1,4 @@
-import type { IndexerReply } from "@forc-index/sdk/management";
+import { describeSource, type IndexerReply } from "@forc-index/sdk/management";
 import type { ReactNode } from "react";
 import { Link } from "wouter";
 import { EventsChart } from "../chart/events-chart.tsx";
@@ -43,6 +43,7 @@ function Figures({ indexer }: { indexer: IndexerReply }): ReactNode {
         </Figure>
         <Figure label="Blocks a second" value={blocksPerSecond === undefined ? "–" : formatCompact(blocksPerSecond)}>
           {syncing && (secondsLeft ? `${formatDuration(secondsLeft)} left` : "time left not known yet")}
+          {syncing && live.source && `, from ${describeSource(live.source)}`}
           {!syncing && (live.status === "LIVE" ? "following the tip" : "not advancing")}
         </Figure>
         <Figure label="Rows" value={formatNumber(totalRows(live))}>

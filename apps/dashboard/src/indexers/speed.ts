@@ -38,7 +38,8 @@ export function createSpeedometer(): Speedometer {
       samples.set(id, [...kept, { time: now, height, blocksLeft: measure(deployment).blocksLeft }]);
     },
     progress(deployment: DeploymentReply): Progress {
-      const progress = measure(deployment);
+      // The service also knows of slower sources that are still to come.
+      const progress = { ...measure(deployment), secondsLeft: deployment.secondsLeft ?? undefined };
       const all = samples.get(deployment.id) ?? [];
       const [first, last] = [all[0], all.at(-1)];
       if (!first || !last || last.time - first.time < SHORTEST_SPAN_MS) return progress;
@@ -48,7 +49,7 @@ export function createSpeedometer(): Speedometer {
       return {
         ...progress,
         blocksPerSecond: (last.height - first.height) / seconds,
-        secondsLeft: closing > 0 ? progress.blocksLeft / closing : undefined,
+        secondsLeft: progress.secondsLeft ?? (closing > 0 ? progress.blocksLeft / closing : undefined),
       };
     },
   };

@@ -19,12 +19,13 @@ export function Status({ deployment }: { deployment: DeploymentReply }): ReactNo
   return <span className={`status ${tone}`}>{label}</span>;
 }
 
-function describePace({ status }: DeploymentReply, { share, blocksPerSecond, secondsLeft }: Progress): string {
+function describePace({ status, source }: DeploymentReply, { share, blocksPerSecond, secondsLeft }: Progress): string {
   if (status === "LIVE") return "At the tip";
   if (status === "COMPLETED") return "At its end block";
   const parts = [`${Math.floor(share * 1000) / 10}%`];
   if (status === "SYNCING" && blocksPerSecond !== undefined) parts.push(`${formatCompact(blocksPerSecond)} blocks/s`);
   if (status === "SYNCING" && secondsLeft) parts.push(`${formatDuration(secondsLeft)} left`);
+  if (status === "SYNCING" && source) parts.push(`from ${source}`);
   return parts.join(" · ");
 }
 

@@ -1,19 +1,11 @@
 import { statSync } from "node:fs";
 import { openHistoryPlace } from "@forc-index/archive/history";
-import { DEFAULT_NODE, parseNodeUrl } from "@forc-index/chain";
+import { DEFAULT_NODE, parseNodeUrl, parseRpcUrl } from "@forc-index/chain";
 import { isLocalUrl } from "@forc-index/chain/local-host";
 import { UserError } from "@forc-index/errors";
+import type { NetworkSettings } from "@forc-index/worker/follower";
 
-export interface NetworkSettings {
-  readonly name: string;
-  /** The first is asked first, and the others when it fails. */
-  readonly urls: readonly string[];
-  readonly hyperFuelUrl?: string;
-  /** A folder or a URL with history files. */
-  readonly historyPlace?: string;
-}
-
-export function isLocalNode(url: string): boolean {
+function isLocalNode(url: string): boolean {
   return isLocalUrl(parseNodeUrl(url).url.origin);
 }
 
@@ -46,17 +38,16 @@ function checkHistoryPlace(place: string): void {
 
 /** From `[NAME=]URL` flags. URLs with the same name stand in for each other. */
 export function parseNetworks(
-  nodes: readonly string[],
-  hyperFuels: readonly string[],
-  histories: readonly string[],
+  flags: Record<"nodes" | "rpcs" | "hyperFuels" | "histories", readonly string[]>,
 ): NetworkSettings[] {
+  const { nodes, rpcs, hyperFuels, histories } = flags;
   const networks = new Map<string, NetworkSettings>();
   for (const flag of nodes.length > 0 ? nodes : [DEFAULT_NODE]) {
     const { url, name = guessName(url) } = splitName(flag);
     parseNodeUrl(url);
     networks.set(name, { name, urls: [...(networks.get(name)?.urls ?? []), url] });
   }
-  function addSource(option: string, key: "hyperFuelUrl" | "historyPlace", flag: string): string {
+  function addSource(option: string, key: "rpcUrl" | "hyperFuelUrl" | "historyPlace", flag: string): string {
     const { url, name } = splitName(flag);
     const network = name === undefined && networks.size === 1 ? [...networks.values()][0] : networks.get(name ?? "");
     if (!network) {
@@ -65,12 +56,14 @@ export function parseNetworks(
         `Start it with NAME=, and one of: ${[...networks.keys()].join(", ")}.`,
       );
     }
-    if (key === "historyPlace" && network[key]) {
+    // Of several --hyperfuel, the last has always counted.
+    if (key !== "hyperFuelUrl" && network[key]) {
       throw new UserError(`${option} is given twice for network "${network.name}".`, "Give each network one.");
     }
     networks.set(network.name, { ...network, [key]: url });
     return url;
   }
+  for (const flag of rpcs) parseRpcUrl(addSource("--fuel-rpc", "rpcUrl", flag));
   for (const flag of hyperFuels) addSource("--hyperfuel", "hyperFuelUrl", flag);
   for (const flag of histories) checkHistoryPlace(addSource("--history", "historyPlace", flag));
   return [...networks.values()];

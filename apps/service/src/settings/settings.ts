@@ -4,13 +4,15 @@ import { UserError } from "@forc-index/errors";
 import { defaultQueryLimits, type QueryLimits } from "@forc-index/graphql";
 import { readConnectionString } from "@forc-index/postgres";
 import type { WorkerTuning } from "@forc-index/worker";
+import type { NetworkSettings } from "@forc-index/worker/follower";
 import { readHosting } from "./hosting-settings.ts";
-import { type NetworkSettings, parseNetworks } from "./network-settings.ts";
+import { parseNetworks } from "./network-settings.ts";
 import { type Environment, parseChoice, parseUrl, parseWhole, readNumbers } from "./setting-values.ts";
 import { stateFolder } from "./state-folder.ts";
 
 export interface StartFlags {
   readonly fuelNode?: readonly string[];
+  readonly fuelRpc?: readonly string[];
   readonly hyperfuel?: readonly string[];
   readonly history?: readonly string[];
   readonly port?: string;
@@ -62,11 +64,12 @@ export function readSettings(flags: StartFlags, env: Environment): Settings {
     adminToken: env.FORC_INDEX_ADMIN_TOKEN?.trim() || undefined,
     logLevel: parseChoice(env, "FORC_INDEX_LOG_LEVEL", ["debug", "info", "warn", "error", "silent"]) ?? "info",
     hosting: readHosting(env),
-    networks: parseNetworks(
-      list(flags.fuelNode, "FORC_INDEX_FUEL_NODES"),
-      list(flags.hyperfuel, "FORC_INDEX_HYPERFUEL"),
-      list(flags.history, "FORC_INDEX_HISTORY"),
-    ),
+    networks: parseNetworks({
+      nodes: list(flags.fuelNode, "FORC_INDEX_FUEL_NODES"),
+      rpcs: list(flags.fuelRpc, "FORC_INDEX_FUEL_RPC"),
+      hyperFuels: list(flags.hyperfuel, "FORC_INDEX_HYPERFUEL"),
+      histories: list(flags.history, "FORC_INDEX_HISTORY"),
+    }),
     hyperFuelToken: env.FORC_INDEX_HYPERFUEL_TOKEN || undefined,
     pollMs: whole("FORC_INDEX_POLL_MS"),
     nodeTimeoutMs: whole("FORC_INDEX_NODE_TIMEOUT_MS"),

@@ -1,5 +1,5 @@
 import { parentPort, workerData } from "node:worker_threads";
-import { createContractCaller } from "@forc-index/chain";
+import { connectToNodes } from "@forc-index/chain";
 import { startWorker } from "@forc-index/worker";
 import { createLogger } from "../logger.ts";
 import type { News, ThreadData } from "./start-threads.ts";
@@ -14,7 +14,7 @@ const worker = await startWorker({
   databaseUrl: settings.databaseUrl,
   redisUrl: settings.redisUrl,
   quotas: settings.hosting.quotas,
-  callers: new Map(settings.networks.map(({ name, urls }) => [name, createContractCaller({ urls, timeoutMs })])),
+  nodes: new Map(settings.networks.map(({ name, urls }) => [name, connectToNodes({ urls, timeoutMs })])),
   logger: createLogger(settings.logLevel),
 });
 news.on("message", (message: News) =>

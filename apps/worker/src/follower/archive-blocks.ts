@@ -13,11 +13,11 @@ export interface ArchiveTarget {
   readonly onWritten: () => void;
 }
 
-/** Archives consecutive blocks. Nothing is still being written when it returns or throws. */
+/** Archives consecutive blocks, and gives how many. Nothing is still being written when it returns or throws. */
 export async function archiveBlocks(
   pages: AsyncIterable<readonly Block[]>,
   { sql, chain, onWritten }: ArchiveTarget,
-): Promise<void> {
+): Promise<number> {
   const waiting: PackedSegment[] = [];
   let writing = Promise.resolve();
   let hasFailed = false;
@@ -40,8 +40,10 @@ export async function archiveBlocks(
     opened = Date.now();
   }
 
+  let count = 0;
   try {
     for await (const blocks of pages) {
+      count += blocks.length;
       for (const block of blocks) {
         segment.add(block);
         if (segment.size >= SEGMENT_BYTES || (block === blocks.at(-1) && Date.now() - opened > SEGMENT_MS))
@@ -52,4 +54,5 @@ export async function archiveBlocks(
   } finally {
     await writing;
   }
+  return count;
 }

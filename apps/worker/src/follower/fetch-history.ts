@@ -1,73 +1,49 @@
 import { ContractBatch, SEGMENT_BYTES } from "@forc-index/archive";
 import type { ChainReading, HistorySource } from "@forc-index/archive/history";
-import type { BlockRange, BlockSource } from "@forc-index/chain";
-import type { Sql } from "@forc-index/postgres";
-import { appendLogLines, type Demand, findUncovered } from "@forc-index/registry";
+import type { BlockRange } from "@forc-index/chain";
+import {
+  appendLogLines,
+  describeMissing,
+  type HistoryStep,
+  isNode,
+  planHistory,
+  reportMissingBlocks,
+  type SourceName,
+} from "@forc-index/registry";
 import { type ArchiveTarget, archiveBlocks } from "./archive-blocks.ts";
-import { firstGap } from "./missing-blocks.ts";
+import { type Gap, needsOf } from "./find-gap.ts";
+import type { Sources } from "./sources.ts";
 
 /** History is fetched for one namespace after another, in batches of about this long. */
 const BATCH_MS = 2000;
 /** On a slow node a shorter batch would be spent filling and draining the pipeline of requests. */
 const MIN_BATCH_BLOCKS = 500;
-/** Whole blocks come out of a file only by reading all of it, which fewer than these are not worth. */
-const MIN_FILE_BLOCKS = 100;
+/** Fewer than these are not worth reading a whole file for, or a request against HyperFuel's rate limit. */
+const FEW_BLOCKS = 100;
 
-/** The first blocks that a deployment is waiting for. */
-export interface Gap extends BlockRange {
-  readonly demand: Demand;
-  /** Those of its contracts that the archive lacks there, or "*" if it needs whole blocks. */
-  readonly contracts: readonly string[] | "*";
-}
+/** Gives the function that fetches a batch from the start of a gap. That gives false if nothing can be fetched now. */
+export function createHistoryFetcher(
+  target: ArchiveTarget,
+  sources: Sources,
+): (gap: Gap, reading: ChainReading) => Promise<boolean> {
+  const { node } = sources;
+  const batchBlocks = new Map<SourceName, number>();
+  /** By deployment, the source that its log last named. The node goes without saying until there has been another. */
+  const logged = new Map<number, SourceName>();
 
-/** A block is covered if the archive has all of it, or has it for each of the deployment's contracts. */
-export async function findGap(
-  sql: Sql,
-  chain: number,
-  demand: Demand,
-  archived: readonly BlockRange[],
-): Promise<Gap | undefined> {
-  for (let gap = firstGap(demand, archived); gap; ) {
-    if (demand.needs === "blocks") return { ...gap, demand, contracts: "*" };
-    if (demand.needs === "first block" && gap.from === demand.from) return { ...gap, demand, contracts: "*" };
-    const { contracts, to } = await findUncovered(sql, chain, demand.deployment, gap);
-    if (contracts.length > 0) return { from: gap.from, to, demand, contracts };
-    gap = firstGap({ from: to + 1, to: demand.to }, archived);
-  }
-  return undefined;
-}
-
-export interface HistoryFetcherOptions {
-  readonly target: ArchiveTarget;
-  readonly source: BlockSource;
-  readonly history: HistorySource | undefined;
-}
-
-/** Gives the function that fetches a batch from the start of a gap: from history files where it can, else from `source`. */
-export function createHistoryFetcher({
-  target,
-  source,
-  history,
-}: HistoryFetcherOptions): (gap: Gap, reading: ChainReading) => Promise<void> {
-  const batchBlocks = new Map<unknown, number>();
-  /** By deployment, whether its log last said that history comes from files. */
-  const usesFiles = new Map<number, boolean>();
-
-  async function fetchBlocks(
-    from: Pick<HistorySource, "blocks">,
-    gap: BlockRange,
-    reading: ChainReading,
-  ): Promise<void> {
-    const size = batchBlocks.get(from) ?? MIN_BATCH_BLOCKS;
+  async function fetchBlocks(name: SourceName, gap: BlockRange, reading: ChainReading): Promise<void> {
+    const size = batchBlocks.get(name) ?? MIN_BATCH_BLOCKS;
     const batch = { from: gap.from, to: Math.min(gap.to, gap.from + size - 1) };
     const started = Date.now();
-    await archiveBlocks(from.blocks(batch, reading), target);
-    const pace = (batch.to - batch.from + 1) / Math.max(1, Date.now() - started);
-    batchBlocks.set(from, Math.max(MIN_BATCH_BLOCKS, Math.min(8 * size, Math.round(pace * BATCH_MS))));
+    const blocks = await archiveBlocks((sources.history(name) ?? node).blocks(batch, reading), target);
+    const ms = Math.max(1, Date.now() - started);
+    // The aggregator may have given way to GraphQL meanwhile.
+    sources.recordSpeed(isNode(name) ? node.protocol() : name, blocks, ms);
+    batchBlocks.set(name, Math.max(MIN_BATCH_BLOCKS, Math.min(8 * size, Math.round((blocks / ms) * BATCH_MS))));
   }
 
   async function fetchContracts(
-    files: HistorySource,
+    source: HistorySource,
     ids: readonly string[],
     range: BlockRange,
     reading: ChainReading,
@@ -79,35 +55,50 @@ export function createHistoryFetcher({
       target.onWritten();
       batch = new ContractBatch(target.chain);
     }
-    for await (const part of files.contracts(ids, range, { ...reading, deadline: Date.now() + BATCH_MS })) {
+    for await (const part of source.contracts(ids, range, { ...reading, deadline: Date.now() + BATCH_MS })) {
       batch.add(part);
       if (batch.size >= SEGMENT_BYTES) await write();
     }
     await write();
   }
 
-  async function logSource({ demand: { deployment }, from }: Gap, isFiles: boolean): Promise<void> {
-    if (!history || (usesFiles.get(deployment) ?? false) === isFiles) return;
-    usesFiles.set(deployment, isFiles);
-    const message = `From block ${from}, history comes ${isFiles ? "from history files" : "in whole blocks: no history file can give it"}.`;
+  async function logSource({ demand: { deployment }, from }: Gap, name: SourceName): Promise<void> {
+    const before = logged.get(deployment);
+    if (before === name || (isNode(name) && !before)) return;
+    logged.set(deployment, name);
+    const message = `From block ${from}, history comes from ${isNode(name) ? "the node" : name}.`;
     await appendLogLines(target.sql, deployment, [{ level: "info", blockHeight: null, message }]);
   }
 
   return async (gap, reading) => {
-    const next = (await history?.ranges(reading))?.find(({ to }) => to >= gap.from);
-    if (!history || !next || next.from > gap.from) {
-      await logSource(gap, false);
-      return await fetchBlocks(source, { from: gap.from, to: Math.min(gap.to, (next?.from ?? Infinity) - 1) }, reading);
+    const { demand, contracts } = gap;
+    const offers = await sources.refresh(reading);
+    const step = planHistory(offers, gap, needsOf(demand))[0] as HistoryStep;
+    if (step.source === null) {
+      if (gap.from === demand.from) await reportMissingBlocks(target.sql, demand.deployment, describeMissing(step));
+      return false;
     }
-    const range = { from: gap.from, to: Math.min(gap.to, next.to) };
+    const source = sources.history(step.source);
     // Its handlers say what else they need once they have run on that block.
-    if (gap.demand.needs === "first block" && gap.contracts === "*") range.to = range.from;
-    if (gap.contracts === "*" && range.to - range.from < MIN_FILE_BLOCKS) {
-      const isOnNode = await source.blockId(range.from, reading.anchor, reading.signal).catch(() => undefined);
-      if (isOnNode) return await fetchBlocks(source, range, reading);
+    const range = {
+      from: step.from,
+      to: source && contracts === "*" && demand.needs === "first block" ? step.from : step.to,
+    };
+    const [fromNode] = planHistory(
+      offers.filter(({ name }) => isNode(name)),
+      range,
+      "blocks",
+    );
+    const isFew = range.to - range.from < FEW_BLOCKS && (contracts === "*" || step.source === "HyperFuel");
+    const waitMs = source?.waitMs() ?? 0;
+    if (source && fromNode?.source && (isFew || fromNode.seconds * 1000 < waitMs)) {
+      await fetchBlocks(fromNode.source, range, reading);
+      return true;
     }
-    await logSource(gap, true);
-    if (gap.contracts === "*") await fetchBlocks(history, range, reading);
-    else await fetchContracts(history, gap.contracts, range, reading);
+    if (waitMs > 0) return false;
+    await logSource(gap, step.source);
+    if (source && contracts !== "*") await fetchContracts(source, contracts, range, reading);
+    else await fetchBlocks(step.source, range, reading);
+    return true;
   };
 }

@@ -1,26 +1,31 @@
 import { readArchivedRanges } from "@forc-index/archive";
-import type { ChainReading, HistorySource } from "@forc-index/archive/history";
-import type { Anchor, BlockRange, BlockSource } from "@forc-index/chain";
+import type { ChainReading } from "@forc-index/archive/history";
+import type { Anchor, BlockRange } from "@forc-index/chain";
 import { describeError } from "@forc-index/errors";
 import type { Sql } from "@forc-index/postgres";
-import { type Demand, readDemand } from "@forc-index/registry";
+import { type Demand, findGaps, readDemand } from "@forc-index/registry";
 import { repeat } from "../repeat.ts";
 import { createWaker } from "../waker.ts";
 import { type ArchiveTarget, archiveBlocks } from "./archive-blocks.ts";
-import { createHistoryFetcher, findGap } from "./fetch-history.ts";
-import { firstGap } from "./missing-blocks.ts";
+import { createSyncEstimator } from "./estimate-sync.ts";
+import { createHistoryFetcher } from "./fetch-history.ts";
+import { findGap } from "./find-gap.ts";
+import type { Sources } from "./sources.ts";
 
 /** What is further behind the head than this is history. */
 const TIP_BLOCKS = 100;
 const IDLE_MS = 1000;
+const ESTIMATE_MS = 1000;
+/** How often sources are asked what they have while no history is wanted, so that a deploy can be told what to expect. */
+const SURVEY_MS = 600_000;
 
 export interface FillOptions {
   readonly sql: Sql;
   readonly chain: number;
   /** Fuel's own id of the chain. */
   readonly chainId: string;
-  readonly source: BlockSource;
-  readonly history: HistorySource | undefined;
+  readonly network: string;
+  readonly sources: Sources;
   readonly head: () => Anchor;
   readonly signal: AbortSignal;
   readonly onBlocks: () => void;
@@ -36,11 +41,11 @@ export interface ArchiveFiller {
 
 /** Fetches the blocks that deployments need and the archive lacks. The tip has a loop of its own beside that of history. */
 export function fillArchive(options: FillOptions): ArchiveFiller {
-  const { sql, chain, chainId, source, history, head, signal, onBlocks, onError } = options;
+  const { sql, chain, chainId, network, sources, head, signal, onBlocks, onError } = options;
   const loops = { tip: createWaker(signal), history: createWaker(signal) };
   const problems: Record<keyof typeof loops, string | null> = { tip: null, history: null };
   // The first block of the tip's loop. Only that loop moves it, upwards and between fetches, so none is fetched twice.
-  let border = Math.max(0, head().height - TIP_BLOCKS);
+  let border = Math.max(sources.firstHeight, head().height - TIP_BLOCKS);
 
   /** What a loop writes with, and reads with. Blocks that flow again clear its problem. */
   function connect(loop: keyof typeof loops): { target: ArchiveTarget; reading: () => ChainReading } {
@@ -76,16 +81,21 @@ export function fillArchive(options: FillOptions): ArchiveFiller {
     const { height } = head();
     border = Math.max(border, height - TIP_BLOCKS);
     const [demand, archived] = await Promise.all([readDemand(sql, chain, height), readArchivedRanges(sql, chain)]);
-    const [gap] = demand.flatMap(({ from, to }) => firstGap({ from: Math.max(from, border), to }, archived) ?? []);
-    if (gap) await archiveBlocks(source.blocks(gap, tip.reading()), tip.target);
+    const [gap] = demand.flatMap(({ from, to }) => findGaps({ from: Math.max(from, border), to }, archived));
+    if (gap) await archiveBlocks(sources.node.blocks(gap, tip.reading()), tip.target);
     return gap !== undefined;
   }
 
   const past = connect("history");
-  const fetchBatch = createHistoryFetcher({ target: past.target, source, history });
+  const fetchBatch = createHistoryFetcher(past.target, sources);
+  let surveyAt = 0;
   let batches = 0;
   const lastBatch = new Map<string, number>();
   async function fetchHistory(): Promise<boolean> {
+    if (Date.now() >= surveyAt) {
+      await sources.refresh(past.reading());
+      surveyAt = Date.now() + SURVEY_MS;
+    }
     const last = border - 1;
     const [demand, archived] = await Promise.all([readDemand(sql, chain, last), readArchivedRanges(sql, chain)]);
     const waited = ({ namespace }: Demand): number => lastBatch.get(namespace) ?? 0;
@@ -95,10 +105,17 @@ export function fillArchive(options: FillOptions): ArchiveFiller {
       const gap = await findGap(sql, chain, each, archived);
       if (!gap) continue;
       lastBatch.set(each.namespace, ++batches);
-      await fetchBatch(gap, past.reading());
-      return true;
+      if (await fetchBatch(gap, past.reading())) return true;
     }
     return false;
+  }
+
+  const estimate = createSyncEstimator(sql, network, chain);
+  const estimates = createWaker(signal);
+  async function keepEstimates(): Promise<void> {
+    const offers = sources.offers();
+    if (offers) await estimate(head().height, offers);
+    await estimates.sleep(ESTIMATE_MS);
   }
 
   return {
@@ -106,6 +123,10 @@ export function fillArchive(options: FillOptions): ArchiveFiller {
       for (const waker of Object.values(loops)) waker.wake();
     },
     problem: () => problems.tip ?? problems.history,
-    done: Promise.all([runLoop("tip", followTip), runLoop("history", fetchHistory)]),
+    done: Promise.all([
+      runLoop("tip", followTip),
+      runLoop("history", fetchHistory),
+      repeat(signal, onError, keepEstimates),
+    ]),
   };
 }

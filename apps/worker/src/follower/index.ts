@@ -1,2 +1,2 @@
-export type { FollowedNetwork } from "./follow-network.ts";
+export { connectNetwork, type NetworkSettings } from "./connect-network.ts";
 export { startFollower } from "./start-follower.ts";

@@ -3,6 +3,7 @@ import { describeError } from "@forc-index/errors";
 import { ChunkWriter, type PlacedTransaction } from "../chunk.ts";
 import { fileReceipts } from "../filing.ts";
 import { fileName, HistoryError, type KeyedFile, MANIFEST_NAME } from "./file-format.ts";
+import type { ChainReading } from "./history-source.ts";
 import { MAX_MANIFEST_BYTES, parseManifest } from "./manifest.ts";
 import type { HistoryPlace } from "./place.ts";
 import { readPage } from "./read-file.ts";
@@ -12,11 +13,6 @@ const NEWEST_FILES = 8;
 
 /** The files say something else than the node does, so none of them is to be trusted. */
 export class ForeignHistoryError extends HistoryError {}
-
-export interface ChainReading extends ReadOptions {
-  /** Fuel's own id of the chain. */
-  readonly chainId: string;
-}
 
 /**
  * The files that are known to be of the node's chain. A block's id vouches for all blocks before it, and a file's

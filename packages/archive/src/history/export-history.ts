@@ -1,6 +1,6 @@
 import { mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { type BlockSource, type ChainHead, DifferentChainError } from "@forc-index/chain";
+import { type Anchor, type BlockSource, type ChainHead, DifferentChainError } from "@forc-index/chain";
 import { describeError, UserError } from "@forc-index/errors";
 import { type CompressedSegment, SEGMENT_BYTES, Segment } from "../segment.ts";
 import { HistoryError, MANIFEST_NAME } from "./file-format.ts";
@@ -78,6 +78,26 @@ async function findHead({ folder, source, signal }: ExportOptions, manifest: Man
   return head;
 }
 
+/** A node that was started from a snapshot has no early blocks, and a new export then starts where it does. */
+async function findStart(
+  { folder, source, signal, to }: ExportOptions,
+  { files }: Manifest,
+  anchor: Anchor,
+): Promise<number> {
+  const first = await source.firstHeight({ anchor, signal }).catch((error: unknown) => {
+    throw new UserError(describeError(error), "Check --fuel-node.");
+  });
+  const from = (files.at(-1)?.to ?? first - 1) + 1;
+  if (files.length === 0 && to !== undefined && to < first) {
+    throw new UserError(`The node has no blocks before ${first}.`, "Raise --to, or use a node that has them.");
+  }
+  if (from >= first || (to !== undefined && to < from)) return from;
+  throw new UserError(
+    `${folder} ends at block ${from - 1}, and the node has no blocks before ${first}.`,
+    "Go on with a node that has them, or export to another folder.",
+  );
+}
+
 async function exportBlocks(options: ExportOptions): Promise<ExportResult> {
   const {
     folder,
@@ -97,7 +117,7 @@ async function exportBlocks(options: ExportOptions): Promise<ExportResult> {
   if (to > anchor.height) throw new UserError(`The node has only reached block ${anchor.height}.`, "Lower --to.");
 
   let manifest = stored ?? { chainId: anchor.chainId, files: [] };
-  const from = (manifest.files.at(-1)?.to ?? -1) + 1;
+  const from = await findStart(options, manifest, anchor);
   let segment = new Segment();
   let file = { segments: [] as CompressedSegment[], bytes: 0, openedAt: Date.now() };
 
@@ -134,7 +154,7 @@ async function exportBlocks(options: ExportOptions): Promise<ExportResult> {
     if (error !== signal.reason) throw error;
   }
   await closeFile();
-  return { added: (manifest.files.at(-1)?.to ?? -1) + 1 - from, manifest };
+  return { added: (manifest.files.at(-1)?.to ?? from - 1) + 1 - from, manifest };
 }
 
 /** Writes the blocks that a folder lacks as history files. It can be killed at any point, and read meanwhile. */

@@ -1,36 +1,51 @@
-import { isDeepStrictEqual } from "node:util";
+import { setMaxListeners } from "node:events";
 import { UserError } from "@forc-index/errors";
-import type { Block } from "../block.ts";
-import type { BlockRange, BlockSource, ReadOptions } from "../block-source.ts";
+import type { Block, Transaction } from "../block.ts";
+import type { Anchored, BlockRange } from "../block-source.ts";
 import { createJsonPoster } from "../http/post-json.ts";
 import { parseServiceUrl } from "../http/service-url.ts";
-import { backoffMs, type NodeSettings, nodeSettings } from "../node/node-settings.ts";
+import type { NodeLookups } from "../node/node-lookups.ts";
+import { type NodeSettings, nodeSettings } from "../node/node-settings.ts";
+import { Sampler } from "../receipts/sampling.ts";
 import { SourceFailure } from "../source-failure.ts";
-import { pageQuery, parseExactly, parsePage } from "./hyperfuel-page.ts";
+import { SourceRest } from "../source-rest.ts";
+import { type HyperFuelPage, parseExactly, parsePage } from "./hyperfuel-page.ts";
+import { type HyperFuelQuery, headerQuery, inputsQuery, pageQuery } from "./hyperfuel-query.ts";
+import { settlePage } from "./settle-page.ts";
 
 export interface HyperFuelOptions
   extends Partial<Pick<NodeSettings, "timeoutMs" | "minBackoffMs" | "maxBackoffMs" | "maxRetryAfterMs">> {
   readonly url: string;
   readonly token?: string;
-  /** Has the last word: on the tip, on anchors, and on every block that HyperFuel cannot give. */
-  readonly node: BlockSource;
-  /** Told why history is coming from the node for now. Indexing goes on, only slower. */
-  readonly onFallback?: (cause: string) => void;
-  /** Shorter ranges, such as the tip's, go straight to the node. */
-  readonly minRangeBlocks?: number;
+  /** Has the last word: on the chain, and on all that HyperFuel does not give. */
+  readonly node: NodeLookups;
+  /** Told why HyperFuel is not being asked for now. */
+  readonly onProblem?: (cause: string) => void;
 }
 
-const MIN_RANGE_BLOCKS = 100;
-/** Read from the node before HyperFuel is considered again. */
-const FALLBACK_BLOCKS = 500;
-const DISTRUST_MS = 600_000;
-/** Blocks of one page that are read from the node one by one. Beyond that, its own paging is faster. */
-const MAX_NODE_BLOCKS_PER_PAGE = 200;
-const NODE_READS_AT_ONCE = 4;
+/** Envio's HyperFuel, checked against the node. It is for one chain: make another when the node is reset. */
+export interface HyperFuelSource {
+  /** The blocks that it can give, which are none for a while after a failure. */
+  ranges(anchored: Anchored): Promise<BlockRange[]>;
+  /** How long its rate limit asks us to wait. */
+  waitMs(): number;
+  /**
+   * Pages with no gap, from the range's start. It ends early at a failure, and starts no page after `deadline`, a
+   * `Date.now()`. For contracts, a page has only the blocks and transactions in which they took part.
+   */
+  pages(
+    contracts: readonly string[] | "*",
+    range: BlockRange,
+    reading: Anchored & { readonly deadline: number },
+  ): AsyncIterable<BlockRange & { readonly blocks: readonly Block[] }>;
+}
 
-/** History from Envio's HyperFuel, checked against the node. @throws UserError when the URL or token is not valid. */
-export function createHyperFuelSource(options: HyperFuelOptions): BlockSource {
-  const { url, token, node, onFallback, minRangeBlocks = MIN_RANGE_BLOCKS, ...given } = options;
+/** How often its height and its chain are checked, while history is wanted. */
+const REFRESH_MS = 60_000;
+const MAX_LOOK_AHEAD_PAGES = 20;
+
+/** @throws UserError when the URL or token is not valid. */
+export function createHyperFuelSource({ url, token, node, onProblem, ...given }: HyperFuelOptions): HyperFuelSource {
   const settings = nodeSettings(given);
   if (/[^!-~]/.test(token?.trim() ?? "")) {
     throw new UserError("The HyperFuel token holds a space or a character that is not ASCII.", "Copy the token again.");
@@ -38,98 +53,112 @@ export function createHyperFuelSource(options: HyperFuelOptions): BlockSource {
   const service = parseServiceUrl(url, "HyperFuel", token?.trim());
   service.url.pathname = `${service.url.pathname.replace(/(\/query)?\/*$/, "")}/query`;
   const post = createJsonPoster(service, settings, parseExactly);
-  /** Kinds of receipt that HyperFuel has been seen to give just as the node does. */
-  const confirmed = new Set<string>();
-  let failures = 0;
-  let restUntil = 0;
+  const rest = new SourceRest(settings);
+  const sampler = new Sampler();
+  /** The last block that it is known to share with the node. */
+  let height = -1;
+  let refreshAt = 0;
 
-  async function fromNode(height: number, read: ReadOptions): Promise<Block> {
-    for await (const [block] of node.blocks({ from: height, to: height }, read)) if (block) return block;
-    throw new Error(`The node gave no block ${height}.`);
+  const ask = async (query: HyperFuelQuery, signal: AbortSignal): Promise<HyperFuelPage> =>
+    parsePage(await post(JSON.stringify(query), { signal }), query);
+
+  function setAside(error: unknown): void {
+    if (!(error instanceof SourceFailure)) throw error;
+    rest.failed(error);
+    const seconds = Math.ceil(rest.leftMs / 1000);
+    if (error.kind !== "rate-limited") [height, refreshAt] = [-1, 0];
+    onProblem?.(`HyperFuel at ${service.origin} ${error.message}. It is asked again in ${seconds} s.`);
   }
 
-  /** The last block's id vouches for the chain before it, and the first of each kind of receipt for our reading. */
-  async function checkPage(page: (Block | null)[], from: number, read: ReadOptions): Promise<Block[]> {
-    const last = page.findLastIndex((block) => block !== null);
-    const seen = new Set(confirmed);
-    const places = [...page.keys()].filter((place) => {
-      const block = page[place];
-      const known = seen.size;
-      for (const kind of block ? receiptKinds(block) : []) seen.add(kind);
-      return !block || place === last || seen.size > known;
-    });
-    if (places.length > MAX_NODE_BLOCKS_PER_PAGE) {
-      throw new SourceFailure("bad-reply", `gave too little to settle ${places.length} of ${page.length} blocks`);
+  /** A page in which nothing happened has no block to check, so the chain is checked apart. */
+  async function findSharedHeight(anchored: Anchored): Promise<number> {
+    const { anchor, signal } = anchored;
+    let page = await ask(headerQuery(anchor.height), signal);
+    if (page.to < page.from) page = await ask(headerQuery(Math.min(page.height, anchor.height)), signal);
+    const [listing] = page.from === anchor.height ? [anchor] : await node.listBlocks([page.from], anchored);
+    const header = page.headers.get(page.from);
+    if (!listing || !header) throw new SourceFailure("bad-reply", "has no recent block to compare with the node's");
+    if (header.id !== listing.id) {
+      throw new SourceFailure("different-chain", `is on another chain than the node at block ${page.from}`);
     }
-    for (let next = 0; next < places.length; next += NODE_READS_AT_ONCE) {
-      const batch = places.slice(next, next + NODE_READS_AT_ONCE);
-      for (const block of await Promise.all(batch.map((place) => fromNode(from + place, read)))) {
-        const theirs = page[block.height - from];
-        if (theirs && !isDeepStrictEqual(theirs, block)) {
-          const what = theirs.id === block.id ? "disagrees with the node" : "is on another chain than the node";
-          throw new SourceFailure("different-chain", `${what} at block ${block.height}`);
-        }
-        page[block.height - from] = block;
+    return page.from;
+  }
+
+  async function lookAhead(
+    { id, receipts }: Transaction,
+    from: number,
+    signal: AbortSignal,
+  ): Promise<number | undefined> {
+    const used = new Set(receipts.flatMap((each) => (each.type === "CALL" || each.type === "TRANSFER" ? each.to : [])));
+    let pages = 0;
+    for (const contract of used) {
+      for (let next = from; next <= height && pages++ < MAX_LOOK_AHEAD_PAGES; ) {
+        const { pointers, to } = await ask(inputsQuery({ from: next, to: height }, contract), signal);
+        if (pointers.has(id)) return pointers.get(id)?.index;
+        if (pointers.size > 0 || to < next) break;
+        next = to + 1;
       }
     }
-    for (const kind of seen) confirmed.add(kind);
-    return page.filter((block) => block !== null);
-  }
-
-  /** The range's first blocks, or none when the node must serve them. */
-  async function readPage(range: BlockRange, read: ReadOptions): Promise<Block[]> {
-    if (range.to - range.from + 1 < minRangeBlocks || performance.now() < restUntil) return [];
-    try {
-      const page = parsePage(await post(pageQuery(range), { signal: read.signal }), range);
-      const blocks = await checkPage(page, range.from, read);
-      failures = 0;
-      return blocks;
-    } catch (error) {
-      if (!(error instanceof SourceFailure)) throw error;
-      const askedMs = Math.min(error.retryAfterMs ?? 0, settings.maxRetryAfterMs);
-      const restMs = error.kind === "different-chain" ? DISTRUST_MS : backoffMs(++failures, settings);
-      restUntil = Math.max(restUntil, performance.now() + Math.max(askedMs, restMs));
-      onFallback?.(`HyperFuel at ${service.origin} ${error.message}. History comes from the node meanwhile.`);
-      return [];
-    }
-  }
-
-  async function* blocks({ from, to }: BlockRange, read: ReadOptions): AsyncGenerator<readonly Block[]> {
-    const ended = new AbortController();
-    const abort = (): void => ended.abort(read.signal.reason);
-    read.signal.throwIfAborted();
-    read.signal.addEventListener("abort", abort);
-    const start = (height: number): Promise<Block[]> => {
-      const page = readPage({ from: height, to }, { ...read, signal: ended.signal });
-      // It is awaited later, or never if the reader stops.
-      page.catch(() => {});
-      return page;
-    };
-    try {
-      for (let height = from, next = start(from); height <= to; ) {
-        const page = await next;
-        ended.signal.throwIfAborted();
-        const last = page.at(-1)?.height ?? Math.min(to, height + FALLBACK_BLOCKS - 1);
-        if (page.length === 0) yield* node.blocks({ from: height, to: last }, read);
-        height = last + 1;
-        if (height <= to) next = start(height);
-        if (page.length > 0) yield page;
-      }
-    } finally {
-      read.signal.removeEventListener("abort", abort);
-      ended.abort();
-    }
+    return undefined;
   }
 
   return {
-    head: (anchors, signal) => node.head(anchors, signal),
-    blockId: (height, anchor, signal) => node.blockId(height, anchor, signal),
-    blocks,
-  };
-}
+    async ranges(anchored): Promise<BlockRange[]> {
+      if (rest.leftMs === 0 && performance.now() >= refreshAt) {
+        try {
+          height = await findSharedHeight(anchored);
+          refreshAt = performance.now() + REFRESH_MS;
+        } catch (error) {
+          setAside(error);
+        }
+      }
+      return height < 0 ? [] : [{ from: 0, to: height }];
+    },
 
-function receiptKinds(block: Block): string[] {
-  return block.transactions.flatMap(({ receipts }) =>
-    receipts.map((receipt) => (receipt.type === "CALL" && receipt.functionName ? "named CALL" : receipt.type)),
-  );
+    waitMs: () => rest.leftMs,
+
+    async *pages(contracts, { from, to }, { anchor, deadline, ...reading }) {
+      const ended = new AbortController();
+      const { signal } = ended;
+      const abort = (): void => ended.abort(reading.signal.reason);
+      setMaxListeners(0, signal);
+      reading.signal.throwIfAborted();
+      reading.signal.addEventListener("abort", abort);
+      const start = (first: number): Promise<HyperFuelPage> => {
+        const page = ask(pageQuery({ from: first, to }, contracts), signal);
+        // It is awaited later, or never if the reader stops.
+        page.catch(() => {});
+        return page;
+      };
+      try {
+        let next: Promise<HyperFuelPage> | undefined = start(from);
+        const { maxInputs } = await node.parameters({ anchor, signal });
+        const settling = {
+          node,
+          sampler,
+          maxInputs,
+          anchor,
+          signal,
+          contracts: contracts === "*" ? contracts : new Set(contracts),
+        };
+        while (next) {
+          const page: HyperFuelPage = await next;
+          if (page.to < page.from) throw new SourceFailure("lagging", `no longer has block ${page.from}`);
+          // It is fetched while the node checks this one.
+          next = page.to < to && Date.now() < deadline ? start(page.to + 1) : undefined;
+          const blocks = await settlePage(page, {
+            ...settling,
+            lookAhead: (each) => lookAhead(each, page.to + 1, signal),
+          });
+          rest.succeeded();
+          yield { from: page.from, to: page.to, blocks };
+        }
+      } catch (error) {
+        setAside(error);
+      } finally {
+        reading.signal.removeEventListener("abort", abort);
+        ended.abort();
+      }
+    },
+  };
 }

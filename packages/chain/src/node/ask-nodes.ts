@@ -1,5 +1,5 @@
-import { type Anchor, type ChainHead, DifferentChainError } from "../block-source.ts";
-import { asCount, asHash, asObject, asWord, type JsonObject } from "../reply-values.ts";
+import { type Anchor, type BlockSource, type ChainHead, DifferentChainError } from "../block-source.ts";
+import { asCount, asHash, asList, asObject, asWord, type JsonObject } from "../reply-values.ts";
 import { SourceFailure } from "../source-failure.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { checkAnchor } from "./fetch-page.ts";
@@ -13,15 +13,14 @@ const SIDELINED_MS = 30_000;
 
 const BLOCK_ID =
   "query ($anchor: U32!, $height: U32!) { anchor: block(height: $anchor) { id } block(height: $height) { id } }";
+const FIRST_BLOCK =
+  "query ($anchor: U32!) { anchor: block(height: $anchor) { id } blocks(first: 1) { nodes { height } } }";
 
 /** The small questions, which are asked once and never queue behind pages. */
 export function createNodeQuestions(
   endpoints: readonly Endpoint[],
   settings: NodeSettings,
-): {
-  head(anchors: readonly Anchor[], signal: AbortSignal): Promise<ChainHead>;
-  blockId(height: number, anchor: Anchor, signal: AbortSignal): Promise<string>;
-} {
+): Pick<BlockSource, "head" | "blockId" | "firstHeight"> {
   const sidelinedUntil = new Map<Endpoint, number>();
 
   async function ask<Value>(
@@ -109,6 +108,24 @@ export function createNodeQuestions(
       }
       throw failureOf(outcomes);
     },
+
+    async firstHeight({ anchor, signal }) {
+      const query = { query: FIRST_BLOCK, variables: { anchor: String(anchor.height) } };
+      const read = (data: JsonObject): number => {
+        checkAnchor(data.anchor, anchor);
+        const [first] = asList(asObject(data.blocks, "the page").nodes, "the page");
+        return asCount(asObject(first, "the first block").height, "a block's height");
+      };
+      const outcomes: Outcome<number>[] = [];
+      for (const endpoint of endpoints) {
+        const outcome = await ask(endpoint, query, read, signal);
+        if ("value" in outcome && outcome.value === 0) return 0;
+        outcomes.push(outcome);
+      }
+      const heights = outcomes.flatMap((outcome) => ("value" in outcome ? [outcome.value] : []));
+      if (heights.length === 0) throw failureOf(outcomes);
+      return Math.min(...heights);
+    },
   };
 }
 
@@ -126,7 +143,9 @@ function readHead(data: JsonObject, anchors: readonly Anchor[]): ChainHead {
   const latest = asObject(chain.latestBlock, "the latest block");
   const height = asCount(latest.height, "the latest block's height");
   anchors.forEach((anchor, place) => {
-    if (anchor.height <= height) checkAnchor(data[`a${place}`], anchor);
+    // A node that was started from a snapshot has no early blocks, and so cannot contradict them.
+    const isGone = data[`a${place}`] === null && anchor.height < height;
+    if (anchor.height <= height && !isGone) checkAnchor(data[`a${place}`], anchor);
   });
   const chainId = asWord(asObject(chain.consensusParameters, "the consensus parameters").chainId, "the chain's id");
   return { height, id: asHash(latest.id, "the latest block's id"), chainId };

@@ -14,9 +14,9 @@ export interface PageRequest extends PostOptions {
 }
 
 export const MAX_INPUTS = "chain { consensusParameters { txParams { maxInputs } } }";
-const ANCHOR = "anchor: block(height: $anchor) { id }";
+export const ANCHOR = "anchor: block(height: $anchor) { id }";
 /** A third of what fuel-core's default complexity limit allows. */
-const LOOKUPS_PER_REQUEST = 100;
+export const LOOKUPS_PER_REQUEST = 100;
 
 const pageQuery = (fields: string): string => `query ($anchor: U32!, $first: Int!, $after: String) {
   ${ANCHOR} ${MAX_INPUTS}
@@ -49,7 +49,11 @@ export async function fetchPage({ from, to }: BlockRange, request: PageRequest):
 }
 
 /** The anchor is read from the same snapshot as the data, so no other chain's data can pass. */
-async function queryAnchored(query: string, given: JsonObject, request: PageRequest): Promise<JsonObject> {
+export async function queryAnchored(
+  query: string,
+  given: JsonObject,
+  request: Omit<PageRequest, "receiptFields">,
+): Promise<JsonObject> {
   const { client, anchor } = request;
   const variables = { ...given, anchor: String(anchor.height) };
   const data = await client.query({ query, variables, requiredHeight: anchor.height }, request);

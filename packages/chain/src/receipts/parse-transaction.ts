@@ -36,7 +36,15 @@ export function parseNodeTransaction(json: unknown, index: number, maxInputs = D
       callStack.pop();
     }
   }
-  if (callSites.length > 0) recoverCalls(callSites, transaction, maxInputs);
+  const { script, scriptData } = transaction;
+  if (callSites.length > 0 && typeof script === "string" && typeof scriptData === "string") {
+    const readData = (): Uint8Array => asBytes(scriptData, "a transaction's script data");
+    recoverCalls(
+      callSites,
+      { codeBytes: script.length / 2 - 1, dataBytes: scriptData.length / 2 - 1, readData },
+      maxInputs,
+    );
+  }
   return { id, index, succeeded, receipts };
 }
 

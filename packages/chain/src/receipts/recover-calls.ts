@@ -1,11 +1,17 @@
 import { toHex } from "@forc-index/abi/hex";
-import { asBytes, type JsonObject } from "../reply-values.ts";
 
 /** A CALL receipt to fill in, with the memory addresses that it gave the contract. */
 export interface CallSite {
   readonly call: { readonly to: string; functionName: string | null; argumentData: Uint8Array | null };
   readonly nameAddress: number;
   readonly argumentAddress: number;
+}
+
+export interface Script {
+  readonly codeBytes: number;
+  readonly dataBytes: number;
+  /** Called only if a call points into the data. */
+  readData(): Uint8Array;
 }
 
 /** As on mainnet, testnet and a local node. */
@@ -30,15 +36,13 @@ function scriptDataAddress(scriptBytes: number, maxInputs: number): number {
  * The bytes are read at the very address that the contract read. Searching the data for them would let any sender
  * plant a decoy and so forge another function's name and arguments.
  */
-export function recoverCalls(sites: readonly CallSite[], transaction: JsonObject, maxInputs: number): void {
-  const { script, scriptData } = transaction;
-  if (typeof script !== "string" || typeof scriptData !== "string") return;
-  const base = scriptDataAddress(script.length / 2 - 1, maxInputs);
-  const size = scriptData.length / 2 - 1;
+export function recoverCalls(sites: readonly CallSite[], script: Script, maxInputs: number): void {
+  const base = scriptDataAddress(script.codeBytes, maxInputs);
+  const size = script.dataBytes;
   const inside = sites.filter((site) => site.nameAddress - base >= CALL_BYTES && site.argumentAddress - base <= size);
   if (inside.length === 0) return;
 
-  const bytes = asBytes(scriptData, "a transaction's script data");
+  const bytes = script.readData();
   const data = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const named = inside.filter((site) => {
     site.call.functionName = readName(data, base, site);

@@ -1,13 +1,11 @@
-import { limitRange, readBlockHeaders, readTransactions } from "@forc-index/archive";
 import type { BlockRange } from "@forc-index/chain";
 import type { Item, Session } from "@forc-index/handlers";
 import type { TableWriter } from "@forc-index/tables";
 import type { Indexer } from "../indexer.ts";
 import { createWriters, forEachInBursts, indexRows, type SliceRun } from "../slices.ts";
-import { type ArchivedBlock, type DecodedBlock, decodeBlock } from "./decode-block.ts";
+import { type DecodedBlock, decodeBlock } from "./decode-block.ts";
+import { type ArchivedBlock, type ArchivedBlocks, readBlocks } from "./read-blocks.ts";
 
-/** With block handlers, every block's header is read. */
-const MAX_HEADERS = 20_000;
 /** A node takes far longer over an event than a handler does. */
 const PREPROCESSED_WEIGHT = 25;
 
@@ -29,33 +27,16 @@ export interface BlockFeed {
 }
 
 export function createBlockFeed(run: SliceRun, { handlers, cache, sizer }: Session): BlockFeed {
-  const { sql, chain, range, sliceBytes } = run;
   const { matcher, subscriptions, plan } = handlers;
   const currentIndexer = (): Indexer => run.indexer.withChildren(cache.children.all);
   const preprocesses = subscriptions.map((each) => each.kind === "event" && each.preprocesses);
-  let buffered: (BlockRange & { readonly blocks: readonly ArchivedBlock[] }) | undefined;
-
-  async function read(from: number, bytes: number): Promise<NonNullable<typeof buffered>> {
-    const contracts = matcher.wantsEverything ? "*" : currentIndexer().contracts;
-    const last = matcher.wantsBlocks ? Math.min(range.to, from + MAX_HEADERS) : range.to;
-    const { to } = await limitRange(sql, chain, contracts, { from, to: last }, bytes);
-    const blocks = new Map<number, ArchivedBlock>();
-    if (matcher.wantsBlocks || from === plan.startBlock) {
-      for (const header of await readBlockHeaders(sql, chain, { from, to: matcher.wantsBlocks ? to : from }))
-        blocks.set(header.height, { height: header.height, header, transactions: [] });
-    }
-    for (const transaction of await readTransactions(sql, chain, contracts, { from, to })) {
-      const height = transaction.blockHeight;
-      if (!blocks.has(height)) blocks.set(height, { height, transactions: [] });
-      blocks.get(height)?.transactions.push(transaction);
-    }
-    return { from, to, blocks: [...blocks.values()] };
-  }
+  let buffered: ArchivedBlocks | undefined;
 
   return {
     async take({ from, to }: BlockRange, size: number): Promise<DecodedBatch> {
       if (!buffered || from < buffered.from || from > buffered.to) {
-        buffered = await read(from, Math.ceil(sliceBytes * Math.min(1, size / sizer.max)));
+        const bytes = Math.ceil(run.sliceBytes * Math.min(1, size / sizer.max));
+        buffered = await readBlocks({ ...run, indexer: currentIndexer() }, matcher, from, bytes);
       }
       const batch = { from, to: Math.min(to, buffered.to), blocks: [] as DecodedBlock[], sizes: [] as number[] };
       const toPreprocess: Item[] = [];

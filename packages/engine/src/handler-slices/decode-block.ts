@@ -1,7 +1,14 @@
 import type { ValueRecord } from "@forc-index/abi";
 import { toHex } from "@forc-index/abi/hex";
-import type { BlockHeader, PlacedTransaction } from "@forc-index/archive";
-import { mintedAssetId, type Receipt } from "@forc-index/chain";
+import type { DetailedTransaction } from "@forc-index/archive";
+import {
+  type BlockDetails,
+  messageId,
+  mintedAssetId,
+  type Receipt,
+  senderOf,
+  type TransactionDetails,
+} from "@forc-index/chain";
 import {
   type BatchBlock,
   BatchFault,
@@ -16,13 +23,8 @@ import {
 import type { Table } from "@forc-index/schema";
 import type { Indexer, RowSink } from "../indexer.ts";
 import type { Scope } from "../rows/coverage.ts";
-
-export interface ArchivedBlock {
-  readonly height: number;
-  /** There for the indexer's first block, and for all if there are block handlers. */
-  header?: BlockHeader;
-  readonly transactions: PlacedTransaction[];
-}
+import { indexedIn } from "../rows/whole-transaction-row.ts";
+import type { ArchivedBlock } from "./read-blocks.ts";
 
 /** What a block's handlers are to be run on, and how many rows it gave the zero-code tables. */
 export interface DecodedBlock extends BatchBlock {
@@ -42,15 +44,28 @@ function flatten(receipt: Receipt): MatchedReceipt["receipt"] {
 }
 
 /** Which other contracts' receipts were read along with ours must make no difference. */
-function matchReceipts({ receipts }: PlacedTransaction, scope: Scope, { wantsEverything }: Matcher): MatchedReceipt[] {
-  const concerns = (receipt: Receipt): boolean =>
-    scope.covers(receipt.contractId) ||
-    ((receipt.type === "CALL" || receipt.type === "TRANSFER") && scope.covers(receipt.to));
-  const tookPart = receipts.some(concerns);
+function matchReceipts(
+  { receipts, details }: DetailedTransaction,
+  scope: Scope,
+  { wantsEverything }: Matcher,
+): MatchedReceipt[] {
+  const tookPart = receipts.some((receipt) => indexedIn(receipt, scope));
   return receipts.flatMap((receipt) => {
-    const own = tookPart && (concerns(receipt) || ENDINGS.includes(receipt.type));
-    return own || wantsEverything ? [{ receipt: flatten(receipt), own }] : [];
+    const own = tookPart && (indexedIn(receipt, scope) !== undefined || ENDINGS.includes(receipt.type));
+    if (!own && !wantsEverything) return [];
+    if (!details) return [{ receipt: flatten(receipt), own }];
+    const ofMessage = receipt.type === "MESSAGE_OUT" && { messageId: messageId(receipt) };
+    return [{ receipt: { ...flatten(receipt), ...details.receipts[receipt.index], ...ofMessage }, own }];
   });
+}
+
+function describeBlock({ transactionIds, ...header }: BlockDetails, matched: MatchedBlock): object {
+  return { ...matched, ...header, transactionCount: transactionIds.length };
+}
+
+function describeTransaction(id: string, details: TransactionDetails): object {
+  const { receipts: _, ...rest } = details;
+  return { id, ...rest, sender: senderOf(details) };
 }
 
 export function decodeBlock(
@@ -60,11 +75,12 @@ export function decodeBlock(
   isFirst: boolean,
   sink: RowSink,
 ): DecodedBlock {
-  const { height, header, transactions } = block;
-  const matched: MatchedBlock | undefined = header && { height, id: header.id, timestamp: timestampOf(header.time) };
+  const { height, id, details, transactions } = block;
+  const timestamp = timestampOf(block.time);
+  const matched: MatchedBlock | undefined = id === undefined ? undefined : { height, id, timestamp };
   let rows = 0;
   const items: Item[] = matched && isFirst ? matcher.start(matched) : [];
-  const timestamp = timestampOf(transactions[0]?.blockTime ?? 0);
+  const wholeTransactions: Record<number, object> = {};
   for (const transaction of transactions) {
     const { id: transactionId, index: transactionIndex, succeeded } = transaction;
     const scope = indexer.scopeOf(transaction);
@@ -90,7 +106,11 @@ export function decodeBlock(
     indexer.index(transaction, addRow, scope);
     const receipts = matcher.wantsReceipts ? matchReceipts(transaction, scope, matcher) : [];
     const meta = { blockHeight: height, timestamp, transactionId, transactionIndex };
-    matcher.transaction({ meta, succeeded, events, receipts }, items);
+    const itemsBefore = items.length;
+    matcher.transaction({ meta, succeeded, events, receipts, isWhole: details !== undefined }, items);
+    if (transaction.details && items.length > itemsBefore) {
+      wholeTransactions[transactionIndex] = describeTransaction(transactionId, transaction.details);
+    }
     if (items.length > MAX_RUNS_PER_BLOCK) {
       throw new BatchFault(
         new SandboxFault(`They would run more than ${MAX_RUNS_PER_BLOCK} times, which is the limit.`),
@@ -99,5 +119,6 @@ export function decodeBlock(
     }
   }
   if (matched) items.push(...matcher.block(matched));
-  return { height, rows, items };
+  const whole = details && matched && { block: describeBlock(details, matched), transactions: wholeTransactions };
+  return { height, rows, items, whole };
 }

@@ -1,4 +1,3 @@
-import type { ContractCaller } from "@forc-index/chain";
 import { describeError } from "@forc-index/errors";
 import {
   BatchFault,
@@ -17,8 +16,6 @@ import { prepareWithHandlers } from "./handler-slices.ts";
 export interface HandlerSettings extends QuickJsSettings {
   /** About how many events go into the sandbox at once. A block is never split. */
   readonly batchSize?: number;
-  /** By network's name, for preprocessors. */
-  readonly callers?: ReadonlyMap<string, ContractCaller>;
 }
 
 export interface HandlerRunner {
@@ -32,7 +29,7 @@ function asFault(error: unknown): BatchFault | undefined {
   return error instanceof BatchFault ? error : undefined;
 }
 
-export function createHandlerRunner({ batchSize, callers, ...settings }: HandlerSettings): HandlerRunner {
+export function createHandlerRunner({ batchSize, ...settings }: HandlerSettings): HandlerRunner {
   const engine = createQuickJsEngine(settings);
   const withSession = createSessions(engine, batchSize);
 
@@ -44,14 +41,10 @@ export function createHandlerRunner({ batchSize, callers, ...settings }: Handler
       await cache.refresh(run.sql, due.id, version);
       const rest = { ...run, range: { from, to: run.range.to } };
       try {
-        const written = await runSlices(
-          rest,
-          prepareWithHandlers(rest, session, callers?.get(due.network)),
-          (slice) => {
-            from = slice.to + 1;
-            if (changesHandlerState(slice.handled)) cache.recordCommit(++version);
-          },
-        );
+        const written = await runSlices(rest, prepareWithHandlers(rest, session), (slice) => {
+          from = slice.to + 1;
+          if (changesHandlerState(slice.handled)) cache.recordCommit(++version);
+        });
         if (!written) cache.invalidate();
         return written;
       } catch (error) {

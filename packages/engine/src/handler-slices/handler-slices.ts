@@ -1,5 +1,4 @@
 import { setImmediate as nextTick } from "node:timers/promises";
-import type { ContractCaller } from "@forc-index/chain";
 import { describeError, UserError } from "@forc-index/errors";
 import { BatchFault, type BatchOutcome, preprocess, runBatch, SandboxFault, type Session } from "@forc-index/handlers";
 import type { Slice } from "@forc-index/registry";
@@ -17,7 +16,7 @@ function locateFault({ sizer }: Session, batch: DecodedBatch, error: unknown): u
 }
 
 /** Makes slices that have been through the handlers. The next batch is decoded while the sandbox has this one. */
-export function prepareWithHandlers(run: SliceRun, session: Session, caller: ContractCaller | undefined): PrepareSlice {
+export function prepareWithHandlers(run: SliceRun, session: Session): PrepareSlice {
   const { handlers, cache, sizer, retry, meter } = session;
   const feed = createBlockFeed(run, session);
   const takeBatch = (from: number): Promise<DecodedBatch> =>
@@ -34,9 +33,11 @@ export function prepareWithHandlers(run: SliceRun, session: Session, caller: Con
     const childrenBefore = cache.children.all;
     const looksAhead = batch.to < run.range.to && Date.now() < run.deadline && !wasCut;
     ahead = undefined;
-    const answers = await preprocess({ ...run, ...handlers, caller }, batch.toPreprocess).catch((error: unknown) => {
-      throw locateFault(session, batch, error);
-    });
+    const answers = await preprocess({ ...run, ...handlers, caller: run.node }, batch.toPreprocess).catch(
+      (error: unknown) => {
+        throw locateFault(session, batch, error);
+      },
+    );
     const msBefore = meter.unbilledMs;
     const [outcome, next] = await Promise.allSettled([
       runBatch({ ...run, session, batch, answers, previous }),

@@ -1,6 +1,12 @@
 import { DecodeError, tryDecode, type Value } from "@forc-index/abi";
 import { toHex } from "@forc-index/abi/hex";
-import { type MessageOutReceipt, mintedAssetId, type SupplyReceipt, type TransferReceipt } from "@forc-index/chain";
+import {
+  type CallReceipt,
+  type MessageOutReceipt,
+  mintedAssetId,
+  type SupplyReceipt,
+  type TransferReceipt,
+} from "@forc-index/chain";
 import type { ContractReader } from "./contract-reader.ts";
 import type { Scope } from "./coverage.ts";
 import type { Row } from "./row.ts";
@@ -13,6 +19,15 @@ export function transferRow(receipt: TransferReceipt, scope: Scope): Row | undef
   if (!contractId) return undefined;
   const fields = { from, to: { variant: toContract ? "ContractId" : "Address", bits: to }, amount, asset_id: assetId };
   return { table: "_Transfer", contractId, receiptIndex: receipt.index, fields };
+}
+
+/** Coins sent with a call leave the caller with no TRANSFER receipt. */
+export function outgoingCallRow(
+  { contractId, index, to, amount, assetId }: CallReceipt,
+  scope: Scope,
+): Row | undefined {
+  if (!scope.covers(contractId)) return undefined;
+  return { table: "_OutgoingCall", contractId, receiptIndex: index, fields: { to, amount, asset_id: assetId } };
 }
 
 export function supplyRow({ type, contractId, index, subId, amount }: SupplyReceipt, scope: Scope): Row | undefined {

@@ -2,19 +2,23 @@ import { DecodeError, formatType, tryDecode } from "@forc-index/abi";
 import { toHex } from "@forc-index/abi/hex";
 import type { LogDataReceipt, LogReceipt } from "@forc-index/chain";
 import type { Scope } from "./coverage.ts";
-import type { Row } from "./row.ts";
+import { proxyRow } from "./proxy-row.ts";
+import type { Row, TableNames } from "./row.ts";
 
 function undecoded(contractId: string, receiptIndex: number, logId: string, data: string, reason: string): Row {
   return { table: "_Undecoded", contractId, receiptIndex, fields: { log_id: logId, data, reason } };
 }
 
 /** A row in the logged type's table if the bytes fit it exactly, and else one in `_Undecoded`. */
-export function logDataRow({ contractId, index, logId, data }: LogDataReceipt, scope: Scope): Row | undefined {
+export function logDataRow(receipt: LogDataReceipt, scope: Scope, tables: TableNames): Row | undefined {
+  const { contractId, index, logId, data } = receipt;
   const reader = scope.readerOfLog(contractId, logId);
   if (!reader || contractId === null) return undefined;
   const log = reader.logs.get(logId);
-  if (!log?.binding)
-    return undecoded(contractId, index, logId, toHex(data), `The ABI has no logged type with id ${logId}.`);
+  if (!log?.binding) {
+    const ofProxy = tables.has("_ProxyEvent") ? proxyRow(receipt, contractId) : undefined;
+    return ofProxy ?? undecoded(contractId, index, logId, toHex(data), `The ABI has no logged type with id ${logId}.`);
+  }
   const value = tryDecode(log, data);
   if (value instanceof DecodeError) {
     return undecoded(

@@ -13,3 +13,6 @@ export interface Row {
   /** Tells apart the rows that one receipt gives one table. Default: 0. */
   readonly ordinal?: number;
 }
+
+/** The tables that an indexer has. */
+export type TableNames = Pick<ReadonlySet<string>, "has">;

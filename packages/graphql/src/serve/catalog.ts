@@ -29,7 +29,7 @@ export interface Catalog {
 export interface CatalogOptions {
   readonly sql: Sql;
   readonly listener: ChangeListener;
-  readonly modelOf: (bundle: unknown) => Model;
+  readonly modelOf: (bundle: unknown, layout: number) => Model;
   readonly cachedColumns: number;
 }
 
@@ -83,7 +83,7 @@ export function createCatalog({ sql, listener, modelOf, cachedColumns }: Catalog
       indexers.push({
         identifier: deployment.identifier,
         deploymentId: deployment.id,
-        model: servedModel(modelOf(bundle)),
+        model: servedModel(modelOf(bundle.json, bundle.layout)),
       });
     }
     const schema = identifier && indexers[0] ? buildIndexerSchema(indexers[0]) : buildNamespaceSchema(indexers);

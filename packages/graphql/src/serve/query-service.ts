@@ -21,7 +21,7 @@ export interface QueryServiceOptions {
   readonly listener: ChangeListener;
   readonly limits: QueryLimits;
   /** Derives a model from a stored bundle. */
-  readonly modelOf: (bundle: unknown) => Model;
+  readonly modelOf: (bundle: unknown, layout: number) => Model;
   /** Is given each failure whose cause the client is not told. */
   readonly report: (error: unknown) => void;
 }

@@ -2,6 +2,7 @@ import { type AbiFunction, hasOnlyUnitVariants, type Member, payloadKey, type Sw
 import { eventFields, type Field, isEntityTable, type ScalarName, type Shape, type Table } from "@forc-index/schema";
 import type { Layout } from "../runtime/index.ts";
 import type { HandlerPlan } from "./plan.ts";
+import { WHOLE_LAYOUT } from "./whole-layout.ts";
 
 const HASHES: Readonly<Record<string, ScalarName>> = { b256: "Bytes32", B512: "Bytes64" };
 
@@ -82,6 +83,7 @@ export function handlerLayout(plan: HandlerPlan): Layout {
         fields: table.fields.slice(eventFields.length),
         contract: firstContractOf(plan, table),
       })),
+    whole: plan.transactions ? WHOLE_LAYOUT : undefined,
     entities: tables.filter(isEntityTable).map(({ entityName, fields }) => ({ name: entityName, fields })),
     contracts: [...new Set(plan.contracts.map(({ name }) => name))].map((name) => ({
       name,

@@ -11,6 +11,7 @@ export interface HandlerPlan {
     readonly bindings: AbiBindings;
   }[];
   readonly startBlock: number;
+  readonly transactions: boolean;
   readonly handlers: HandlerScript | undefined;
 }
 

@@ -8,8 +8,15 @@ import {
   printMember,
   printType,
 } from "@forc-index/schema/typescript";
-import { type ContractLayout, type Layout, RECEIPT_FIELDS, type RecordLayout } from "../runtime/index.ts";
+import {
+  type ContractLayout,
+  type Layout,
+  RECEIPT_TYPES,
+  type RecordLayout,
+  receiptFieldsOf,
+} from "../runtime/index.ts";
 import { GENERATED_TYPES, GLOBAL_TYPES, SHARED_TYPES, TESTING_TYPES } from "./type-declarations.ts";
+import { WHOLE_LAYOUT } from "./whole-layout.ts";
 
 function printTests(entity: string, fields: readonly Field[]): string {
   const testsOf = (shape: Shape): string => {
@@ -49,8 +56,9 @@ export { _${place} as ${name} };`;
 }
 
 /** The types of `forc-index/generated` and `forc-index/testing`, in a file that needs no other. */
-export function printHandlerTypes({ events, entities, contracts }: Layout): string {
-  const receipts = Object.entries(RECEIPT_FIELDS).map(([name, fields]) => ({ name, fields }));
+export function printHandlerTypes(layout: Layout): string {
+  const { events, entities, contracts, whole } = layout;
+  const receipts = RECEIPT_TYPES.map((name) => ({ name, fields: receiptFieldsOf(name, layout) }));
   const importShared = 'import type * as _ from "forc-index/types";';
   const modules = {
     types: [
@@ -59,6 +67,9 @@ export function printHandlerTypes({ events, entities, contracts }: Layout): stri
       printInterface("Tests", entities, ({ name, fields }) => printTests(JSON.stringify(name), fields)),
       printInterface("Contracts", contracts, printFunctions),
       printInterface("Receipts", receipts, printReceipt),
+      `export interface Block ${printFields(whole?.block ?? WHOLE_LAYOUT.block.slice(0, 3))}`,
+      `export interface TransactionDetails ${printFields(whole?.transaction ?? [])}`,
+      `export interface InTransaction ${whole ? "{ transaction: TransactionDetails; block: Block }" : "{}"}`,
       SHARED_TYPES,
     ],
     generated: [importShared, GENERATED_TYPES, ...entities.map(printEntity)],

@@ -41,15 +41,10 @@ export interface EventMeta extends ReceiptMeta {
   source: "LOG" | "RETURN" | "ARGUMENT";
 }
 export type Receipt = Receipts[keyof Receipts];
-export interface Transaction {
+export interface Transaction extends TransactionDetails {
   id: string;
   succeeded: boolean;
   receipts: Receipt[];
-}
-export interface Block {
-  height: number;
-  id: string;
-  timestamp: string;
 }
 export interface Reach {
   /** Failed transactions too. */
@@ -80,9 +75,9 @@ export interface EventOptions<Event, Prepared> {
   contract?: keyof Contracts;
   /** Runs ahead of the handlers, for many events at once. It cannot use entities. */
   preprocess?: (input: EventInput<Event> & { read: Read }) => Prepared;
-  handle: Handler<EventInput<Event> & { prepared: Awaited<Prepared> }>;
+  handle: Handler<EventInput<Event> & InTransaction & { prepared: Awaited<Prepared> }>;
 }
-export type On<Event> = <Prepared = undefined>(handler: Handler<EventInput<Event>> | EventOptions<Event, Prepared>) => void;
+export type On<Event> = <Prepared = undefined>(handler: Handler<EventInput<Event> & InTransaction> | EventOptions<Event, Prepared>) => void;
 
 export interface Condition<Entity> {
   readonly entity: Entity;
@@ -144,22 +139,22 @@ export interface EntityMethods<Entity, Row> {
 `;
 
 export const GENERATED_TYPES = `
-export type { Block, BlockMeta, Condition, EventMeta, Events, Given, Receipt, ReceiptMeta, Receipts, Transaction, TransactionMeta } from "forc-index/types";
+export type { Block, BlockMeta, Condition, EventMeta, Events, Given, Receipt, ReceiptMeta, Receipts, Transaction, TransactionDetails, TransactionMeta } from "forc-index/types";
 
 /** A handler for each row of a table. */
 export const on: { [Name in keyof _.Events]: _.On<_.Events[Name]> };
 /** Runs once for each transaction that has all of these events, after their own handlers. */
 export function onAll<Name extends keyof _.Events>(
   names: readonly Name[],
-  handler: _.Handler<{ events: { [Each in Name]: [_.EventInput<_.Events[Each]>, ..._.EventInput<_.Events[Each]>[]] }; meta: _.TransactionMeta }>,
+  handler: _.Handler<{ events: { [Each in Name]: [_.EventInput<_.Events[Each]>, ..._.EventInput<_.Events[Each]>[]] }; meta: _.TransactionMeta } & _.InTransaction>,
 ): void;
 export function onReceipt<Type extends keyof _.Receipts>(
   type: Type,
-  handler: _.Handler<{ receipt: _.Receipts[Type]; meta: _.ReceiptMeta }>,
+  handler: _.Handler<{ receipt: _.Receipts[Type]; meta: _.ReceiptMeta } & _.InTransaction>,
   options?: _.Reach,
 ): void;
 /** Runs after the handlers of the transaction's events and receipts. */
-export function onTransaction(handler: _.Handler<{ transaction: _.Transaction; meta: _.TransactionMeta }>, options?: _.Reach): void;
+export function onTransaction(handler: _.Handler<{ transaction: _.Transaction; meta: _.TransactionMeta } & _.InTransaction>, options?: _.Reach): void;
 /** Runs at the end of each block whose height is a multiple of \`every\`. */
 export function onBlock(handler: _.Handler<{ block: _.Block; meta: _.BlockMeta }>, options?: { every?: number }): void;
 /** Runs once, before all else in the indexer's first block. */
@@ -179,6 +174,8 @@ export interface MadeUpMeta {
   contractId?: string;
   contract?: keyof _.Contracts;
   source?: _.EventMeta["source"];
+  /** With \`transactions = true\`. */
+  transaction?: _.MadeUp<_.TransactionDetails>;
 }
 export type MadeUpEvent = { [Name in keyof _.Events]: readonly [Name, _.MadeUp<_.Events[Name]>?, MadeUpMeta?] }[keyof _.Events];
 export type MadeUpReceipt = { [Type in keyof _.Receipts]: { type: Type } & Partial<Omit<_.Receipts[Type], "index">> }[keyof _.Receipts];

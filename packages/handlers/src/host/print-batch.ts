@@ -18,14 +18,20 @@ export function createBatchPrinter(
   return ({ blocks, ...rest }) => {
     let length = 0;
     // Many handlers for one large event would otherwise make a text that the host itself cannot hold.
-    const printItem = (item: Item): string => {
-      const packed = packers[item[0]]?.(item[1], item[2]);
-      const text = JSON.stringify(packed ? [item[0], packed[0], packed[1]] : item);
+    const print = (value: unknown): string => {
+      const text = JSON.stringify(value);
       length += text.length;
       if (length <= MAX_INPUT_LENGTH) return text;
       throw new SandboxFault(`Their events take more than ${MAX_INPUT_LENGTH >> 20} MB together, which is the limit.`);
     };
-    const printed = blocks.map(({ height, items }) => `{"height":${height},"items":[${items.map(printItem).join()}]}`);
+    const printItem = (item: Item): string => {
+      const packed = packers[item[0]]?.(item[1], item[2]);
+      return print(packed ? [item[0], packed[0], packed[1]] : item);
+    };
+    const printed = blocks.map(
+      ({ height, items, whole }) =>
+        `{"height":${height},"items":[${items.map(printItem).join()}]${whole ? `,"whole":${print(whole)}` : ""}}`,
+    );
     return `{"blocks":[${printed.join()}],${JSON.stringify(rest).slice(1)}`;
   };
 }

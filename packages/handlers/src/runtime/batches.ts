@@ -48,9 +48,10 @@ export function createBatches(runtime: Runtime, host: Host): Batches {
         if (!started && !first) setUpAgain();
         started = true;
         lines.push(...runtime.takeLines());
-        for (const { height, items } of blocks) {
+        for (const { height, items, whole } of blocks) {
           if (height >= stopBefore) break;
           runtime.height = height;
+          runtime.whole = whole;
           try {
             for (const item of items) {
               progress.item = place++;

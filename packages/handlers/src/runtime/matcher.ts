@@ -19,6 +19,8 @@ export interface MatchedTransaction {
   /** In chain order. */
   readonly events: readonly MatchedEvent[];
   readonly receipts: readonly MatchedReceipt[];
+  /** With `transactions = true`, one that has no receipts is still a transaction. */
+  readonly isWhole: boolean;
 }
 
 export interface MatchedBlock {
@@ -34,6 +36,9 @@ export interface Matcher {
   readonly wantsReceipts: boolean;
   readonly wantsBlocks: boolean;
   readonly wantsEverything: boolean;
+  readonly wantsAllTransactions: boolean;
+  /** Whether a block handler runs for this block. */
+  runsAt(height: number): boolean;
   /** What comes before all else in the indexer's first block. */
   start(block: MatchedBlock): Item[];
   /** Adds to its block's items, and stops once there are too many. */
@@ -52,7 +57,7 @@ export function createMatcher(subscriptions: readonly Subscription[]): Matcher {
   const blockItems = (handlers: readonly { handler: number }[], block: MatchedBlock): Item[] =>
     handlers.map(({ handler }) => [handler, { blockHeight: block.height, timestamp: block.timestamp }, block]);
 
-  function transaction({ meta, succeeded, events, receipts }: MatchedTransaction, items: Item[]): void {
+  function transaction({ meta, succeeded, events, receipts, isWhole }: MatchedTransaction, items: Item[]): void {
     const sees = (reach: Reach, own: boolean): boolean =>
       (succeeded || reach.includeFailed) && (own || reach.everywhere);
     let next = 0;
@@ -85,7 +90,7 @@ export function createMatcher(subscriptions: readonly Subscription[]): Matcher {
     const ours = all.filter((_, place) => receipts[place]?.own);
     for (const each of forTransactions) {
       const seen = each.everywhere ? all : ours;
-      if (seen.length > 0 && sees(each, true))
+      if ((seen.length > 0 || (isWhole && each.everywhere)) && sees(each, true))
         add([each.handler, meta, { id: meta.transactionId, succeeded, receipts: seen }]);
     }
   }
@@ -95,6 +100,8 @@ export function createMatcher(subscriptions: readonly Subscription[]): Matcher {
     wantsReceipts: forReceipts.length + forTransactions.length > 0,
     wantsBlocks: forBlocks.length > 0,
     wantsEverything: [...forReceipts, ...forTransactions].some(({ everywhere }) => everywhere),
+    wantsAllTransactions: forTransactions.some(({ everywhere }) => everywhere),
+    runsAt: (height) => forBlocks.some(({ every }) => height % every === 0),
     start: (block) => blockItems([...ofKind("init"), ...ofKind("setup")], block),
     transaction,
     block: (block) =>

@@ -29,6 +29,8 @@ export interface Layout {
   readonly events: readonly EventLayout[];
   readonly entities: readonly RecordLayout[];
   readonly contracts: readonly ContractLayout[];
+  /** With `transactions = true`, the fields of a handler's `block` and `transaction`. */
+  readonly whole?: { readonly block: readonly Field[]; readonly transaction: readonly Field[] };
 }
 
 export interface Reach {
@@ -61,6 +63,14 @@ export type Item = readonly [handler: number, meta: Meta, payload: unknown];
 export interface BatchBlock {
   readonly height: number;
   readonly items: readonly Item[];
+  readonly whole?: WholeBlock;
+}
+
+/** What `transactions = true` adds to a block's items. It goes in once, however many of them there are. */
+export interface WholeBlock {
+  readonly block: object;
+  /** By place in the block. */
+  readonly transactions: Readonly<Record<number, object>>;
 }
 
 export type ReadAnswer = { readonly value: unknown } | { readonly error: string };
@@ -128,7 +138,7 @@ const transferFields = { to: "string", amount: "bigint", assetId: "string" } as 
 const supplyFields = { subId: "string", assetId: "string", amount: "bigint" } as const;
 
 /** Each receipt's fields, beyond `type`, `index` and `contractId`, with their types in a handler. */
-export const RECEIPT_FIELDS = {
+const RECEIPT_FIELDS = {
   CALL: { ...transferFields, functionName: "string | null", argumentData: "string | null" },
   RETURN: { value: "bigint" },
   RETURN_DATA: { data: "string" },
@@ -143,6 +153,30 @@ export const RECEIPT_FIELDS = {
   MESSAGE_OUT: { sender: "string", recipient: "string", amount: "bigint", nonce: "string", data: "string" },
   SCRIPT_RESULT: { result: "bigint", gasUsed: "bigint" },
 } as const;
+
+const placeFields = { pc: "bigint", is: "bigint" } as const;
+const dataFields = { len: "bigint", digest: "string" } as const;
+
+/** Those that each has besides, with `transactions = true`. */
+const RECEIPT_DETAILS = {
+  CALL: { ...placeFields, gas: "bigint" },
+  RETURN: placeFields,
+  RETURN_DATA: { ...placeFields, ptr: "bigint", ...dataFields },
+  LOG: placeFields,
+  LOG_DATA: { ...placeFields, ptr: "bigint", ...dataFields },
+  TRANSFER: placeFields,
+  TRANSFER_OUT: placeFields,
+  MINT: placeFields,
+  BURN: placeFields,
+  REVERT: placeFields,
+  PANIC: placeFields,
+  MESSAGE_OUT: { ...dataFields, messageId: "string" },
+  SCRIPT_RESULT: {},
+} as const;
+
+export function receiptFieldsOf(type: ReceiptType, { whole }: Layout): Readonly<Record<string, string>> {
+  return { ...RECEIPT_FIELDS[type], ...(whole && RECEIPT_DETAILS[type]) };
+}
 
 export type ReceiptType = keyof typeof RECEIPT_FIELDS;
 

@@ -6,10 +6,10 @@ import { createEventUnpacker } from "./packing.ts";
 import {
   type Layout,
   type Meta,
-  RECEIPT_FIELDS,
   RECEIPT_TYPES,
   type Reach,
   type ReceiptType,
+  receiptFieldsOf,
   type Subscription,
 } from "./protocol.ts";
 
@@ -29,11 +29,14 @@ interface EventOptions {
   readonly preprocess?: Handler["preprocess"];
 }
 
-function reviveReceipt(receipt: Row): Row {
-  for (const [name, type] of Object.entries(RECEIPT_FIELDS[receipt.type as ReceiptType])) {
-    if (type === "bigint") receipt[name] = BigInt(receipt[name] as string);
-  }
-  return receipt;
+function createReceiptReviver(layout: Layout): (receipt: Row) => Row {
+  const wordsOf = (type: ReceiptType): string[] =>
+    Object.entries(receiptFieldsOf(type, layout)).flatMap(([name, kind]) => (kind === "bigint" ? name : []));
+  const words = new Map<unknown, string[]>(RECEIPT_TYPES.map((type) => [type, wordsOf(type)]));
+  return (receipt) => {
+    for (const name of words.get(receipt.type) ?? []) receipt[name] = BigInt(receipt[name] as string);
+    return receipt;
+  };
 }
 
 const reachOf = (options?: Partial<Reach>): Reach => ({
@@ -42,7 +45,10 @@ const reachOf = (options?: Partial<Reach>): Reach => ({
 });
 
 /** The `on…` functions of `forc-index/generated`. They add to `handlers` for as long as `isOpen`. */
-export function createRegistration({ events, contracts }: Layout, handlers: Handler[], isOpen: () => boolean): object {
+export function createRegistration(layout: Layout, handlers: Handler[], isOpen: () => boolean): object {
+  const { events, contracts } = layout;
+  const reviveReceipt = createReceiptReviver(layout);
+
   function add(handler: Handler): void {
     if (!isOpen()) throw new Error("Handlers can only be added while the file loads, at its top level.");
     if (typeof handler.handle !== "function") refuse("A handler", handler.handle, "a function");

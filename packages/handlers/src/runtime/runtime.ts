@@ -3,8 +3,9 @@ import { createContractReads, type Reading } from "./contract-reads.ts";
 import { createEntityApi } from "./entity-api.ts";
 import { EntityCache, type Usage } from "./entity-cache.ts";
 import { MAX_LINE_LENGTH, MAX_LINES_PER_BLOCK } from "./limits.ts";
-import type { Change, ConsoleLine, Host, Item, Layout, LogLevel } from "./protocol.ts";
+import type { Change, ConsoleLine, Host, Item, Layout, LogLevel, WholeBlock } from "./protocol.ts";
 import { createRegistration, type Handler } from "./registration.ts";
+import { createWholeAdder } from "./whole-blocks.ts";
 
 const { isArray } = Array;
 
@@ -26,17 +27,20 @@ export class Runtime {
   phase: Phase = "loading";
   height: number | null = null;
   /** The running block's. */
+  whole: WholeBlock | undefined;
   lines: ConsoleLine[] = [];
   /** The contracts that the running block registered, by id, with their entry's name. */
   readonly children: Map<string, string> = new Map();
   readonly #host: Host;
   readonly #createRead: (reading: Reading) => object;
   readonly #usesPromises: boolean;
+  readonly #addWhole: ReturnType<typeof createWholeAdder> | undefined;
 
   /** Unless the code `usesPromises`, there are never jobs to run, and looking for them costs a call to the host. */
   constructor(layout: Layout, host: Host, usesPromises: boolean) {
     this.#host = host;
     this.#usesPromises = usesPromises;
+    this.#addWhole = layout.whole && createWholeAdder(layout.whole);
     this.#createRead = createContractReads(layout.contracts);
     const requireHandler = (what: string): void => {
       if (this.phase !== "handling") throw new Error(`${what} cannot be used ${ENTITIES_ARE_CLOSED[this.phase]}`);
@@ -102,6 +106,7 @@ export class Runtime {
   run(item: Item, answers: Reading["answers"]): void {
     const { input, unpack, handle, preprocess } = this.handlers[item[0]] as Handler;
     const given = unpack && isArray(item[1]) ? unpack(item[1], item[2]) : input(item[1], item[2]);
+    if (this.whole) this.#addWhole?.(given, this.whole);
     if (preprocess) {
       const reading = { height: item[1].blockHeight, answers, missing: [], count: 0 };
       const outcome = this.preprocess(item, reading);

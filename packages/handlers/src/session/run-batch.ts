@@ -36,7 +36,7 @@ export interface BatchOutcome {
 export async function runBatch(run: BatchRun): Promise<BatchOutcome> {
   const { sql, chain, deploymentId, session, batch, answers, previous } = run;
   const { handlers, cache, meter } = session;
-  const blocks = batch.blocks.filter(({ items }) => items.length > 0).map(({ height, items }) => ({ height, items }));
+  const blocks = batch.blocks.filter(({ items }) => items.length > 0);
   if (blocks.length === 0) return { to: batch.to, versions: [], lines: [] };
   const items = blocks.flatMap((block) => block.items);
   const readEntities = createEntityReads({

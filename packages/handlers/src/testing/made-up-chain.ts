@@ -1,3 +1,4 @@
+import type { Field } from "@forc-index/schema";
 import { type Row, refuse } from "@forc-index/schema/values";
 import { convertValue } from "../runtime/codecs.ts";
 import { createMatcher, type MatchedBlock, type MatchedEvent, type MatchedReceipt } from "../runtime/matcher.ts";
@@ -16,6 +17,7 @@ interface GivenMeta {
   readonly contractId?: string;
   readonly contract?: string;
   readonly source?: string;
+  readonly transaction?: Row;
 }
 
 interface GivenTransaction {
@@ -64,7 +66,13 @@ export function createMadeUpChain(runtime: Runtime, layout: Layout): MadeUpChain
     }
   }
 
-  function runItems(items: readonly Item[]): void {
+  function runItems(items: readonly Item[], block: MatchedBlock, transaction: Row = {}): void {
+    const make = (name: string, fields: readonly Field[], given: object): object =>
+      makeValue({ name, shape: { kind: "object", name, fields }, nullable: false }, given) as object;
+    runtime.whole = layout.whole && {
+      block: make("block", layout.whole.block, block),
+      transactions: [make("transaction", layout.whole.transaction, transaction)],
+    };
     runtime.height = height;
     try {
       for (const item of JSON.parse(JSON.stringify(items)) as Item[]) {
@@ -88,7 +96,8 @@ export function createMadeUpChain(runtime: Runtime, layout: Layout): MadeUpChain
     { succeeded = true, events = [], receipts = [] }: GivenTransaction,
     given: GivenMeta = {},
   ): void {
-    const { timestamp } = nextBlock(given);
+    const block = nextBlock(given);
+    const { timestamp } = block;
     const { transactionId = makeId(++transactions), contractId = makeId(0) } = given;
     const meta = { blockHeight: height, timestamp, transactionId, transactionIndex: 0 };
     const madeEvents = events.map(([table, fields, own], receiptIndex): MatchedEvent => {
@@ -108,19 +117,30 @@ export function createMadeUpChain(runtime: Runtime, layout: Layout): MadeUpChain
       if (!RECEIPT_TYPES.includes(type)) refuse("A receipt's type", type, `one of ${RECEIPT_TYPES.join(", ")}`);
       const owner = receipt.contractId === undefined ? contractId : (receipt.contractId as string | null);
       return {
-        receipt: { ...makeReceipt(type, receipt), type, index: events.length + place, contractId: owner },
+        receipt: { ...makeReceipt(type, receipt, layout), type, index: events.length + place, contractId: owner },
         own: true,
       };
     });
     const items: Item[] = [];
-    matcher().transaction({ meta, succeeded, events: madeEvents, receipts: madeReceipts }, items);
-    runItems(items);
+    matcher().transaction(
+      { meta, succeeded, events: madeEvents, receipts: madeReceipts, isWhole: !!layout.whole },
+      items,
+    );
+    if (given.transaction && !layout.whole)
+      throw new Error("A made-up `transaction` needs `transactions = true` in Forc.toml.");
+    runItems(items, block, { ...given.transaction, id: transactionId, succeeded });
   }
 
   return {
-    start: () => runItems(matcher().start(nextBlock({ blockHeight: 0 }))),
+    start(): void {
+      const block = nextBlock({ blockHeight: 0 });
+      runItems(matcher().start(block), block);
+    },
     emitTransaction,
-    emitBlock: (meta = {}) => runItems(matcher().block(nextBlock(meta))),
+    emitBlock(meta = {}): void {
+      const block = nextBlock(meta);
+      runItems(matcher().block(block), block);
+    },
     mock: (called, mock) => void mocks.set(called, mock),
     registered: (contract) => [...children].filter(([, name]) => name === contract).map(([id]) => id),
   };

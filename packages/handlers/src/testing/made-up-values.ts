@@ -3,7 +3,7 @@ import { type Scalar, scalars } from "@forc-index/schema/scalars";
 import { checkValue, type Row } from "@forc-index/schema/values";
 import { checkScalar } from "../runtime/check-scalar.ts";
 import { convertValue } from "../runtime/codecs.ts";
-import { RECEIPT_FIELDS, type ReceiptType } from "../runtime/protocol.ts";
+import { type Layout, type ReceiptType, receiptFieldsOf } from "../runtime/protocol.ts";
 
 /** 32 bytes that end in this number. */
 export const makeId = (number: number | bigint): string => `0x${number.toString(16).padStart(64, "0")}`;
@@ -33,8 +33,8 @@ export function makeValue({ name, shape, nullable }: Field, given: unknown): unk
   return convertValue(shape, "flatten")(checkValue(shape, nullable, name, checkScalar)(fill(shape, nullable, given)));
 }
 
-export function makeReceipt(type: ReceiptType, given: Row): Row {
-  const fields = Object.entries(RECEIPT_FIELDS[type]).map(([name, kind]) => {
+export function makeReceipt(type: ReceiptType, given: Row, layout: Layout): Row {
+  const fields = Object.entries(receiptFieldsOf(type, layout)).map(([name, kind]) => {
     if (kind === "bigint") return [name, String(given[name] ?? 0)];
     return [name, given[name] ?? (kind !== "string" ? null : name === "data" ? "0x" : makeId(0))];
   });

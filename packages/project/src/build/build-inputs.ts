@@ -6,7 +6,7 @@ import { findPackages } from "../manifest/find-packages.ts";
 import type { Build } from "./build-project.ts";
 
 function inputsOf({ project, contracts, handlerFiles }: Build): string[] {
-  const abis = [...builtAbiPaths(project), ...contracts.map(({ abiPath }) => abiPath)];
+  const abis = [...builtAbiPaths(project), ...contracts.flatMap(({ abiPath }) => abiPath ?? [])];
   return [
     ...foldersAbove(project.folder).map((folder) => join(folder, "Forc.toml")),
     ...abis,

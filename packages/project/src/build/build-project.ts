@@ -43,6 +43,8 @@ export function buildProject(project: Project): Build {
     deployedOn: record && { chainId: record.chainId, origin: record.origin },
     contracts: contracts.map(({ abiPath: _, ...contract }) => contract),
     indexes: settings.indexes?.value ?? [],
+    transactions: settings.transactions?.value || undefined,
+    outgoingCalls: settings.outgoing_calls?.value || undefined,
     entities: readEntities(project),
   };
   const plan = explaining(project, draft, () => planIndexer(parseBundle(draft)));

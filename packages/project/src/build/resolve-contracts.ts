@@ -20,7 +20,8 @@ import { leaveUncovered } from "./uncovered-ranges.ts";
 type Warn = (text: string) => void;
 
 export interface ResolvedContract extends BundledContract {
-  readonly abiPath: string;
+  /** Undefined for the stand-in of an indexer that has no contract. */
+  readonly abiPath: string | undefined;
 }
 
 export interface ResolvedContracts {
@@ -34,6 +35,8 @@ export interface ResolvedContracts {
 /** The package's own contract and the `[[contracts]]` entries, with every default filled in. */
 export function resolveContracts(project: Project, warn: Warn): ResolvedContracts {
   const { settings } = project;
+  if (hasOnlyHandlers(project))
+    return { contracts: [standInFor(project, warn)], record: undefined, missingId: undefined };
   const deployment = findDeployment(project, warn);
   let { record } = deployment;
   // With a fixed salt an id is the same on every chain, so a record of an id that the user gave may be of another.
@@ -49,7 +52,7 @@ export function resolveContracts(project: Project, warn: Warn): ResolvedContract
   const entriesNameIds = entries.some(({ ids }) => ids.length > 0);
   if (entriesNameIds && entriesSayEverything(project, deployment, entries)) {
     const ownAbiIsUnused =
-      isContract(project) && !entries.some(({ abiPath }) => abiPath.startsWith(project.folder + sep));
+      isContract(project) && !entries.some(({ abiPath }) => abiPath?.startsWith(project.folder + sep));
     if (deployment.missing && ownAbiIsUnused)
       warn(`${deployment.missing.message} Only the listed contracts are indexed.`);
     return { contracts: entries, record, missingId: undefined };
@@ -80,6 +83,28 @@ export function resolveContracts(project: Project, warn: Warn): ResolvedContract
     warn(unprovenStartWarning(project.name, whyUnproven(deployment)));
   }
   return { contracts: [...pieces, ...entries], record, missingId: deployment.missing };
+}
+
+/** Block and transaction handlers need no ABI. */
+function hasOnlyHandlers(project: Project): boolean {
+  const { handlers, abi, contract_id, contracts } = project.settings;
+  return !!handlers && !abi && !contract_id && !contracts && !isContract(project) && !isBuilt(project);
+}
+
+/** A bundle's range of blocks is that of its contracts, so it gets one with no id and an empty ABI. */
+function standInFor({ name, settings }: Project, warn: Warn): ResolvedContract {
+  const startBlock = settings.start_block?.value ?? 0;
+  checkRange(settings, startBlock);
+  if (!settings.start_block) warn(unprovenStartWarning(name, "it names no contract"));
+  const abi = {
+    specVersion: "1",
+    encodingVersion: "1",
+    concreteTypes: [],
+    metadataTypes: [],
+    functions: [],
+    loggedTypes: [],
+  };
+  return { name, abi, abiPath: undefined, ids: [], startBlock, endBlock: settings.end_block?.value };
 }
 
 /** The section's own contract is left out when the section does not speak of it, and nothing is lost by that. */

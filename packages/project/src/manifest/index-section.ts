@@ -2,7 +2,16 @@ import { basename } from "node:path";
 import { suggest } from "@forc-index/errors";
 import { isTable, type TomlFile } from "../files/toml-file.ts";
 import { mistakeAt, type Place, readTable, type Setting, type SettingsOf } from "./read-table.ts";
-import { listOf, readBlockHeight, readContractIds, readName, readPath, readRelativePath, readText } from "./values.ts";
+import {
+  listOf,
+  readBlockHeight,
+  readBoolean,
+  readContractIds,
+  readName,
+  readPath,
+  readRelativePath,
+  readText,
+} from "./values.ts";
 
 /** The second is the spelling in forc's manual. */
 const SPELLINGS = ["index", "indexing"];
@@ -21,6 +30,8 @@ const sectionKeys = {
   network: readText,
   ...contractKeys,
   indexes: listOf(readText),
+  transactions: readBoolean,
+  outgoing_calls: readBoolean,
   entities: readPath,
   handlers: readPath,
   contracts: listOf(readContractEntry),

@@ -9,6 +9,11 @@ export function readText(value: unknown, place: Place): string {
   return value.trim();
 }
 
+export function readBoolean(value: unknown, place: Place): boolean {
+  if (typeof value === "boolean") return value;
+  throw mistakeAt(place, `${keyAt(place)} must be true or false, without quotes.`);
+}
+
 export function readName(kind: "namespace" | "identifier"): Reader<string> {
   return (value, place) => {
     const name = readText(value, place);

@@ -66,6 +66,8 @@ const bundle = z.strictObject({
     .optional(),
   contracts: z.array(contract).min(1).max(MAX_CONTRACTS),
   indexes: z.array(text).max(MAX_INDEXES),
+  transactions: z.literal(true).optional(),
+  outgoingCalls: z.literal(true).optional(),
   entities: textOfAtMost(MAX_ENTITIES_BYTES).optional(),
   handlers: z
     .strictObject({ code: textOfAtMost(MAX_HANDLER_BYTES), sourceMap: textOfAtMost(MAX_SOURCE_MAP_BYTES) })

@@ -71,9 +71,13 @@ function findUndecodable({ loggedTypes, functions }: Abi): string[] {
   return [...logs, ...calls];
 }
 
-/** Derives everything from a bundle, or throws a `UserError` that says why it cannot be indexed. */
-export function planIndexer(bundle: Bundle): IndexerPlan {
-  const { indexes, entities, handlers } = bundle;
+/**
+ * Derives everything from a bundle, or throws a `UserError` that says why it cannot be indexed.
+ *
+ * @param layout That of the tables, for a deployment that has them already.
+ */
+export function planIndexer(bundle: Bundle, layout?: number): IndexerPlan {
+  const { indexes, entities, handlers, transactions = false, outgoingCalls } = bundle;
   const parsed = readAbis(bundle.contracts);
   const byStartBlock = parsed.toSorted((a, b) => a.startBlock - b.startBlock);
   checkOverlaps(byStartBlock);
@@ -82,6 +86,9 @@ export function planIndexer(bundle: Bundle): IndexerPlan {
     contractIds: byStartBlock.map(({ ids }) => ids),
     indexes,
     entities,
+    transactions,
+    outgoingCalls,
+    layout,
   });
   // A template's contracts start when a handler registers them, which takes another contract's event.
   const named = parsed.filter(({ ids }) => ids.length > 0);
@@ -93,6 +100,7 @@ export function planIndexer(bundle: Bundle): IndexerPlan {
       bindings: bindings[byStartBlock.indexOf(contract)] as AbiBindings,
     })),
     handlers,
+    transactions,
     startBlock: Math.min(...(named.length > 0 ? named : parsed).map((contract) => contract.startBlock)),
     endBlock: Number.isFinite(endBlock) ? endBlock : undefined,
     warnings: [...new Set(parsed.flatMap(({ abi }) => findUndecodable(abi)))],

@@ -32,12 +32,22 @@ export function serializeBundle(bundle: Bundle): string {
  * The SHA-256, in hex, of what decides the rows that a bundle gives on a chain. Its own name, indexes, the choice of network,
  * the order of a contract's ids and the entities' comments and layout do not.
  */
-export function bundleDigest({ version, contracts, entities, handlers }: Bundle): string {
+export function bundleDigest(bundle: Bundle): string {
+  const { version, contracts, entities, handlers, transactions, outgoingCalls } = bundle;
   const sources = contracts.map(({ name, abi, ids, startBlock, endBlock }) => {
     // Handlers pick contracts by name.
     return { name: handlers && name, abi, ids: ids === "*" ? ids : ids.toSorted(), startBlock, endBlock };
   });
   return createHash("sha256")
-    .update(canonicalJson({ version, contracts: sources, entities: entities && sdlEssence(entities), handlers }))
+    .update(
+      canonicalJson({
+        version,
+        contracts: sources,
+        entities: entities && sdlEssence(entities),
+        handlers,
+        transactions,
+        outgoingCalls,
+      }),
+    )
     .digest("hex");
 }

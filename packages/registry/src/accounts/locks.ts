@@ -1,10 +1,9 @@
-import type { RegistryTransaction } from "@forc-index/postgres";
-import { sql } from "drizzle-orm";
+import { callLock, type RegistryTransaction } from "@forc-index/postgres";
 
 // Each lasts until the transaction ends. To avoid deadlocks, take an account's before a namespace's.
 
 export async function lock(transaction: RegistryTransaction, subject: string): Promise<void> {
-  await transaction.execute(sql`select pg_advisory_xact_lock(hashtextextended(${`forc-index ${subject}`}, 0))`);
+  await callLock(transaction, "advisory_xact_lock", `forc-index ${subject}`);
 }
 
 /** Guards its tokens and whether it is suspended. Null is the operator. */

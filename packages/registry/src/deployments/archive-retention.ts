@@ -1,5 +1,5 @@
 import { lockArchive } from "@forc-index/archive";
-import type { Queryable, Sql } from "@forc-index/postgres";
+import { callLock, type Queryable, type Sql } from "@forc-index/postgres";
 import { readStates } from "./facts.ts";
 import { firstBlockToKeep, KEEP_BLOCKS_SECONDS } from "./life-cycle.ts";
 
@@ -11,6 +11,7 @@ export const PRUNING_LOCK = "forc-index pruning";
 
 const SEGMENTS_PER_STEP = 64;
 const CHUNKS_PER_STEP = 1000;
+const DETAILS_PER_STEP = 10_000;
 /** One round ends after this long, and the next goes on from there. */
 const ROUND_MS = 20_000;
 
@@ -56,14 +57,24 @@ async function pruneContracts(transaction: Queryable, chain: number, floor: numb
   return cuts.length > 0;
 }
 
+/** Deletes some of the oldest transactions' details. False if there are none below the floor. */
+async function pruneDetails(transaction: Queryable, chain: number, floor: number | null): Promise<boolean> {
+  const { count } = await transaction`
+    delete from forc_index.archive_details where chain = ${chain} and height <= (
+      select max(height) from (
+        select height from forc_index.archive_details
+        where chain = ${chain} and coalesce(height < ${floor}::int, true) order by height limit ${DETAILS_PER_STEP}) oldest)`;
+  return count > 0;
+}
+
 /** Deletes a few of a chain's oldest segments. False when there is no more to do for now. */
 async function pruneStep(sql: Sql, chain: number, keepBlocks: number | undefined): Promise<boolean> {
   return await sql.begin(async (transaction) => {
-    const [lock] = await transaction`select pg_try_advisory_xact_lock(hashtextextended(${PRUNING_LOCK}, 0)) as taken`;
-    if (!lock?.taken) return false;
+    if (!(await callLock(transaction, "try_advisory_xact_lock", PRUNING_LOCK))) return false;
     await lockArchive(transaction, chain);
     const floor = await findFloor(transaction, chain, keepBlocks);
     if (floor === 0) return false;
+    if (await pruneDetails(transaction, chain, floor)) return true;
     if (await pruneContracts(transaction, chain, floor)) return true;
     const [{ cut }] = await transaction<[{ cut: number | null }]>`
       select max(to_block) as cut from (

@@ -18,9 +18,9 @@ export async function readDemand(sql: Queryable, chain: number, last: number): P
       select id, namespace, d.cursor, end_block, start_block, reads_every_block, idle from ${sql.unsafe(DEPLOYMENTS)} d
       where chain = ${chain} and state = 'running' and role in ('live', 'pending') and d.cursor <= least(end_block, ${last}))
     select id as deployment, namespace, d.cursor as from, least(end_block, ${last}) as to, case
-      when idle then 'blocks'
+      when idle or not exists (select from forc_index.deployment_contracts where deployment = d.id) then 'blocks'
       when not reads_every_block then 'contracts'
-      when d.cursor = start_block and exists (select from forc_index.deployment_contracts where deployment = d.id) then 'first block'
+      when d.cursor = start_block then 'first block'
       else 'blocks' end as needs
     from (select * from waiting where not idle union all (select * from waiting where idle order by end_block desc limit 1)) d
     order by 3, 4, 1`;

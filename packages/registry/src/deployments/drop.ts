@@ -1,4 +1,4 @@
-import type { Sql } from "@forc-index/postgres";
+import { callLock, type Sql } from "@forc-index/postgres";
 import { dropTables, dropViewSchema } from "@forc-index/tables";
 import { countHandlerTime } from "../usage/metering.ts";
 import type { DeploymentState } from "./facts.ts";
@@ -8,7 +8,7 @@ import { indexerLock } from "./indexer-change.ts";
 export async function dropDeployment(sql: Sql, deployment: DeploymentState): Promise<void> {
   await dropTables(sql, deployment.id);
   await sql.begin(async (transaction) => {
-    await transaction`select pg_advisory_xact_lock(hashtextextended(${indexerLock(deployment)}, 0))`;
+    await callLock(transaction, "advisory_xact_lock", indexerLock(deployment));
     await dropViewSchema(transaction, deployment);
   });
   await countHandlerTime(sql);

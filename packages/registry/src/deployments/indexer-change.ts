@@ -1,4 +1,4 @@
-import type { Registry, RegistryTransaction } from "@forc-index/postgres";
+import { callLock, type Registry, type RegistryTransaction } from "@forc-index/postgres";
 import type { IndexerName } from "@forc-index/tables";
 import { and, eq, ne, sql } from "drizzle-orm";
 import type { PgUpdateSetSource } from "drizzle-orm/pg-core";
@@ -39,10 +39,8 @@ export async function changeIndexer<Result>(
   change: (indexer: IndexerChange) => Promise<Result>,
 ): Promise<Result> {
   return await registry.transaction(async (transaction) => {
-    await transaction.execute(
-      sql`select pg_advisory_xact_lock(hashtextextended(${indexerLock({ namespace, identifier })}, 0))`,
-    );
-    await transaction.execute(sql`select pg_advisory_xact_lock_shared(hashtextextended(${PRUNING_LOCK}, 0))`);
+    await callLock(transaction, "advisory_xact_lock", indexerLock({ namespace, identifier }));
+    await callLock(transaction, "advisory_xact_lock_shared", PRUNING_LOCK);
     const rows = await transaction
       .select()
       .from(deployments)

@@ -1,7 +1,7 @@
 import type { Queryable } from "@forc-index/postgres";
 import { LAYOUT_VERSION } from "@forc-index/schema";
 import type { IndexerName } from "@forc-index/tables";
-import { type Progress, progressExpression } from "./progress.ts";
+import { FOLLOWER_SILENCE_SECONDS, type Progress, progressExpression } from "./progress.ts";
 
 export interface LiveDeployment extends IndexerName {
   readonly id: number;
@@ -20,14 +20,21 @@ export async function findLiveDeployments(
     order by identifier`;
 }
 
-/** The JSON of a deployment's bundle, for `parseBundle`. Undefined once the deployment is gone. */
-export async function loadBundle(sql: Queryable, deploymentId: number): Promise<unknown> {
+export interface StoredBundle {
+  /** For `parseBundle`. */
+  readonly json: unknown;
+  /** The `LAYOUT_VERSION` that its tables were made with. */
+  readonly layout: number;
+}
+
+/** Undefined once the deployment is gone. */
+export async function loadBundle(sql: Queryable, deploymentId: number): Promise<StoredBundle | undefined> {
   const [row] = await sql<{ bundle: string; layout_version: number }[]>`
     select bundle, layout_version from forc_index.deployments where id = ${deploymentId}`;
-  if (row && row.layout_version !== LAYOUT_VERSION) {
+  if (row && row.layout_version > LAYOUT_VERSION) {
     throw new Error(`Deployment ${deploymentId} was made by a newer forc-index. Upgrade this process.`);
   }
-  return row && JSON.parse(row.bundle);
+  return row && { json: JSON.parse(row.bundle), layout: row.layout_version };
 }
 
 export interface DeploymentSummary extends IndexerName {
@@ -39,6 +46,9 @@ export interface DeploymentSummary extends IndexerName {
   readonly rowCounts: Record<string, number>;
   readonly createdAt: Date;
   readonly progress: Progress;
+  /** Where its next blocks come from, and how long it will take to catch up. Null unless it is far behind. */
+  readonly source: string | null;
+  readonly secondsLeft: number | null;
 }
 
 /** In order of name, then live, pending and previous. A filter that is left out lets everything through. */
@@ -47,9 +57,12 @@ export async function listDeployments(
   filter: { readonly namespaces?: readonly string[]; readonly identifier?: string },
 ): Promise<DeploymentSummary[]> {
   return await sql<DeploymentSummary[]>`
-    select id, namespace, identifier, role, network, start_block as "startBlock", end_block as "endBlock",
-      row_counts as "rowCounts", created_at as "createdAt", ${sql.unsafe(progressExpression("listed.id"))} as progress
+    select id, namespace, identifier, role, listed.network, start_block as "startBlock", end_block as "endBlock",
+      row_counts as "rowCounts", created_at as "createdAt", ${sql.unsafe(progressExpression("listed.id"))} as progress,
+      source, seconds_left as "secondsLeft"
     from forc_index.deployments listed
+    left join forc_index.sync_estimates on deployment = id and state = 'running' and role <> 'previous'
+      and made_at > now() - ${FOLLOWER_SILENCE_SECONDS} * interval '1 second'
     where role <> 'retired'
       ${filter.namespaces ? sql`and namespace = any(${filter.namespaces}::text[])` : sql``}
       ${filter.identifier === undefined ? sql`` : sql`and identifier = ${filter.identifier}`}

@@ -1,6 +1,7 @@
 import type { Anchor, ChainHead } from "@forc-index/chain";
 import type { Queryable } from "@forc-index/postgres";
 import { escapeText } from "@forc-index/postgres";
+import type { SourceOffer } from "../history/plan-history.ts";
 import { DEPLOYMENTS } from "./cursor.ts";
 
 export interface NetworkEntry {
@@ -91,15 +92,23 @@ export async function recordHead(sql: Queryable, network: string, chain: Chain, 
       for no key update skip locked)`;
 }
 
-export interface NetworkProblems {
+export interface NetworkReport {
+  /** Why the tip cannot be read, and why blocks cannot be fetched. */
   readonly tip: string | null;
   readonly fetch: string | null;
+  /** Undefined until each has been asked what it has. */
+  readonly sources: readonly SourceOffer[] | undefined;
 }
 
 /** The follower's sign of life. */
-export async function reportNetwork(sql: Queryable, network: string, { tip, fetch }: NetworkProblems): Promise<void> {
+export async function reportNetwork(
+  sql: Queryable,
+  network: string,
+  { tip, fetch, sources }: NetworkReport,
+): Promise<void> {
   await sql`
     update forc_index.networks
-    set seen_at = now(), problem = ${tip && escapeText(tip)}, fetch_problem = ${fetch && escapeText(fetch)}
+    set seen_at = now(), problem = ${tip && escapeText(tip)}, fetch_problem = ${fetch && escapeText(fetch)},
+      sources = ${sources ? JSON.stringify(sources) : null}::text::jsonb
     where name = ${network}`;
 }

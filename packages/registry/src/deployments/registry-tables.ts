@@ -9,6 +9,7 @@ import {
   integer,
   jsonb,
   primaryKey,
+  real,
   serial,
   text,
   uniqueIndex,
@@ -115,6 +116,15 @@ export const quietCursors = serviceSchema.table("quiet_cursors", {
   chain: integer("chain").notNull(),
   nextBlock: integer("next_block").notNull(),
   idle: boolean("idle").notNull(),
+});
+
+/** What a network's follower says of each deployment that is far behind. It is apart, so that it waits for no slice. */
+export const syncEstimates = serviceSchema.table("sync_estimates", {
+  deployment: integer("deployment").primaryKey(),
+  network: text("network").notNull(),
+  source: text("source"),
+  secondsLeft: real("seconds_left"),
+  madeAt: moment("made_at").notNull().defaultNow(),
 });
 
 export const logLines = serviceSchema.table(

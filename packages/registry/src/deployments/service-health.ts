@@ -1,3 +1,4 @@
+import { measureArchive } from "@forc-index/archive";
 import type { Queryable } from "@forc-index/postgres";
 import type { IndexingQueue } from "./life-cycle.ts";
 import { type DeploymentStatus, progressExpression } from "./progress.ts";
@@ -30,9 +31,7 @@ export async function tallyDeployments(sql: Queryable): Promise<DeploymentTally[
 
 /** In bytes. The tables' figure is as upkeep last measured it. */
 export async function readStorageTotals(sql: Queryable): Promise<{ archive: number; tables: number }> {
-  const [totals] = await sql<[{ archive: number; tables: number }]>`
-    select (pg_total_relation_size('forc_index.archive_chunks') + pg_total_relation_size('forc_index.archive_segments')
-      + pg_total_relation_size('forc_index.archive_contract_chunks'))::float as archive,
-      (select coalesce(sum(storage_bytes), 0)::float from forc_index.deployment_usage) as tables`;
-  return totals;
+  const [{ tables }] = await sql<[{ tables: number }]>`
+    select coalesce(sum(storage_bytes), 0)::float as tables from forc_index.deployment_usage`;
+  return { archive: await measureArchive(sql), tables };
 }

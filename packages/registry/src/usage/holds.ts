@@ -1,4 +1,4 @@
-import type { Sql } from "@forc-index/postgres";
+import { callLock, type Sql } from "@forc-index/postgres";
 import { readNamespaces } from "../accounts/namespace-state.ts";
 import { PRUNING_LOCK } from "../deployments/archive-retention.ts";
 import { PROGRESS_CHANNEL } from "../deployments/changes.ts";
@@ -20,7 +20,7 @@ const NO_SMALLER = "This deployment has grown as large as those that it replaces
 
 async function setHold(sql: Sql, { id, hold: before }: Candidate, hold: string | null): Promise<void> {
   await sql.begin(async (transaction) => {
-    await transaction`select pg_advisory_xact_lock_shared(hashtextextended(${PRUNING_LOCK}, 0))`;
+    await callLock(transaction, "advisory_xact_lock_shared", PRUNING_LOCK);
     const changed = await transaction`
       update forc_index.deployments set state = ${hold ? "held" : "running"}, problem = ${hold}, requested_at = now()
       where id = ${id} and state = ${before ? "held" : "running"} returning pg_notify(${PROGRESS_CHANNEL}, id::text)`;

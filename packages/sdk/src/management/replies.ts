@@ -16,6 +16,13 @@ export const deploymentReply = z.object({
   status: z.enum(["SYNCING", "LIVE", "COMPLETED", "STALLED", "STOPPED", "FAILED"]),
   problem: z.string().nullable().describe("Why it is STALLED or FAILED, or why the service STOPPED it."),
   caughtUp: z.boolean().describe("Whether it has indexed every block that existed when it was last deployed."),
+  source: z
+    .string()
+    .nullish()
+    .describe(
+      'Where its next blocks come from, while it is far behind: "archive", "history files", "HyperFuel", "gRPC" or "GraphQL".',
+    ),
+  secondsLeft: z.number().nullish().describe("About how long it will take to catch up, if that is known."),
   network: z.string(),
   startBlock: z.number(),
   endBlock: z.number().nullable(),

@@ -6,6 +6,7 @@ import { createProgress } from "../progress.ts";
 
 interface HistoryOptions {
   readonly fuelNode?: string;
+  readonly fuelRpc?: string;
   readonly to?: string;
   readonly json?: boolean;
 }
@@ -17,31 +18,39 @@ function parseHeight(text: string): number {
 }
 
 export async function run([, folder = ""]: readonly string[], options: HistoryOptions): Promise<void> {
-  const { fuelNode = DEFAULT_NODE, to, json } = options;
+  const { fuelNode = DEFAULT_NODE, fuelRpc, to, json } = options;
   const stopping = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => stopping.abort());
   const progress = createProgress(folder, "Exporting");
   let shownTrouble: string | null = null;
+  function warn(cause: string | null, text = cause): void {
+    if (text && cause !== shownTrouble) {
+      progress.clear();
+      printWarning(text);
+    }
+    shownTrouble = cause;
+  }
+  const node = createNodeSource({ urls: [fuelNode] });
+  const source =
+    fuelRpc === undefined
+      ? node
+      : (await import("@forc-index/chain/rpc")).createRpcSource({ url: fuelRpc, node, onFallback: warn });
   const { added, manifest } = await exportHistory({
     folder,
-    source: createNodeSource({ urls: [fuelNode] }),
+    source,
     to: to === undefined ? undefined : parseHeight(to),
     signal: stopping.signal,
     onProgress: ({ first, last, fetched }) => progress.update({ first, last, indexed: fetched }),
-    onTrouble(cause): void {
-      if (cause && cause !== shownTrouble) {
-        progress.clear();
-        printWarning(`The export keeps trying: ${cause}`);
-      }
-      shownTrouble = cause;
-    },
+    onTrouble: (cause) => warn(cause, cause && `The export keeps trying: ${cause}`),
   }).finally(progress.clear);
 
   const { chainId, files } = manifest;
   const height = files.at(-1)?.to ?? null;
   const bytes = files.reduce((sum, file) => sum + fileSize(file), 0);
   const has =
-    height === null ? "nothing yet" : `blocks 0 to ${formatNumber(height)} in ${counted(files.length, "file")}`;
+    height === null
+      ? "nothing yet"
+      : `blocks ${formatNumber(files[0]?.from ?? 0)} to ${formatNumber(height)} in ${counted(files.length, "file")}`;
   printStatus(stopping.signal.aborted ? "Stopped" : "Exported", `${counted(added, "new block")}; ${folder} has ${has}`);
   if (json) printJson({ chainId, added, height, files: files.length, bytes });
   if (stopping.signal.aborted) process.exitCode = 1;

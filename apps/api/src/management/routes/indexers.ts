@@ -1,6 +1,7 @@
 import type { Registry } from "@forc-index/postgres";
 import {
   appendLogLines,
+  findHistoryWarning,
   reachedQuotas,
   readLogLines,
   readNamespace,
@@ -77,7 +78,9 @@ export const indexerRoutes: readonly Route[] = [
     async change({ caller, prepared }, transaction, hosting) {
       return { ...(await deployBundle(transaction, hosting, caller, prepared)), request: prepared };
     },
-    async respond({ params, result: { id, outcome, warnings, request } }, { sql }) {
+    async respond({ params, result: { id, outcome, request, ...result } }, { sql }) {
+      const ofHistory = await findHistoryWarning(sql, id);
+      const warnings = [...result.warnings, ...(ofHistory ? [ofHistory] : [])];
       if (outcome === "created") {
         const message = `Deployed, to index network "${request.network}" from block ${request.startBlock}.`;
         await appendLogLines(sql, id, [{ level: "info", blockHeight: null, message }]);
@@ -88,7 +91,7 @@ export const indexerRoutes: readonly Route[] = [
         warnings.map((message) => ({ level: "warn", blockHeight: null, message })),
       );
       const indexer = await describeIndexer(sql, params);
-      return { outcome, deployment: String(id), indexer, warnings: warnings.length > 0 ? [...warnings] : undefined };
+      return { outcome, deployment: String(id), indexer, warnings: warnings.length > 0 ? warnings : undefined };
     },
   }),
   changeRoute("stop", "Pause indexing; queries are still answered", stopIndexer),
