@@ -8,5 +8,6 @@ import "./query-memory.ts";
 import "./latency.ts";
 import "./idle.ts";
 import "./history.ts";
+import "./parquet.ts";
 import "./fairness.ts";
 import "./real-node.ts";

@@ -5,13 +5,17 @@ import { join } from "node:path";
 import { buffer, json } from "node:stream/consumers";
 import { finished } from "node:stream/promises";
 import { expect, onTestFinished, test } from "vitest";
+import { makeFolder } from "../history/files.ts";
 import { range } from "../indexing/ledger.ts";
+import { runCli } from "../support/cli.ts";
 import { eventually, makeBundle } from "../support/service-client.ts";
 import { buildPackage, deployWithFuels, describeToolchain, startFuelNode } from "../support/toolchain.ts";
+import { hasAggregator } from "../toolchain/support/fuel-node.ts";
 import { EVERY_RECEIPT_FIELD } from "./baseline-query.ts";
 import { childrenOf, commandOf, describeCpu, figure, report, timed } from "./measure.ts";
+import { memoized } from "./memoized.ts";
 import { post, recordRequests } from "./our-requests.ts";
-import { countSwaps, EVENTS, runBaseline, startService } from "./stage.ts";
+import { countSwaps, EVENTS, runBaseline, startService, stopAtEnd } from "./stage.ts";
 import { TRADERS } from "./workload.ts";
 
 const SWAPS_PER_BLOCK = 40;
@@ -98,12 +102,58 @@ async function compare(setting, node, pid, chain, bodies) {
   return discarding;
 }
 
+const ROUNDS = 3;
+
+/** A first backfill and then a re-index, on a new service. */
+async function timeOverGrpc(node, pid, chain) {
+  const service = await startService(node.url, pid, ["--fuel-rpc", node.rpcUrl]);
+  const deploy = (identifier) =>
+    service.timeDeploy(makeBundle({ abi: chain.abi, ids: chain.contracts }, { identifier }));
+  const [first, again] = [await deploy("first"), await deploy("again")];
+  expect(await countSwaps(service, `${first.schema}.Swap`)).toEqual(chain.expected);
+  const theirs = await runBaseline(service, `${first.schema}.Swap`, chain);
+  expect((await service.stop()).stderr).not.toContain("GraphQL meanwhile");
+  return { first, again, theirs };
+}
+
+async function timeExport(node, chain, ...flags) {
+  const folder = makeFolder(onTestFinished);
+  const { seconds, result } = await timed(() =>
+    runCli(["history", "export", folder, "--fuel-node", node.url, "--json", ...flags]),
+  );
+  const { added, bytes } = JSON.parse(result.stdout);
+  expect(added).toBe(chain.height + 1);
+  return `${figure(added / seconds)} blocks/s, ${figure(chain.expected.count / seconds)} events/s; ${figure(bytes / 1e6)} MB`;
+}
+
+const prepared = memoized(async () => {
+  const node = await startFuelNode({ wallets: 1, rpc: hasAggregator() });
+  stopAtEnd(() => node.stop());
+  const pid = childrenOf(process.pid).find((child) => commandOf(child).includes(node.folder));
+  return { node, pid, chain: await makeSwaps(node) };
+});
+
 describeToolchain("real node", () => {
+  test("real node: over gRPC", async ({ skip }) => {
+    skip(!hasAggregator(), "this fuel-core has no block aggregator");
+    const { node, pid, chain } = await prepared();
+    const rounds = [];
+    for (const _ of range(1, ROUNDS)) rounds.push(await timeOverGrpc(node, pid, chain));
+    const middle = (name) => rounds.map((round) => round[name]).sort((a, b) => a.seconds - b.seconds)[ROUNDS >> 1];
+    const [first, again, theirs] = ["first", "again", "theirs"].map(middle);
+    report(
+      `Over gRPC, ${figure(chain.expected.count)} events, against the baseline`,
+      `${figure(theirs.seconds / first.seconds)}×`,
+    );
+    report("  Its time against a re-index from the archive", `${figure(first.seconds / again.seconds)}×`);
+    for (const [name, run] of Object.entries({ It: first, "The re-index": again, "The baseline": theirs }))
+      report(`  ${name} took`, describeCpu(run));
+    report("Export over gRPC", await timeExport(node, chain, "--fuel-rpc", node.rpcUrl));
+    report("Export over GraphQL", await timeExport(node, chain));
+  });
+
   test("real node: first backfill", async () => {
-    const node = await startFuelNode({ wallets: 1 });
-    onTestFinished(() => node.stop());
-    const pid = childrenOf(process.pid).find((child) => commandOf(child).includes(node.folder));
-    const chain = await makeSwaps(node);
+    const { node, pid, chain } = await prepared();
     const bodies = (await recordRequests(node.url, chain.height)).map(String);
 
     const discarding = await compare("on our cores", node, pid, chain, bodies);

@@ -15,6 +15,7 @@ import { EVENTS_PER_BLOCK, expectedSwaps, POOLS, workloadAbi } from "./workload.
 export const EVENTS = Number(process.env.BENCH_EVENTS ?? 1_000_000);
 
 const cleanUps = [];
+export const stopAtEnd = (cleanUp) => cleanUps.push(cleanUp);
 afterAll(async () => {
   for (const cleanUp of cleanUps.toReversed()) await cleanUp();
 });
