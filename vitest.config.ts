@@ -11,6 +11,9 @@ export default defineConfig({
     setupFiles: ["test/support/seed.ts"],
     // Many suites mostly wait for a poll or a time-out, so even two cores can take three at once.
     maxWorkers: Math.max(3, availableParallelism() - 1),
+    // Loading the service afresh for each file, and compiling it again, took a third of the run.
+    isolate: false,
+    unstubEnvs: true,
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
