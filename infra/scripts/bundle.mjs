@@ -37,12 +37,12 @@ const app = await build({
   },
   logLevel: "warning",
 });
-// These two run where nothing can be imported: in the sandbox, and in its thread.
+// These run where nothing can be imported: in the handlers' engines, and in their threads.
 const scripts = JSON.parse(readFileSync(join(root, "packages/handlers/src/engines/script-builds.json"), "utf8"));
 const results = [app];
-for (const [name, options] of Object.entries(scripts)) {
-  const outfile = join(out, "app", `${name}.js`);
-  results.push(await build({ ...options, absWorkingDir: root, outfile, metafile: true, logLevel: "warning" }));
+for (const { options, entries } of scripts) {
+  const place = { absWorkingDir: root, entryPoints: entries, outdir: join(out, "app") };
+  results.push(await build({ ...options, ...place, metafile: true, logLevel: "warning" }));
 }
 writeFileSync(join(out, "licenses.md"), licenceNotices(root, results));
 // A build into another folder is only ever run as a command.

@@ -1,5 +1,5 @@
 import { deriveModel } from "@forc-index/schema";
-import { checkEntity, createTables, writeEntities } from "@forc-index/tables";
+import { checkEntity, createTables, findEntityPage, writeEntities } from "@forc-index/tables";
 
 let deployments = 1000;
 
@@ -48,3 +48,5 @@ export function oncePerBlock(changes) {
   const keyed = changes.map((change) => [JSON.stringify([change[0], change[1], change[2].id ?? change[2]]), change]);
   return [...new Map(keyed).values()].sort((a, b) => a[1] - b[1]);
 }
+
+export const findEntities = async (sql, source, query) => (await findEntityPage(sql, source, query, 1 << 30)).rows;

@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
-import { buildIndexes, digestRows, EntityViolation, findEntities, scanEntityIds, tableName } from "@forc-index/tables";
+import { buildIndexes, digestRows, EntityViolation, scanEntityIds, tableName } from "@forc-index/tables";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import { hash, place, writerOf } from "../graphql/service.ts";
 import { createTestDatabase } from "../support/database.ts";
-import { createStore, modelOf, oncePerBlock, slicesOf, stateAt, tableIn } from "./entity-store.ts";
+import { createStore, findEntities, modelOf, oncePerBlock, slicesOf, stateAt, tableIn } from "./entity-store.ts";
 
 const { sql, close } = await createTestDatabase();
 afterAll(close);

@@ -1,9 +1,9 @@
 import { randomBytes } from "node:crypto";
-import { buildIndexes, checkEntity, findEntities, loadEntities } from "@forc-index/tables";
+import { buildIndexes, checkEntity, loadEntities } from "@forc-index/tables";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import { createTestDatabase } from "../support/database.ts";
-import { createStore, modelOf, tableIn } from "./entity-store.ts";
+import { createStore, findEntities, modelOf, tableIn } from "./entity-store.ts";
 
 const { sql, close } = await createTestDatabase();
 afterAll(close);

@@ -1,6 +1,7 @@
 import { handlerLayout } from "@forc-index/handlers/api";
 import { planIndexer } from "@forc-index/project";
 import { checkValue } from "@forc-index/schema/values";
+import { StdStringCoder } from "@fuel-ts/abi-coder";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { encodeValue } from "../../packages/handlers/src/host/encode-value.ts";
@@ -31,8 +32,25 @@ test("what a read returns can be passed to another, and is encoded as abi-coder 
     for (const { bytes, expected } of fc.sample(logOracle(abi, logIdOf(types, type)).values, { seed, numRuns: 3 })) {
       const returned = convertValue(output.shape, "revive")(expected);
       const sent = convertValue(shape, "flatten")(checkValue(shape, nullable, "value", checkScalar)(returned));
-      expect(encodeValue(plan.contracts[0].abi.functions[0].output, sent)).toBe(Buffer.from(bytes).toString("hex"));
+      expect([...encodeValue(plan.contracts[0].abi.functions[0].output, sent)]).toEqual([...bytes]);
     }
   };
   fc.assert(fc.property(anyType, fc.integer(), check), { numRuns: 200 });
+});
+
+test("text beyond ASCII is counted in bytes, which abi-coder's own string coders get wrong", () => {
+  expect([...encodeValue({ kind: "string" }, "é")]).toEqual([0, 0, 0, 0, 0, 0, 0, 2, 0xc3, 0xa9]);
+  expect([...encodeValue({ kind: "string", length: 2 }, "é")]).toEqual([0xc3, 0xa9]);
+  expect([...new StdStringCoder().encode("é")]).toEqual([0, 0, 0, 0, 0, 0, 0, 1, 0xc3, 0xa9]);
+});
+
+test.for([
+  [{ kind: "uint", bits: 8 }, 256],
+  [{ kind: "uint", bits: 64 }, "-1"],
+  [{ kind: "uint", bits: 128 }, String(2n ** 128n)],
+  [{ kind: "string", length: 2 }, "abc"],
+  [{ kind: "list", element: { kind: "bool" }, length: 2 }, [true]],
+  [{ kind: "identity" }, { variant: "Nobody" }],
+])("%j refuses %j", ([type, value]) => {
+  expect(() => encodeValue(type, value)).toThrow("does not fit");
 });

@@ -52,9 +52,10 @@ test.for([
   ["return (async () => { await 0; null.x; })();", /TypeError.*\n {4}at handlers\.ts:7/],
   ["throw null;", /It threw null/],
   ["return new Promise(() => {});", /nothing will settle/],
-  ["Date.now();", /no clock/],
-  ["new Date();", /no clock/],
-  ["Math.random();", /no randomness/],
+  ["crypto.getRandomValues(new Uint8Array(4096));", /at most 255 random bytes at once/],
+  ["event.amuont;", /Paid has no amuont\. Did you mean amount\?\n.*handlers\.ts:7/],
+  ['Total.load("all").cuont;', /Total has no cuont\. Did you mean count\?/],
+  ["Total.deleteMany(Total.count.eq(6), Total.sum.eq(0n));", /deleteMany\(first\.and\(second\)\)/],
   ['fetch("/");', /no network/],
   ["globalThis.process.exit();", /TypeError/],
   [
@@ -62,11 +63,11 @@ test.for([
     /Total\.sum must be a bigint from 0 to 18446744073709551615, and is -1n.\n.*handlers\.ts:7/,
   ],
   ['Total.save({ id: "x", sum: 1n, count: 0, cuont: 1 });', /Total has no field cuont/],
-  ['Name.save({ id: "x", text: "x".repeat(2e6) });', /Name\.text.*larger than/],
+  ['Name.save({ id: "x", text: "x".repeat(2e6) });', /Name\.text.*larger than.*\n.*handlers\.ts:7/],
   ['Name.save({ id: "b", text: "taken" });', /Name "b"/],
   ['Fixed.save({ id: "a", amount: 2n });', /Fixed "a" was changed, but it is immutable/],
   ["on.Paid(() => {});", /only be added while the file loads/],
-  ["(function down() { down(); })();", /stack overflow/],
+  ["(function down() { down(); })();", /stack overflow|call stack size/],
   ["for (let id = 0; ; id++) Total.delete(String(id));", /more than 200000 entities|more than 1 s/],
   [
     'Object.prototype.toJSON = function () { if (this.changes) this.changes = [[0, 2, "x", null], [0, 999, "x", null]]; return this; };',
@@ -79,8 +80,16 @@ test.for([
 test("an endless loop or allocation fails that deployment alone", async () => {
   const faults = [
     ["try { for (;;); } catch {}", /Paid failed in block 14.*ran for more than 1 s.*\n.*handlers\.ts:/],
-    ["return (async () => { for (;;) await 0; })();", /ran for more than 1 s|more than 256 MB/],
-    ["const all = []; try { for (;;) all.push(new ArrayBuffer(1 << 22)); } catch {}", /more than 256 MB of memory/],
+    ["return (async () => { for (;;) await 0; })();", /ran for more than 1 s|MB of memory/],
+    [
+      "const all = []; try { for (;;) all.push(new Uint8Array(1 << 24).fill(1)); } catch {}",
+      /MB of memory|more than 1 s/,
+    ],
+    // In a thread of the service's own, V8 would abort the whole process for this.
+    [
+      "const all = new Map(); for (let key = 0; ; key++) all.set(key, new Array(1 << 20).fill(key));",
+      /MB of memory|more than 1 s/,
+    ],
     // Each step is so long that QuickJS never looks for an interruption.
     ['const long = "a".repeat(2e6); for (;;) long.indexOf("a".repeat(1e6) + "b");', /ran for more than 1 s/],
   ];
@@ -115,7 +124,10 @@ test("handlers that would be given more than the host can hold fail at that bloc
 test.for([
   ['throw new Error("at the top");', /The handlers failed in block 0: Error: at the top\n {4}at handlers\.ts:2/],
   ['Total.load("all");', /Total cannot be used at the top level/],
-  [{ code: "this is not JavaScript", sourceMap: "nor this JSON" }, /The handlers failed in block 0: expecting/],
+  [
+    { code: "this is not JavaScript", sourceMap: "nor this JSON" },
+    /The handlers failed in block 0: (expecting|Unexpected)/,
+  ],
 ])("code that cannot load fails before the first block: %j", async ([source, cause]) => {
   const bundle = makeBundle(ledger(), { identifier: `app${++deployed}` });
   await platform.upload(

@@ -158,7 +158,7 @@ test("mistakes name their file and line, and state in a module gets a warning", 
   }
   expect(mistakeOf(buildWith("\nconst = 1;"))).toMatch(/index\/handlers\.ts:2:7: Expected identifier/);
   expect(mistakeOf(buildWith('import "node:fs";'))).toMatch(
-    /handlers\.ts:1:8: Could not resolve "node:fs".*nothing of Node's/,
+    /handlers\.ts:1:8: Could not resolve "node:fs".*of Node's only buffer/,
   );
   expect(mistakeOf(buildWith('import { Poll } from "forc-index/generated"; Poll.load("");'))).toMatch(
     /has no Poll\. Did you mean Pool/,

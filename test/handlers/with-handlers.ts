@@ -1,6 +1,6 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { handlerLayout } from "@forc-index/handlers/api";
 import { bundleScript, planIndexer } from "@forc-index/project";
 import { expect } from "vitest";
@@ -10,9 +10,11 @@ import { eventually } from "../support/service-client.ts";
 export function withHandlers(bundle, entities, source) {
   const folder = mkdtempSync(join(tmpdir(), "forc-index-handlers-"));
   try {
+    symlinkSync(resolve("node_modules"), join(folder, "node_modules"));
     const layout = handlerLayout(planIndexer({ ...bundle, entities }));
     const names = layout.entities.map(({ name }) => name).join(", ");
-    const api = "on, onAll, onReceipt, onTransaction, onBlock, onInit, onSetup, contracts";
+    const api =
+      "on, onMessage, onInterval, hashId, Decimal, onAll, onReceipt, onTransaction, onBlock, onInit, onSetup, contracts";
     const entry = join(folder, "handlers.ts");
     writeFileSync(entry, `import { ${api}, ${names} } from "forc-index/generated";\n${source}`);
     const { code, sourceMap } = bundleScript({ folder, entry, layout });

@@ -8,6 +8,9 @@ import { ADMIN_TOKEN, connectToService } from "./service-client.ts";
 
 const logger = pino({ level: process.env.TEST_LOG_LEVEL ?? "silent" });
 
+/** test/handlers/trusted.test.ts sets this, to run the other handler suites in V8. */
+export const engineUnderTest = { trusted: undefined };
+
 /**
  * A worker and its follower in this thread. `nodes` is a URL, or `{ network: URL or URLs }`. `sources` may have
  * `rpcUrl`, `hyperFuelUrl`, `historyPlace` and `onProblem`.
@@ -22,7 +25,7 @@ export async function startTestWorker(databaseUrl, nodes, { source, sources = {}
     ),
   );
   const access = new Map(named.map(([name, given]) => [name, connectToNodes({ urls: [given].flat() })]));
-  const worker = await startWorker({ databaseUrl, nodes: access, logger, ...tuning });
+  const worker = await startWorker({ databaseUrl, nodes: access, logger, trusted: engineUnderTest.trusted, ...tuning });
   const follower = await startFollower({ databaseUrl, networks, worker, logger });
   return { ...worker, stop: () => Promise.all([follower.stop(), worker.stop()]) };
 }

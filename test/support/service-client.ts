@@ -8,7 +8,7 @@ export async function eventually(check, timeout = 90_000) {
     try {
       return await check();
     } catch (error) {
-      if (Date.now() - started > timeout) throw error;
+      if (error.isFinal || Date.now() - started > timeout) throw error;
     }
   }
 }
@@ -38,11 +38,13 @@ export function connectToService(url, token = ADMIN_TOKEN) {
 
   /** Until the live deployment has caught up and no other is pending. Returns it. */
   function caughtUp(name, height = 0, timeout = undefined) {
+    let failures = 0;
     return eventually(async () => {
       const all = await deployments(name);
       const [live] = all;
       if (live.caughtUp && live.indexedHeight >= height && !all.some(({ role }) => role === "pending")) return live;
-      throw new Error(`${name} has not caught up: ${JSON.stringify(all)}`);
+      failures = live.status === "FAILED" && !all.some(({ role }) => role === "pending") ? failures + 1 : 0;
+      throw Object.assign(new Error(`${name} has not caught up: ${JSON.stringify(all)}`), { isFinal: failures > 30 });
     }, timeout);
   }
 

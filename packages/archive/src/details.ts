@@ -41,16 +41,14 @@ async function readThrough<Wanted extends Key, Details>(
   const missing = keys.filter((_, at) => !rows[at]?.data);
   let fetched: (Details | undefined)[] = [];
   if (missing.length > 0) {
-    if (!node) throw new Error("`transactions = true` needs the network's node, and this worker was not given it.");
+    if (!node) throw new Error("The indexer needs the network's node, and this worker was not given it.");
     fetched = await ask(node, missing, {
       anchor: await readChainHead(sql, chain),
       signal: new AbortController().signal,
     });
     const lacked = missing[fetched.indexOf(undefined)];
     if (lacked)
-      throw new Error(
-        `\`transactions = true\` needs block ${lacked.height} from a node, and none of this network's has it.`,
-      );
+      throw new Error(`The indexer needs block ${lacked.height} from a node, and none of this network's has it.`);
     const stored = fetched.map((each) =>
       Buffer.concat([Buffer.of(ARCHIVE_VERSION), deflateSync(JSON.stringify(each), { level: 1 })]),
     );

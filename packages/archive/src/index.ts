@@ -13,7 +13,9 @@ export {
   readArchivedRanges,
   readBlockHeaders,
   readChainHead,
+  readFuelChainId,
   readTransactions,
 } from "./reading.ts";
 export { appendSegments, lockArchive, type PackedSegment, SEGMENT_BYTES, Segment } from "./segment.ts";
+export { readBlockIds, readBlockTime } from "./single-headers.ts";
 export { readSmallChunks, type SmallRead } from "./small-chunks.ts";

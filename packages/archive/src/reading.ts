@@ -176,3 +176,9 @@ export async function readChainHead(sql: Queryable, chain: number): Promise<Anch
   >`select head_height as height, head_id as id from forc_index.chains where id = ${chain}`;
   return head;
 }
+
+/** Fuel's own number for a chain. */
+export async function readFuelChainId(sql: Queryable, chain: number): Promise<string> {
+  const [{ id }] = await sql<[{ id: string }]>`select fuel_chain_id as id from forc_index.chains where id = ${chain}`;
+  return id;
+}

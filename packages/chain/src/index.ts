@@ -1,7 +1,7 @@
 export type * from "./block.ts";
 export type { Anchor, Anchored, BlockRange, BlockSource, ChainHead, ReadOptions } from "./block-source.ts";
 export { DifferentChainError } from "./block-source.ts";
-export type { ContractCall } from "./calls/call-transaction.ts";
+export type { ContractCall } from "./calls/contract-call.ts";
 export { type CallOutcome, type ContractCaller, createContractCaller } from "./calls/contract-caller.ts";
 export * from "./details/details.ts";
 export { parseServiceUrl } from "./http/service-url.ts";
@@ -14,6 +14,6 @@ export type { NodeSettings } from "./node/node-settings.ts";
 export { createNodeSource, type NodeSource, type NodeSourceOptions } from "./node/node-source.ts";
 export { mintedAssetId } from "./receipts/asset-id.ts";
 export { messageId } from "./receipts/message-id.ts";
-export { describePanicReason } from "./receipts/panic-reason.ts";
+export { describePanicReason, unpackPanicReason } from "./receipts/panic-reason.ts";
 export { parseNodeTransaction } from "./receipts/parse-transaction.ts";
 export { parseRpcUrl } from "./rpc/rpc-url.ts";

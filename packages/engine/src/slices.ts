@@ -4,7 +4,7 @@ import type { BlockRange, NodeAccess } from "@forc-index/chain";
 import type { Sql } from "@forc-index/postgres";
 import { commitSlice, type Slice } from "@forc-index/registry";
 import type { Table } from "@forc-index/schema";
-import { createTableWriter, type TableWriter } from "@forc-index/tables";
+import { createRowCounter, createTableWriter, type TableWriter, UNSTORED_UNDECODED } from "@forc-index/tables";
 import { addDetails, hasRows } from "./add-details.ts";
 import type { Indexer, RowSink } from "./indexer.ts";
 
@@ -26,10 +26,14 @@ export interface SliceRun {
 /** Makes the slice that starts at `from`, while Postgres may still be taking the `previous` one. */
 export type PrepareSlice = (from: number, previous: Promise<boolean>) => Promise<Slice>;
 
-export function createWriters(): { readonly sink: RowSink; readonly writers: () => TableWriter[] } {
+export function createWriters({ model }: Indexer): { readonly sink: RowSink; readonly writers: () => TableWriter[] } {
   const writers = new Map<Table, TableWriter>();
   const sink: RowSink = (table, place, fields) => {
-    if (!writers.has(table)) writers.set(table, createTableWriter(table));
+    if (!writers.has(table))
+      writers.set(
+        table,
+        model.tables.includes(table) ? createTableWriter(table) : createRowCounter(table, UNSTORED_UNDECODED),
+      );
     writers.get(table)?.add(place, fields);
   };
   return { sink, writers: () => [...writers.values()] };
@@ -49,7 +53,7 @@ export async function forEachInBursts<Item>(items: Iterable<Item>, visit: (item:
 }
 
 export async function indexRows(indexer: Indexer, transactions: Iterable<DetailedTransaction>): Promise<TableWriter[]> {
-  const { sink, writers } = createWriters();
+  const { sink, writers } = createWriters(indexer);
   await forEachInBursts(transactions, (transaction) => indexer.index(transaction, sink));
   return writers();
 }

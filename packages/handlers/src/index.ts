@@ -1,11 +1,15 @@
-export { createQuickJsEngine, type QuickJsSettings } from "./engines/quickjs/quickjs-engine.ts";
+export { createHandlerEngine, type EngineSettings } from "./engines/create-engine.ts";
+export { quickJs } from "./engines/quickjs/start-thread.ts";
 export { RandomEvictionCache } from "./engines/random-eviction-cache.ts";
 export { SandboxFault } from "./engines/sandbox-fault.ts";
+export { v8 } from "./engines/v8/start-process.ts";
 export { BatchFault, HandlerFailure, toFailure } from "./host/handler-fault.ts";
 export { preprocess } from "./host/preprocess.ts";
 export { runHandlerTests, type TestOutcome } from "./host/run-tests.ts";
 export { MAX_RUNS_PER_BLOCK } from "./runtime/limits.ts";
 export type { MatchedBlock, MatchedEvent, MatchedReceipt, Matcher } from "./runtime/matcher.ts";
 export type { BatchBlock, Item } from "./runtime/protocol.ts";
+export { isStrictCode } from "./runtime/strictness.ts";
+export type { LoadedHandlers } from "./session/loaded-handlers.ts";
 export { type BatchOutcome, runBatch } from "./session/run-batch.ts";
 export { createSessions, type Session } from "./session/sessions.ts";

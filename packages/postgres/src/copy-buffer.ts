@@ -71,6 +71,11 @@ export class CopyBuffer {
     this.#view.setInt32(at, value);
   }
 
+  float8(value: number): void {
+    const at = this.#cell(8);
+    this.#view.setFloat64(at, value);
+  }
+
   bigint(value: number | string | bigint): void {
     const at = this.#cell(8);
     if (typeof value === "number" && value >>> 0 === value) {

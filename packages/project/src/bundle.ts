@@ -12,6 +12,8 @@ export interface Bundle {
   readonly contracts: readonly BundledContract[];
   /** Paths such as `SwapEvent.amount`, beyond the default indexes. */
   readonly indexes: readonly string[];
+  /** The event tables that are stored, in order of name. Default: all. */
+  readonly tables?: readonly string[];
   /** Whether it has `_Transaction`, and its handlers get whole transactions and headers. */
   readonly transactions?: true;
   /** Whether it has `_OutgoingCall`. */

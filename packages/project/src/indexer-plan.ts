@@ -1,10 +1,13 @@
 import type { Abi } from "@forc-index/abi";
-import type { AbiBindings, Model } from "@forc-index/schema";
+import type { AbiBindings, Model, Table } from "@forc-index/schema";
 import type { BundledContract, BundledHandlers } from "./bundle.ts";
 
 /** Everything that follows from a bundle. */
 export interface IndexerPlan {
+  /** What is stored and served. */
   readonly model: Model;
+  /** What handlers can be given, stored or not. */
+  readonly eventTables: readonly Table[];
   /** No two name the same id, or are both "*" with a log id in common, for the same block. A named id wins over "*". */
   readonly contracts: readonly PlannedContract[];
   readonly handlers: BundledHandlers | undefined;

@@ -43,7 +43,7 @@ const logging = (structs, enums = {}) => ({ structs, enums, logs: Object.keys(st
 const many = (count, type) => Object.fromEntries(Array.from({ length: count }, (_, n) => [`f${n}`, type]));
 
 // Running deployments depend on these names. A change here needs a new LAYOUT_VERSION.
-describe("layout 1", () => {
+describe("layout 2", () => {
   const swap = logging(
     {
       "amm::Swap": {
@@ -65,7 +65,7 @@ describe("layout 1", () => {
   test("columns, types and default indexes", () => {
     const { table, fields, values } = derive(swap);
     const spell = ({ name, shape, nullable }) => `${name} ${shape.scalar ?? shape.kind}${nullable ? "?" : ""}`;
-    expect(LAYOUT_VERSION).toBe(1);
+    expect(LAYOUT_VERSION).toBe(2);
     expect(table("Swap").columns.map(spell).join(", ")).toBe(
       "_id Bytes, _block_height U32, _timestamp DateTime, _tx_id Bytes32, _tx_index U16, _receipt_index U16, " +
         "_contract_id ContractId, _source enum, pool__0 AssetId, pool__1 Boolean, who_variant enum, who_bits Bytes32, " +
@@ -89,6 +89,7 @@ describe("layout 1", () => {
   test("built-in tables", () => {
     const { model, fields } = derive({});
     expect(Object.fromEntries(model.tables.map(({ name }) => [name, fields(name)]))).toEqual({
+      _ProxyEvent: "event: _ProxyEventName!, new_target: ContractId, new_owner: Identity",
       _Call: "caller: ContractId, function: String, arguments: Json, result: Json, amount: U64!, asset_id: AssetId!",
       _Transfer: "from: ContractId, to: Identity!, amount: U64!, asset_id: AssetId!",
       _Mint: "sub_id: Bytes32!, asset_id: AssetId!, amount: U64!",
@@ -213,13 +214,9 @@ test("a function's own structs get tables, unless any ABI logs them", () => {
   ]);
   expect(names).toEqual(["Receipt", "Params"]);
   const run = bindings[0].functions.get("run");
-  expect([...run.inputs, run.output].map((binding) => binding?.table.name)).toEqual([
-    "Params",
-    undefined,
-    undefined,
-    undefined,
-    undefined,
-  ]);
+  expect(
+    [...run.inputs, run.output].map((binding) => (binding?.isOnRequest ? undefined : binding?.table.name)),
+  ).toEqual(["Params", undefined, undefined, undefined, undefined]);
   expect(schema.getType("Params").description).toContain('`run`: Runs """it""" \\ \ufffd.');
 });
 

@@ -5,12 +5,14 @@ import { builtInTables, outgoingCallTable, proxyEventTable, transactionTable } f
 import { addContractIndex, type ContractIds } from "./contract-index.ts";
 import { createConverters } from "./converters.ts";
 import { createEntityTables } from "./entities/entity-tables.ts";
+import { parseSdl } from "./entities/parse-sdl.ts";
 import { fitRow } from "./fit-row.ts";
 import { MAX_MODEL_COLUMNS, MAX_MODEL_INDEXES, MAX_TABLES } from "./limits.ts";
 import { createMemberMerger, type MembersOf } from "./merged-members.ts";
 import type { Model, Table } from "./model.ts";
 import { claimInTurn, createNamePool, type NamePool, namesOfTypes, RESERVED_TYPE_NAMES } from "./names.ts";
 import { createShapeBuilder } from "./shapes.ts";
+import { keepStored } from "./stored-tables.ts";
 import { createEventTable } from "./table.ts";
 import { type CatalogEntry, createTypeCatalog, type TypeCatalog } from "./type-catalog.ts";
 import { addIndexes } from "./user-indexes.ts";
@@ -23,6 +25,8 @@ export const LAYOUT_VERSION = 2;
 
 export interface DerivedModel {
   readonly model: Model;
+  /** All but entities, whether they are stored or not. */
+  readonly eventTables: readonly Table[];
   /** One for each ABI, in the same order. */
   readonly bindings: AbiBindings[];
 }
@@ -119,6 +123,8 @@ export interface ModelSources {
   /** For each ABI, the contracts that it describes. */
   readonly contractIds?: readonly ContractIds[];
   readonly indexes: readonly string[];
+  /** The names of the event tables that are stored. Default: all. */
+  readonly stored?: readonly string[];
   /** GraphQL SDL. A mistake in it is thrown as an `SdlError`. */
   readonly entities?: string;
   /** Whether it has `_Transaction`, and `_OutgoingCall`. */
@@ -134,6 +140,7 @@ export function deriveModel(given: ModelSources): DerivedModel {
     abis,
     contractIds = [],
     indexes,
+    stored,
     entities = "",
     transactions,
     outgoingCalls,
@@ -146,7 +153,7 @@ export function deriveModel(given: ModelSources): DerivedModel {
   const typeNames = createNamePool(RESERVED_TYPE_NAMES);
   const eventTables = createEventTables(sources, catalog, membersOf, typeNames);
   const eventNames = eventTables.map(({ name }) => name);
-  const entityTables = createEntityTables(entities, eventNames, typeNames);
+  const entityTables = createEntityTables(parseSdl(entities), eventNames, typeNames);
   checkLimit(eventTables.length + entityTables.length, MAX_TABLES, "tables");
   const chosen = [...(outgoingCalls ? [outgoingCallTable] : []), ...(transactions ? [transactionTable] : [])];
   const indexed = addIndexes([...eventTables, ...entityTables, ...builtInTables, ...chosen], indexes);
@@ -176,7 +183,7 @@ export function deriveModel(given: ModelSources): DerivedModel {
     toFields: toFieldsOf(type),
   });
   const bindCalled = (type: SwayType): TableBinding | undefined =>
-    isOwnStruct(type) && sources.get(catalog.entryOf(type))?.size ? bind(type) : undefined;
+    isOwnStruct(type) ? { ...bind(type), isOnRequest: !sources.get(catalog.entryOf(type))?.size } : undefined;
 
   const bindings = abis.map((abi) => ({
     logs: new Map([...abi.loggedTypes].map(([logId, type]) => [logId, bind(type)])),
@@ -187,5 +194,6 @@ export function deriveModel(given: ModelSources): DerivedModel {
       ]),
     ),
   }));
-  return { model: { tables }, bindings };
+  const model = { tables: keepStored(tables, stored, indexes) };
+  return { model, eventTables: tables.filter(({ kind }) => kind !== "entity"), bindings };
 }

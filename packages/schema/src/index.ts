@@ -1,11 +1,14 @@
 export type { AbiBindings, FunctionBindings, TableBinding } from "./abi-binding.ts";
 export { transactionFields } from "./built-in-tables.ts";
 export { type DerivedModel, deriveModel, LAYOUT_VERSION } from "./derive-model.ts";
+export { findSdlMistakes } from "./entities/all-mistakes.ts";
+export { INDEXED_PREFIX } from "./entities/composite-indexes.ts";
 export { SdlError } from "./entities/sdl-error.ts";
 export { indexedFields, sdlEssence } from "./entities/sdl-essence.ts";
 export { type EventSource, eventFields, eventId, scalarField } from "./event-fields.ts";
 export { MAX_ENTITIES_BYTES } from "./limits.ts";
 export type * from "./model.ts";
+export { createNamePool, namesOfTypes } from "./names.ts";
 export { printModel } from "./print-model.ts";
 export { type Scalar, type ScalarFamily, type ScalarName, scalars } from "./scalars.ts";
 export { isEntityTable, servedModel } from "./served-model.ts";

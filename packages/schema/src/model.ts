@@ -14,6 +14,8 @@ export type Shape = ScalarShape | EnumShape | ObjectShape | ListShape;
 export interface ScalarShape {
   readonly kind: "scalar";
   readonly scalar: ScalarName;
+  /** Set for a BigDecimal that is declared as `Decimal`: handlers get an object for it, and not text. */
+  readonly hasArithmetic?: true;
 }
 
 export interface EnumShape {
@@ -65,6 +67,10 @@ export interface EntityTable extends TableLayout {
   /** The root field in GraphQL that gives one entity by its id. */
   readonly lookupName: string;
   readonly immutable: boolean;
+  /** For how many blocks back its past is kept. Undefined for ever. */
+  readonly historyBlocks?: number;
+  /** The columns' names of each index over several. */
+  readonly compositeIndexes: readonly (readonly string[])[];
   /** The names of the `@unique` fields. */
   readonly unique: readonly string[];
   /** Those of `indexes` that exist from the first block on. */

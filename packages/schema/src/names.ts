@@ -5,7 +5,7 @@ import { scalars } from "./scalars.ts";
 
 export const RESERVED_TYPE_NAMES: readonly string[] = [
   ...Object.keys(scalars),
-  ...["Int", "Float", "Query", "Mutation", "Subscription", "PageInfo", "Identity"],
+  ...["Query", "Mutation", "Subscription", "PageInfo", "Identity"],
 ];
 
 export const RESERVED_ENUM_VALUES: readonly string[] = ["true", "false", "null"];

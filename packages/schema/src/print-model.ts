@@ -2,7 +2,7 @@ import type { EnumShape, Field, Model, ObjectShape, Shape, Table } from "./model
 import { type ScalarName, scalars } from "./scalars.ts";
 import { isEntityTable, servedModel } from "./served-model.ts";
 
-const GRAPHQL_SCALARS: readonly ScalarName[] = ["Boolean", "String", "ID"];
+const GRAPHQL_SCALARS: readonly ScalarName[] = ["Boolean", "String", "ID", "Int", "Float"];
 
 /** Descriptions come from users' ABIs. A JSON string is a GraphQL string too, so nothing in one can end it early. */
 function printDescription(description: string | undefined, indent = ""): string {

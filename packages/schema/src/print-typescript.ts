@@ -1,4 +1,4 @@
-import type { Field, ObjectShape, Shape } from "./model.ts";
+import type { Field, Shape } from "./model.ts";
 import { scalars } from "./scalars.ts";
 
 /** The model as TypeScript, for handlers' types and for the typed client. */
@@ -27,16 +27,18 @@ export function printInterface<Each extends { readonly name: string }>(
   return `export interface ${name} ${printBlock(all.map((each) => printMember({ name: each.name }, print(each))))}`;
 }
 
-/** Gives the type by which to refer to a nested object. Without one, it is written out in place. */
-type NameObject = (shape: ObjectShape) => string;
+/** Gives the name by which to refer to a shape, if it has one. Otherwise it is written out in place. */
+type NameShape = (shape: Shape) => string | undefined;
 
-export function printFields(fields: readonly Field[], nameObject?: NameObject): string {
-  return printBlock(fields.map((field) => printMember(field, printType(field.shape, field.nullable, nameObject))));
+export function printFields(fields: readonly Field[], nameShape?: NameShape): string {
+  return printBlock(fields.map((field) => printMember(field, printType(field.shape, field.nullable, nameShape))));
 }
 
-export function printType(shape: Shape, nullable = false, nameObject?: NameObject): string {
-  if (nullable) return `${printType(shape, false, nameObject)} | null`;
-  if (shape.kind === "object") return nameObject?.(shape) ?? printFields(shape.fields);
-  if (shape.kind === "list") return `Array<${printType(shape.element, shape.nullableElements, nameObject)}>`;
+export function printType(shape: Shape, nullable = false, nameShape?: NameShape): string {
+  if (nullable) return `${printType(shape, false, nameShape)} | null`;
+  const name = nameShape?.(shape);
+  if (name) return name;
+  if (shape.kind === "object") return printFields(shape.fields, nameShape);
+  if (shape.kind === "list") return `Array<${printType(shape.element, shape.nullableElements, nameShape)}>`;
   return shape.kind === "enum" ? printUnion(shape.values) : scalars[shape.scalar].typeScriptType;
 }

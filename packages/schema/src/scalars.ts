@@ -1,5 +1,6 @@
 /** How values of a scalar are stored and compared. */
-export type ScalarFamily = "boolean" | "number" | "bigint" | "decimal" | "hex" | "text" | "time" | "uuid" | "json";
+export type ScalarFamily =
+  "boolean" | "number" | "float" | "bigint" | "decimal" | "hex" | "text" | "time" | "uuid" | "json";
 
 export interface Scalar {
   readonly family: ScalarFamily;
@@ -61,6 +62,8 @@ export const scalars = {
   I64: wide(64, "signed"),
   I128: wide(128, "signed"),
   I256: wide(256, "signed"),
+  Int: { ...plain("number", "integer", "number", "A signed 32-bit integer."), range: [-(2n ** 31n), 2n ** 31n - 1n] },
+  Float: plain("float", "float8", "number", "A floating-point number, which is not exact."),
   BigInt: plain("bigint", "numeric", "bigint", "An integer of any size, as a decimal string."),
   BigDecimal: plain("decimal", "numeric", "string", "An exact decimal number, as a string."),
   Bytes: hex("Any number of bytes"),

@@ -4,7 +4,7 @@ export type { Entity, EntitySource, EntityVersion } from "./entities/entity.ts";
 export { CHANGE_BLOCK, CHANGE_IS_DELETION, changeTable } from "./entities/entity-changes.ts";
 export { EntityViolation } from "./entities/entity-rules.ts";
 export { buildSearchIndex, SearchIndexNeeded } from "./entities/find-indexes.ts";
-export { findEntities, loadEntities, scanEntityIds } from "./entities/read-entities.ts";
+export { findEntityPage, loadEntities, scanEntityIds } from "./entities/read-entities.ts";
 export { writeEntities } from "./entities/write-entities.ts";
 export { dropTables } from "./layout/drop-tables.ts";
 export { buildIndexes, hasLargeTables, INDEX_VERSION, updateIndexes } from "./layout/indexes.ts";
@@ -30,4 +30,10 @@ export { type RelatedQuery, readRelated } from "./query/select-related.ts";
 export { type RowQuery, selectRows } from "./query/select-rows.ts";
 export { buildStatement, type Cells, runStatement, type Statement } from "./query/statement.ts";
 export type { AsOf, TableSource } from "./query/table-source.ts";
-export { createTableWriter, type TableWriter, writeRows } from "./write/table-writer.ts";
+export {
+  createRowCounter,
+  createTableWriter,
+  type TableWriter,
+  UNSTORED_UNDECODED,
+  writeRows,
+} from "./write/table-writer.ts";

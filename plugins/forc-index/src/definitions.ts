@@ -77,6 +77,12 @@ export const commands: readonly CommandDefinition[] = [
         summary: "A folder or URL with history files",
       },
       { name: "hyperfuel", value: "[NAME=]URL", repeatable: true, summary: "A HyperFuel server to fetch history from" },
+      {
+        name: "trust",
+        value: "NAMESPACE",
+        repeatable: true,
+        summary: "Run its handlers in V8, outside the sandbox; * for all",
+      },
       { name: "port", value: "PORT", summary: "The port to listen on (default: 29987; for a worker, a free one)" },
       { name: "host", value: "HOST", summary: "The address to listen on (default: 127.0.0.1)" },
       dataDirOption,

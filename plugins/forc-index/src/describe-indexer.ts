@@ -43,11 +43,15 @@ export function describeRows(deployment: DeploymentReply): string {
   return counted(countRows(deployment), "row");
 }
 
-export function warnOfUndecoded({ undecoded }: DeploymentReply): void {
+const findingUndecoded = ({ rows }: DeploymentReply): string =>
+  rows._Undecoded
+    ? "The table _Undecoded holds the bytes and the reason."
+    : 'To see why, add "_Undecoded" to `tables`.';
+
+export function warnOfUndecoded(deployment: DeploymentReply): void {
+  const { undecoded } = deployment;
   if (undecoded === 0) return;
-  printWarning(
-    `${counted(undecoded, "log")} did not fit the ABI. The table _Undecoded holds the bytes and the reason.`,
-  );
+  printWarning(`${counted(undecoded, "log")} did not fit the ABI. ${findingUndecoded(deployment)}`);
 }
 
 export function printIndexer(client: ManagementClient, indexer: IndexerReply): void {
@@ -75,7 +79,11 @@ export function printIndexer(client: ManagementClient, indexer: IndexerReply): v
     );
     printField("Rows", lines.join("\n") || "none");
     if (undecoded > 0)
-      printField("Undecoded", `${counted(undecoded, "log")}: query _Undecoded for the reasons`, "yellow");
+      printField(
+        "Undecoded",
+        `${counted(undecoded, "log")}: ${deployment.rows._Undecoded ? "query _Undecoded for the reasons" : "add _Undecoded to `tables` for the reasons"}`,
+        "yellow",
+      );
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Sql } from "@forc-index/postgres";
 import { type DeploymentSummary, listDeployments } from "@forc-index/registry";
 import type { DeploymentReply, IndexerReply } from "@forc-index/sdk";
-import type { IndexerName } from "@forc-index/tables";
+import { type IndexerName, UNSTORED_UNDECODED } from "@forc-index/tables";
 import { RequestError } from "../request-error.ts";
 
 function describeDeployment({
@@ -16,6 +16,7 @@ function describeDeployment({
   source,
   secondsLeft,
 }: DeploymentSummary): DeploymentReply {
+  const { [UNSTORED_UNDECODED]: unstored = 0, ...rows } = rowCounts;
   return {
     id: String(id),
     role,
@@ -25,8 +26,8 @@ function describeDeployment({
     network,
     startBlock,
     endBlock,
-    rows: rowCounts,
-    undecoded: rowCounts._Undecoded ?? 0,
+    rows,
+    undecoded: rows._Undecoded ?? unstored,
     createdAt: createdAt.toISOString(),
   };
 }

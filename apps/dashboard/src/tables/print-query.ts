@@ -4,7 +4,7 @@ import type { Filter, View } from "./view.ts";
 
 export const PAGE_SIZE = 25;
 
-const NUMBER_TYPE = /^([UI]\d+|BigInt|BigDecimal)$/;
+const NUMBER_TYPE = /^([UI]\d+|Int|Float|BigInt|BigDecimal)$/;
 const SHORT_LINE = 60;
 
 export function isNumeric({ type, isList }: Column): boolean {

@@ -54,6 +54,13 @@ function CommonReasons({ indexer, name }: Props): ReactNode {
 
 export function ProblemsTab({ indexer, name }: Props): ReactNode {
   const tables = useTables(indexer);
+  if (tables.data && !tables.data.some((each) => each.name === name)) {
+    return (
+      <div className="card">
+        <Empty title="Not stored">{`To keep these, add "${name}" to \`tables\` in Forc.toml.`}</Empty>
+      </div>
+    );
+  }
   if (!rowCount(liveDeployment(indexer), name)) {
     const [title, text] = WHEN_EMPTY[name];
     return (

@@ -3,6 +3,7 @@ import type { Hosting } from "@forc-index/api";
 import { UserError } from "@forc-index/errors";
 import { defaultQueryLimits, type QueryLimits } from "@forc-index/graphql";
 import { readConnectionString } from "@forc-index/postgres";
+import { checkName } from "@forc-index/project";
 import type { WorkerTuning } from "@forc-index/worker";
 import type { NetworkSettings } from "@forc-index/worker/follower";
 import { readHosting } from "./hosting-settings.ts";
@@ -15,6 +16,7 @@ export interface StartFlags {
   readonly fuelRpc?: readonly string[];
   readonly hyperfuel?: readonly string[];
   readonly history?: readonly string[];
+  readonly trust?: readonly string[];
   readonly port?: string;
   readonly host?: string;
   readonly dataDir?: string;
@@ -41,6 +43,11 @@ export interface Settings {
   readonly nodeTimeoutMs: number | undefined;
   readonly worker: WorkerTuning;
   readonly queryLimits: Partial<QueryLimits>;
+}
+
+function checkTrusted(namespace: string): string {
+  if (namespace !== "*") checkName("namespace", namespace);
+  return namespace;
 }
 
 export function readSettings(flags: StartFlags, env: Environment): Settings {
@@ -79,6 +86,7 @@ export function readSettings(flags: StartFlags, env: Environment): Settings {
       sliceBytes: whole("FORC_INDEX_SLICE_BYTES"),
       archiveBlocks: whole("FORC_INDEX_ARCHIVE_BLOCKS"),
       batchSize: whole("FORC_INDEX_BATCH_SIZE"),
+      trusted: list(flags.trust, "FORC_INDEX_TRUST").map(checkTrusted),
       handlerThreads: whole("FORC_INDEX_HANDLER_THREADS"),
       handlerCacheMb: whole("FORC_INDEX_HANDLER_CACHE_MB"),
       handlerMs: whole("FORC_INDEX_HANDLER_MS", 100),

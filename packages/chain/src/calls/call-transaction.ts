@@ -1,49 +1,62 @@
-export interface ContractCall {
-  readonly contractId: string;
-  readonly functionName: string;
-  /** In Sway's encoding 1. */
-  readonly argumentData: Uint8Array;
-}
+import { bn } from "@fuel-ts/math";
+import {
+  type Input,
+  InputType,
+  OutputType,
+  PolicyType,
+  TransactionCoder,
+  TransactionType,
+} from "@fuel-ts/transactions";
+import * as asm from "@fuels/vm-asm";
+import type { ContractCall } from "./contract-call.ts";
 
-const [ZERO, ONE, HEAP, CONTEXT_GAS, DATA, SCRATCH] = [0, 1, 7, 10, 16, 17];
-const [ADDI, ALOC, CALL, GTF, MCPI, MOVI, RET, SW] = [0x50, 0x26, 0x2d, 0x61, 0x60, 0x72, 0x24, 0x5f];
-const GTF_SCRIPT_DATA = 10;
-const MAX_FEE_POLICY = 8;
+const [DATA, SCRATCH] = [16, 17];
 const ID_SIZE = 32;
+const WORD_SIZE = 8;
+const ZERO_ID = `0x${"00".repeat(ID_SIZE)}`;
+const NO_PLACE = { blockHeight: 0, txIndex: 0 };
 
-const zeros = (count: number): Buffer => Buffer.alloc(count);
-const bytesOf = (id: string): Buffer => Buffer.from(id.slice(2), "hex");
-const padded = (bytes: Buffer): Buffer => Buffer.concat([bytes], Math.ceil(bytes.length / 8) * 8);
+/** A transaction must spend something. */
+const EMPTY_COIN: Input = {
+  type: InputType.Coin,
+  txID: ZERO_ID,
+  outputIndex: 0,
+  owner: ZERO_ID,
+  amount: bn(0),
+  assetId: ZERO_ID,
+  txPointer: NO_PLACE,
+  witnessIndex: 0,
+  predicateGasUsed: bn(0),
+  predicateLength: bn(0),
+  predicateDataLength: bn(0),
+  predicate: "0x",
+  predicateData: "0x",
+};
 
-function words(...values: readonly number[]): Buffer {
-  const bytes = zeros(8 * values.length);
-  for (const [place, value] of values.entries()) bytes.writeBigUInt64BE(BigInt(value), 8 * place);
-  return bytes;
-}
+const hexOf = (bytes: Buffer): string => `0x${bytes.toString("hex")}`;
 
-function instruction(opcode: number, registers: readonly number[], immediate = 0): Buffer {
-  const bytes = zeros(4);
-  bytes.writeUInt32BE(
-    registers.reduce((sum, it, place) => sum + it * 2 ** (18 - 6 * place), opcode * 2 ** 24 + immediate),
-  );
-  return bytes;
-}
-
-/** The VM wants the contract's id followed by the addresses of the name and of the arguments, so they go on the heap. */
+/**
+ * The VM wants the contract's id followed by the addresses of the name and of the arguments, so they go on the heap.
+ * fuels' own call script has those addresses built in, which ties it to the chain's parameters of today.
+ */
 function callScript(argumentsOffset: number): Buffer {
-  return Buffer.concat([
-    instruction(GTF, [DATA, ZERO], GTF_SCRIPT_DATA),
-    instruction(MOVI, [SCRATCH], ID_SIZE + 16),
-    instruction(ALOC, [SCRATCH]),
-    instruction(MCPI, [HEAP, DATA], ID_SIZE),
-    instruction(ADDI, [SCRATCH, DATA], ID_SIZE),
-    instruction(SW, [HEAP, SCRATCH], 4),
-    instruction(ADDI, [SCRATCH, DATA], argumentsOffset),
-    instruction(SW, [HEAP, SCRATCH], 5),
+  const [zero, one, heap, gas] = [asm.RegId.zero(), asm.RegId.one(), asm.RegId.hp(), asm.RegId.cgas()].map((register) =>
+    register.to_u8(),
+  ) as [number, number, number, number];
+  const instructions = [
+    asm.gtf(DATA, zero, asm.GTFArgs.ScriptData),
+    asm.movi(SCRATCH, ID_SIZE + 2 * WORD_SIZE),
+    asm.aloc(SCRATCH),
+    asm.mcpi(heap, DATA, ID_SIZE),
+    asm.addi(SCRATCH, DATA, ID_SIZE),
+    asm.sw(heap, SCRATCH, ID_SIZE / WORD_SIZE),
+    asm.addi(SCRATCH, DATA, argumentsOffset),
+    asm.sw(heap, SCRATCH, ID_SIZE / WORD_SIZE + 1),
     // No coins are forwarded, so any 32 bytes do for their asset.
-    instruction(CALL, [HEAP, ZERO, DATA, CONTEXT_GAS]),
-    instruction(RET, [ONE]),
-  ]);
+    asm.call(heap, zero, DATA, gas),
+    asm.ret(one),
+  ];
+  return Buffer.concat(instructions.map((instruction) => instruction.to_bytes()));
 }
 
 /**
@@ -53,21 +66,35 @@ function callScript(argumentsOffset: number): Buffer {
  */
 export function callTransaction(call: ContractCall, contracts: readonly string[], gasLimit: number): string {
   const name = Buffer.from(call.functionName);
-  const head = Buffer.concat([bytesOf(call.contractId), words(name.length), name]);
+  const head = Buffer.concat([Buffer.from(call.contractId.slice(2), "hex"), bn(name.length).toBytes(WORD_SIZE), name]);
   const [script, data] = [callScript(head.length), Buffer.concat([head, call.argumentData])];
-  const transaction = Buffer.concat([
-    words(0, gasLimit),
-    zeros(ID_SIZE),
-    words(script.length, data.length, MAX_FEE_POLICY, contracts.length + 1, contracts.length, 1),
-    padded(script),
-    padded(data),
-    words(0),
-    ...contracts.flatMap((id) => [words(1), zeros(120), bytesOf(id)]),
-    // A transaction must spend something: an empty coin, whose type and fields are all zeros.
-    zeros(8 + 160),
-    ...contracts.flatMap((_, input) => [words(1, input), zeros(2 * ID_SIZE)]),
-    // Its one witness is empty.
-    words(0),
-  ]);
-  return `0x${transaction.toString("hex")}`;
+  const roots = { balanceRoot: ZERO_ID, stateRoot: ZERO_ID };
+  const inputs = contracts.map(
+    (contractID): Input => ({
+      type: InputType.Contract,
+      txID: ZERO_ID,
+      outputIndex: 0,
+      ...roots,
+      txPointer: NO_PLACE,
+      contractID,
+    }),
+  );
+  const bytes = new TransactionCoder().encode({
+    type: TransactionType.Script,
+    scriptGasLimit: bn(gasLimit),
+    receiptsRoot: ZERO_ID,
+    scriptLength: bn(script.length),
+    scriptDataLength: bn(data.length),
+    policyTypes: PolicyType.MaxFee,
+    inputsCount: inputs.length + 1,
+    outputsCount: inputs.length,
+    witnessesCount: 1,
+    script: hexOf(script),
+    scriptData: hexOf(data),
+    policies: [{ type: PolicyType.MaxFee, data: bn(0) }],
+    inputs: [...inputs, EMPTY_COIN],
+    outputs: inputs.map((_, inputIndex) => ({ type: OutputType.Contract, inputIndex, ...roots })),
+    witnesses: [{ dataLength: 0, data: "0x" }],
+  });
+  return hexOf(Buffer.from(bytes));
 }

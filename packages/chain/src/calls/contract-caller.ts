@@ -7,7 +7,7 @@ import type { NodeSourceOptions } from "../node/node-source.ts";
 import { describePanicReason } from "../receipts/panic-reason.ts";
 import { asBytes, asHash, asList, asObject, asWord, type JsonObject, malformed } from "../reply-values.ts";
 import { SourceFailure } from "../source-failure.ts";
-import { type ContractCall, callTransaction } from "./call-transaction.ts";
+import type { ContractCall } from "./contract-call.ts";
 
 /** What the function returned, or in words why the contract failed. Either is a fact of the chain. */
 export type CallOutcome = { readonly data: Uint8Array } | { readonly failure: string };
@@ -71,6 +71,8 @@ export function createContractCaller({ urls, ...given }: NodeSourceOptions): Con
       checkAnchor(data.block, anchor);
       return data;
     };
+    // Few indexers read contracts, and fuels takes a while to load.
+    const { callTransaction } = await import("./call-transaction.ts");
     try {
       for (const contracts = [call.contractId]; contracts.length <= MAX_REACHED_CONTRACTS; ) {
         const transaction = callTransaction(call, contracts, CALL_GAS);

@@ -75,6 +75,13 @@ const PANIC_REASONS: readonly (readonly [string, string])[] = [
  * @example describePanicReason("144115188075855872") // "OutOfGas: the transaction ran out of gas"
  */
 export function describePanicReason(reason: string): string {
-  const code = Number(BigInt(reason) >> 56n);
+  const { reasonCode: code } = unpackPanicReason(reason);
   return PANIC_REASONS[code]?.join(": ") ?? `UnknownPanicReason: the VM panicked with cause ${code}`;
+}
+
+/** The word holds the cause in its top byte, and then the instruction that panicked. */
+export function unpackPanicReason(reason: string): { reasonCode: number; reasonName: string; instruction: number } {
+  const reasonCode = Number(BigInt(reason) >> 56n);
+  const instruction = Number(BigInt.asUintN(32, BigInt(reason) >> 24n));
+  return { reasonCode, reasonName: PANIC_REASONS[reasonCode]?.[0] ?? "UnknownPanicReason", instruction };
 }

@@ -3,7 +3,7 @@ import type { Item, Session } from "@forc-index/handlers";
 import type { TableWriter } from "@forc-index/tables";
 import type { Indexer } from "../indexer.ts";
 import { createWriters, forEachInBursts, indexRows, type SliceRun } from "../slices.ts";
-import { type DecodedBlock, decodeBlock } from "./decode-block.ts";
+import { createBlockDecoder, type DecodedBlock } from "./decode-block.ts";
 import { type ArchivedBlock, type ArchivedBlocks, readBlocks } from "./read-blocks.ts";
 
 /** A node takes far longer over an event than a handler does. */
@@ -27,7 +27,8 @@ export interface BlockFeed {
 }
 
 export function createBlockFeed(run: SliceRun, { handlers, cache, sizer }: Session): BlockFeed {
-  const { matcher, subscriptions, plan } = handlers;
+  const { matcher, subscriptions } = handlers;
+  const decodeBlock = createBlockDecoder(handlers);
   const currentIndexer = (): Indexer => run.indexer.withChildren(cache.children.all);
   const preprocesses = subscriptions.map((each) => each.kind === "event" && each.preprocesses);
   let buffered: ArchivedBlocks | undefined;
@@ -42,13 +43,13 @@ export function createBlockFeed(run: SliceRun, { handlers, cache, sizer }: Sessi
       const toPreprocess: Item[] = [];
       let total = 0;
       const indexer = currentIndexer();
-      const { sink, writers } = createWriters();
+      const { sink, writers } = createWriters(indexer);
       const taken: ArchivedBlock[] = [];
       await forEachInBursts(buffered.blocks, (archived) => {
         if (archived.height < from) return;
         if (total >= size) batch.to = Math.min(batch.to, archived.height - 1);
         if (archived.height > batch.to) return;
-        const block = decodeBlock(archived, indexer, matcher, archived.height === plan.startBlock, sink);
+        const block = decodeBlock(archived, indexer, sink);
         if (block.rows + block.items.length === 0) return;
         total += Math.max(block.rows / 2, block.items.length);
         for (const item of block.items) {

@@ -8,11 +8,14 @@ import {
   type Receipt,
   senderOf,
   type TransactionDetails,
+  unpackPanicReason,
 } from "@forc-index/chain";
 import {
   type BatchBlock,
   BatchFault,
   type Item,
+  isStrictCode,
+  type LoadedHandlers,
   MAX_RUNS_PER_BLOCK,
   type MatchedBlock,
   type MatchedEvent,
@@ -20,9 +23,10 @@ import {
   type Matcher,
   SandboxFault,
 } from "@forc-index/handlers";
-import type { Table } from "@forc-index/schema";
-import type { Indexer, RowSink } from "../indexer.ts";
+import type { Indexer, RowListener, RowSink } from "../indexer.ts";
+import { messageTypeId } from "../rows/asset-rows.ts";
 import type { Scope } from "../rows/coverage.ts";
+import type { Row } from "../rows/row.ts";
 import { indexedIn } from "../rows/whole-transaction-row.ts";
 import type { ArchivedBlock } from "./read-blocks.ts";
 
@@ -48,14 +52,19 @@ function matchReceipts(
   { receipts, details }: DetailedTransaction,
   scope: Scope,
   { wantsEverything }: Matcher,
+  unpacksPanics: boolean,
 ): MatchedReceipt[] {
   const tookPart = receipts.some((receipt) => indexedIn(receipt, scope));
   return receipts.flatMap((receipt) => {
     const own = tookPart && (indexedIn(receipt, scope) !== undefined || ENDINGS.includes(receipt.type));
     if (!own && !wantsEverything) return [];
-    if (!details) return [{ receipt: flatten(receipt), own }];
+    const flat =
+      unpacksPanics && receipt.type === "PANIC"
+        ? { ...receipt, ...unpackPanicReason(receipt.reason) }
+        : flatten(receipt);
+    if (!details) return [{ receipt: flat, own }];
     const ofMessage = receipt.type === "MESSAGE_OUT" && { messageId: messageId(receipt) };
-    return [{ receipt: { ...flatten(receipt), ...details.receipts[receipt.index], ...ofMessage }, own }];
+    return [{ receipt: { ...flat, ...details.receipts[receipt.index], ...ofMessage }, own }];
   });
 }
 
@@ -68,57 +77,92 @@ function describeTransaction(id: string, details: TransactionDetails): object {
   return { id, ...rest, sender: senderOf(details) };
 }
 
-export function decodeBlock(
-  block: ArchivedBlock,
-  indexer: Indexer,
-  matcher: Matcher,
-  isFirst: boolean,
-  sink: RowSink,
-): DecodedBlock {
-  const { height, id, details, transactions } = block;
-  const timestamp = timestampOf(block.time);
-  const matched: MatchedBlock | undefined = id === undefined ? undefined : { height, id, timestamp };
-  let rows = 0;
-  const items: Item[] = matched && isFirst ? matcher.start(matched) : [];
-  const wholeTransactions: Record<number, object> = {};
-  for (const transaction of transactions) {
-    const { id: transactionId, index: transactionIndex, succeeded } = transaction;
-    const scope = indexer.scopeOf(transaction);
+/** A typed message as an event, if a handler wants its type. */
+function matchMessage(
+  { contractId, fields }: Row,
+  scope: Scope,
+  { messageTables }: LoadedHandlers,
+): Omit<MatchedEvent, "meta"> | undefined {
+  const { recipient, amount, nonce, data, decoded } = fields;
+  if (decoded === null) return undefined;
+  const type = scope.readerOf(contractId)?.plan.abi.messageTypes.get(messageTypeId(data as string));
+  const table = type && messageTables.get(type);
+  return table ? { table, fields: { recipient, amount, nonce, data: decoded } } : undefined;
+}
+
+export function createBlockDecoder(
+  handlers: LoadedHandlers,
+): (block: ArchivedBlock, indexer: Indexer, sink: RowSink) => DecodedBlock {
+  const { matcher, plan, subscriptions, messageTables } = handlers;
+  const listener: RowListener = {
+    tables: new Set([...matcher.tables, ...(messageTables.size > 0 ? ["_MessageOut"] : [])]),
+    namesSources: subscriptions.some((each) => each.kind === "event" && each.sources),
+  };
+  // Code from before may store a whole receipt, and must keep giving the same rows.
+  const unpacksPanics = isStrictCode(plan.handlers?.code ?? "");
+
+  function matchEvents(
+    transaction: DetailedTransaction,
+    indexer: Indexer,
+    scope: Scope,
+    sink: RowSink,
+  ): MatchedEvent[] {
     const events: MatchedEvent[] = [];
-    const addRow = (table: Table, place: ValueRecord, fields: ValueRecord): void => {
-      rows++;
-      sink(table, place, fields);
-      if (!matcher.tables.has(table.name)) return;
-      const contractId = place._contract_id as string;
+    function hear(row: Row, place: ValueRecord): void {
+      const { table, contractId, receiptIndex, fields, isOnRequest } = row;
       const meta = {
         id: place._id,
-        blockHeight: height,
-        timestamp,
-        transactionId,
-        transactionIndex,
-        receiptIndex: place._receipt_index as number,
+        blockHeight: transaction.blockHeight,
+        timestamp: place._timestamp as string,
+        transactionId: transaction.id,
+        transactionIndex: transaction.index,
+        receiptIndex,
         contractId,
         contract: scope.readerOf(contractId)?.plan.name ?? null,
         source: place._source,
       };
-      events.push({ table: table.name, meta, fields });
-    };
-    indexer.index(transaction, addRow, scope);
-    const receipts = matcher.wantsReceipts ? matchReceipts(transaction, scope, matcher) : [];
-    const meta = { blockHeight: height, timestamp, transactionId, transactionIndex };
-    const itemsBefore = items.length;
-    matcher.transaction({ meta, succeeded, events, receipts, isWhole: details !== undefined }, items);
-    if (transaction.details && items.length > itemsBefore) {
-      wholeTransactions[transactionIndex] = describeTransaction(transactionId, transaction.details);
+      events.push({ table, meta, fields, isOnRequest });
+      const message = table === "_MessageOut" && matchMessage(row, scope, handlers);
+      if (message) events.push({ ...message, meta });
     }
-    if (items.length > MAX_RUNS_PER_BLOCK) {
-      throw new BatchFault(
-        new SandboxFault(`They would run more than ${MAX_RUNS_PER_BLOCK} times, which is the limit.`),
-        height,
-      );
-    }
+    indexer.index(transaction, sink, { listener, scope, hear });
+    return events;
   }
-  if (matched) items.push(...matcher.block(matched));
-  const whole = details && matched && { block: describeBlock(details, matched), transactions: wholeTransactions };
-  return { height, rows, items, whole };
+
+  return ({ height, time, timeBefore, id, details, transactions }, indexer, sink) => {
+    const timestamp = timestampOf(time);
+    const matched: MatchedBlock | undefined = id === undefined ? undefined : { height, id, timestamp };
+    let rows = 0;
+    const countingSink: RowSink = (table, place, fields) => {
+      rows++;
+      sink(table, place, fields);
+    };
+    const items: Item[] = !matched
+      ? []
+      : height === plan.startBlock
+        ? matcher.start(matched)
+        : matcher.intervals(matched, timeBefore);
+    const wholeTransactions: Record<number, object> = {};
+    for (const transaction of transactions) {
+      const { id: transactionId, index: transactionIndex, succeeded } = transaction;
+      const scope = indexer.scopeOf(transaction);
+      const events = matchEvents(transaction, indexer, scope, countingSink);
+      const receipts = matcher.wantsReceipts ? matchReceipts(transaction, scope, matcher, unpacksPanics) : [];
+      const meta = { blockHeight: height, timestamp, transactionId, transactionIndex };
+      const itemsBefore = items.length;
+      matcher.transaction({ meta, succeeded, events, receipts, isWhole: details !== undefined }, items);
+      if (transaction.details && items.length > itemsBefore) {
+        wholeTransactions[transactionIndex] = describeTransaction(transactionId, transaction.details);
+      }
+      if (items.length > MAX_RUNS_PER_BLOCK) {
+        throw new BatchFault(
+          new SandboxFault(`They would run more than ${MAX_RUNS_PER_BLOCK} times, which is the limit.`),
+          height,
+        );
+      }
+    }
+    if (matched) items.push(...matcher.block(matched));
+    const whole = details && matched && { block: describeBlock(details, matched), transactions: wholeTransactions };
+    return { height, rows, items, whole };
+  };
 }

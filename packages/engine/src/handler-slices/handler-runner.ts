@@ -1,21 +1,25 @@
 import { describeError } from "@forc-index/errors";
 import {
   BatchFault,
-  createQuickJsEngine,
+  createHandlerEngine,
   createSessions,
-  type QuickJsSettings,
+  type EngineSettings,
+  quickJs,
   SandboxFault,
   type Session,
   toFailure,
+  v8,
 } from "@forc-index/handlers";
 import { changesHandlerState, type DueDeployment } from "@forc-index/registry";
 import { EntityViolation } from "@forc-index/tables";
 import { runSlices, type SliceRun } from "../slices.ts";
 import { prepareWithHandlers } from "./handler-slices.ts";
 
-export interface HandlerSettings extends QuickJsSettings {
+export interface HandlerSettings extends EngineSettings {
   /** About how many events go into the sandbox at once. A block is never split. */
   readonly batchSize?: number;
+  /** The namespaces whose handlers run in V8, or "*" for all. */
+  readonly trusted?: readonly string[];
 }
 
 export interface HandlerRunner {
@@ -29,9 +33,9 @@ function asFault(error: unknown): BatchFault | undefined {
   return error instanceof BatchFault ? error : undefined;
 }
 
-export function createHandlerRunner({ batchSize, ...settings }: HandlerSettings): HandlerRunner {
-  const engine = createQuickJsEngine(settings);
-  const withSession = createSessions(engine, batchSize);
+export function createHandlerRunner({ batchSize, trusted = [], ...settings }: HandlerSettings): HandlerRunner {
+  const [sandbox, uncontained] = [createHandlerEngine(quickJs, settings), createHandlerEngine(v8, settings)];
+  const [inSandbox, inV8] = [createSessions(sandbox, batchSize), createSessions(uncontained, batchSize)];
 
   async function runSession(due: DueDeployment, run: SliceRun, session: Session): Promise<boolean> {
     const { handlers, cache, retry, meter } = session;
@@ -60,8 +64,9 @@ export function createHandlerRunner({ batchSize, ...settings }: HandlerSettings)
   return {
     run(due: DueDeployment, run: SliceRun): Promise<boolean> {
       const request = { deploymentId: due.id, revision: due.revision, plan: run.indexer.plan, height: run.range.from };
+      const withSession = trusted.includes(due.namespace) || trusted.includes("*") ? inV8 : inSandbox;
       return withSession(request, (session) => runSession(due, run, session));
     },
-    close: engine.close,
+    close: async () => void (await Promise.all([sandbox.close(), uncontained.close()])),
   };
 }

@@ -3,6 +3,7 @@ import {
   limitRange,
   readBlockDetails,
   readBlockHeaders,
+  readBlockTime,
   readTransactionDetails,
   readTransactions,
 } from "@forc-index/archive";
@@ -15,6 +16,8 @@ export interface ArchivedBlock {
   readonly height: number;
   /** Unix seconds. */
   readonly time: number;
+  /** That of the block before, where an interval's handler may run. */
+  readonly timeBefore?: number;
   /** There where a block handler may run, and with `transactions = true`. */
   readonly id?: string;
   readonly details?: BlockDetails;
@@ -81,9 +84,13 @@ export async function readBlocks(
 
   const byHeight = new Map<number, ArchivedBlock>();
   if (readsHeaders || from === plan.startBlock) {
-    for (const header of await readBlockHeaders(sql, chain, { from, to: readsHeaders ? to : from })) {
-      const isVisited = visitsAll || header.height === plan.startBlock || matcher.runsAt(header.height);
-      if (isVisited) byHeight.set(header.height, { ...header, transactions: [] });
+    const headers = await readBlockHeaders(sql, chain, { from, to: readsHeaders ? to : from });
+    const firstBefore = matcher.wantsTimes && from > plan.startBlock ? await readBlockTime(run, from - 1) : undefined;
+    for (const [at, header] of headers.entries()) {
+      const { height, time } = header;
+      const timeBefore = headers[at - 1]?.time ?? firstBefore;
+      const isVisited = visitsAll || height === plan.startBlock || matcher.runsAt(height, time, timeBefore);
+      if (isVisited) byHeight.set(height, { ...header, timeBefore, transactions: [] });
     }
   }
   for (const transaction of transactions) {

@@ -38,10 +38,12 @@ export function supplyRow({ type, contractId, index, subId, amount }: SupplyRece
 
 const MESSAGE_ID_SIZE = 8;
 
+export const messageTypeId = (hex: string): string => BigInt(hex.slice(0, 2 + 2 * MESSAGE_ID_SIZE)).toString();
+
 /** A typed message is its id in the ABI, then its value as it lay in memory. */
 function decodeMessage(data: Uint8Array, contract: ContractReader | undefined): Value {
   if (data.length < MESSAGE_ID_SIZE) return null;
-  const reader = contract?.messages.get(BigInt(toHex(data.subarray(0, MESSAGE_ID_SIZE))).toString());
+  const reader = contract?.messages.get(messageTypeId(toHex(data.subarray(0, MESSAGE_ID_SIZE))));
   const value = reader ? tryDecode(reader, data.subarray(MESSAGE_ID_SIZE)) : null;
   return value instanceof DecodeError ? null : value;
 }

@@ -2,7 +2,7 @@ import { DecodeError, tryDecode, type Value, type ValueRecord } from "@forc-inde
 import type { TableBinding } from "@forc-index/schema";
 import type { CallFrame } from "./call-frames.ts";
 import type { ContractReader, FunctionReader, TypeReader } from "./contract-reader.ts";
-import type { Row } from "./row.ts";
+import type { Row, TableNames } from "./row.ts";
 
 interface Decoded {
   readonly reader: TypeReader;
@@ -39,7 +39,7 @@ function decodeResult(candidates: readonly TypeReader[], data: Uint8Array): Deco
 }
 
 /** The `_Call` row, and one for each struct with a table that went in or came out. */
-export function callRows({ call, end }: CallFrame, contract: ContractReader | undefined): Row[] {
+export function callRows({ call, end }: CallFrame, contract: ContractReader | undefined, tables: TableNames): Row[] {
   const { to: contractId, functionName, argumentData } = call;
   const known = functionName === null ? undefined : contract?.functions.get(functionName);
   const inputs = known && argumentData ? decodeArguments(known, argumentData) : undefined;
@@ -62,8 +62,15 @@ export function callRows({ call, end }: CallFrame, contract: ContractReader | un
       },
     },
   ];
-  const addStruct = (binding: TableBinding, value: Value, place: Pick<Row, "receiptIndex" | "source" | "ordinal">) =>
-    rows.push({ table: binding.table.name, contractId, fields: binding.toFields(value), ...place });
+  function addStruct(
+    binding: TableBinding,
+    value: Value,
+    place: Pick<Row, "receiptIndex" | "source" | "ordinal">,
+  ): void {
+    const { table, isOnRequest } = binding;
+    if (isOnRequest && !tables.hasRequests) return;
+    rows.push({ table: table.name, contractId, fields: binding.toFields(value), isOnRequest, ...place });
+  }
   known?.inputs.forEach(({ name, binding }, ordinal) => {
     if (!binding || !inputs) return;
     addStruct(binding, inputs[name] as Value, { receiptIndex: call.index, source: "ARGUMENT", ordinal });

@@ -12,7 +12,17 @@ export interface Row {
   readonly source?: EventSource;
   /** Tells apart the rows that one receipt gives one table. Default: 0. */
   readonly ordinal?: number;
+  /** Set if it is not stored, and only for handlers that ask for its source. */
+  readonly isOnRequest?: boolean;
 }
 
-/** The tables that an indexer has. */
-export type TableNames = Pick<ReadonlySet<string>, "has">;
+export interface TableNames {
+  /** Whether the indexer knows such a table, stored or not. */
+  has(name: string): boolean;
+  /** Whether its rows are stored or handled. Others need not be made. */
+  wants(name: string): boolean;
+  /** Whether a handler asks for a logged type's other sources. */
+  readonly hasRequests: boolean;
+  /** Whether anything is wanted that calls give. */
+  readonly wantsCalls: boolean;
+}

@@ -15,15 +15,15 @@ function receiptRow(receipt: Receipt, scope: Scope, tables: TableNames): Row | u
     case "LOG_DATA":
       return logDataRow(receipt, scope, tables);
     case "CALL":
-      return tables.has("_OutgoingCall") ? outgoingCallRow(receipt, scope) : undefined;
+      return tables.wants("_OutgoingCall") ? outgoingCallRow(receipt, scope) : undefined;
     case "LOG":
       return registerLogRow(receipt, scope);
     case "TRANSFER":
     case "TRANSFER_OUT":
-      return transferRow(receipt, scope);
+      return tables.wants("_Transfer") ? transferRow(receipt, scope) : undefined;
     case "MINT":
     case "BURN":
-      return supplyRow(receipt, scope);
+      return tables.wants(receipt.type === "MINT" ? "_Mint" : "_Burn") ? supplyRow(receipt, scope) : undefined;
     case "MESSAGE_OUT":
       return messageRow(receipt, scope);
     default:
@@ -31,7 +31,7 @@ function receiptRow(receipt: Receipt, scope: Scope, tables: TableNames): Row | u
   }
 }
 
-/** Every row that a transaction gives, in the order of its receipts. */
+/** Every wanted row that a transaction gives, and perhaps others, in the order of its receipts. */
 export function transactionRows(
   { succeeded, receipts, details }: DetailedTransaction,
   scope: Scope,
@@ -40,8 +40,8 @@ export function transactionRows(
   const whole = details && wholeTransactionRow(receipts, details, scope);
   if (!succeeded) return [failureRow(receipts, scope), whole].filter((row) => row !== undefined);
   const rows: Row[] = [];
-  for (const frame of pairCalls(receipts)) {
-    if (scope.covers(frame.call.to)) rows.push(...callRows(frame, scope.readerOf(frame.call.to)));
+  for (const frame of tables.wantsCalls ? pairCalls(receipts) : []) {
+    if (scope.covers(frame.call.to)) rows.push(...callRows(frame, scope.readerOf(frame.call.to), tables));
   }
   for (const receipt of receipts) {
     const row = receiptRow(receipt, scope, tables);

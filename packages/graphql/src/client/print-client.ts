@@ -19,6 +19,7 @@ import {
 import {
   fieldsFor,
   groupFields,
+  hasFraction,
   holdsValues,
   nameOf,
   operatorName,
@@ -46,7 +47,8 @@ function collectObjects({ tables }: Model): ObjectShape[] {
   return [...objects.values()];
 }
 
-const nameObject = ({ name }: ObjectShape): string => `Types[${quote(name)}]`;
+const nameObject = (shape: Shape): string | undefined =>
+  shape.kind === "object" ? `Types[${quote(shape.name)}]` : undefined;
 const valueType = (shape: Shape, nullable = false): string => printType(shape, nullable, nameObject);
 
 function filterType(shape: Shape): string {
@@ -76,7 +78,7 @@ function filterLines(shape: RowShape, model: Model): string[] {
 const MIRRORS = [
   { name: "Orders", use: "order", leaf: () => "Direction", isInput: true },
   { name: "NumberOrders", use: "sum", leaf: () => "Direction", isInput: true },
-  { name: "Sums", use: "sum", leaf: (shape: Shape) => (nameOf(shape) === "BigDecimal" ? "string" : "bigint") },
+  { name: "Sums", use: "sum", leaf: (shape: Shape) => (hasFraction(shape) ? "string" : "bigint") },
   { name: "Averages", use: "avg", leaf: () => "string | null" },
   { name: "Extremes", use: "min", leaf: (shape: Shape) => valueType(shape, true) },
   { name: "Distincts", use: "distinct", leaf: () => "number" },

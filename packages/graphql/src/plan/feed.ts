@@ -42,6 +42,9 @@ function rowFeed(source: TableSource): Feed {
   };
 }
 
+/** Of a position among an entity's changes. */
+export const blockOfPosition = (position: string): number => Number(position.split(":")[0]) || 0;
+
 /** A position is the start of a block, then for a change in that block a colon and the id's bytes in hex. */
 function changeFeed(deploymentId: number, table: EntityTable): Feed {
   const keys = [CHANGE_BLOCK, requireColumn(table, ["id"])];
@@ -53,11 +56,11 @@ function changeFeed(deploymentId: number, table: EntityTable): Feed {
     positionOf: ([block, id]) =>
       startOfBlock(Number(block)) + (id === null ? "" : `:${Buffer.from(String(id)).toString("hex")}`),
     boundsOf(after, through): Bound[] {
-      const [block, id] = after.split(":");
+      const [block, id] = [blockOfPosition(after), after.split(":")[1]];
       const start =
         id === undefined
-          ? { order: byBlock, position: [Number(block) || 0], inclusive: true }
-          : { order: orderOf(keys), position: [Number(block), Buffer.from(id, "hex").toString()], inclusive: false };
+          ? { order: byBlock, position: [block], inclusive: true }
+          : { order: orderOf(keys), position: [block, Buffer.from(id, "hex").toString()], inclusive: false };
       return [start, { order: reverseOrder(byBlock), position: [Number(through)], inclusive: false }];
     },
   };

@@ -1,5 +1,6 @@
 import { UserError } from "@forc-index/errors";
 import type { Progress } from "@forc-index/registry";
+import type { Table } from "@forc-index/schema";
 import type { Cells, RelatedQuery, Statement } from "@forc-index/tables";
 import { type FieldNode, getArgumentValues, Kind, type ValueNode } from "graphql";
 import type { QueryLimits } from "../limits.ts";
@@ -36,8 +37,8 @@ export interface Planning {
   readonly replySize: ReplySize;
   /** By deployment, the block that must be indexed first. */
   readonly heights: Map<number, number>;
-  /** By deployment, the highest block that the state is wanted as of. */
-  readonly blocks: Map<number, { highest: number; hasIndexes: boolean }>;
+  /** By deployment, the highest block that the state is wanted as of, and the reads of history that may be gone. */
+  readonly blocks: Map<number, { highest: number; hasIndexes: boolean; reads: { table: Table; block: number }[] }>;
   readonly levels: Level[];
   /** Each fills one relation of a row that is in the reply already. */
   readonly unfilled: ((snapshot: Snapshot) => Promise<void>)[];

@@ -4,7 +4,7 @@ import { readScalarInput, selectDigest } from "@forc-index/tables";
 import type { RootExtensions, ServedIndexer } from "../schema/build-schema.ts";
 import { planConnection, planEntity } from "./connection.ts";
 import { planIntrospection } from "./introspection.ts";
-import { checkBlocks, requireBlock } from "./past-blocks.ts";
+import { checkBlocks, requireBlock, requireHistory } from "./past-blocks.ts";
 import {
   addCost,
   addStatement,
@@ -22,6 +22,7 @@ import { rootSource } from "./table-sources.ts";
 function planDigest(field: Selected, { deploymentId, model }: ServedIndexer, planning: Planning): Read {
   const { block } = readArguments<{ block: number }>(field, planning);
   requireBlock(deploymentId, block, planning);
+  for (const table of model.tables) requireHistory(deploymentId, table, block, planning);
   addStatement(planning);
   // Over half of what a query may cost, so that it can hold only one.
   addCost(planning, planning.limits.maxCost / 2);

@@ -1,5 +1,6 @@
 import type { Value } from "@forc-index/abi";
 import { UserError } from "@forc-index/errors";
+import type { Table } from "@forc-index/schema";
 import {
   type Cells,
   CHANGE_BLOCK,
@@ -12,6 +13,7 @@ import type { RootExtensions } from "../schema/build-schema.ts";
 import { createCursorCodec } from "./cursor.ts";
 import { feedOf, orderOf } from "./feed.ts";
 import { type FilterInput, readWhere } from "./filter.ts";
+import { checkBlocks, keepsPartOfHistory, requireBlock } from "./past-blocks.ts";
 import { fillRelations, type Planning, type ReadReply, readArguments, startPlanning } from "./planning.ts";
 import { type Projector, projectObject, type ReplySize } from "./reply.ts";
 import { gatherColumns, projectRow } from "./row-projector.ts";
@@ -30,6 +32,7 @@ export interface PlannedEvents {
 /** Positions compare as strings. */
 export interface SubscriptionPlan {
   readonly deploymentId: number;
+  readonly table: Table;
   /** The position to go on from. Undefined for "from now on". */
   readonly start: string | undefined;
   /** Finds the newest position. */
@@ -92,6 +95,7 @@ export function planSubscription(fields: readonly Selected[], planning: Planning
 
   return {
     deploymentId,
+    table,
     start: args.after === undefined ? fromBlock : positionOf(codec.decode(args.after, "after")),
     newest: end,
     between: (after, through, limit) =>
@@ -106,12 +110,14 @@ export function planSubscription(fields: readonly Selected[], planning: Planning
       }
       const blockOf = use(CHANGE_BLOCK);
       const own = startPlanning(planning.variables, planning.limits, requireMemory);
+      if (model.tables.some(keepsPartOfHistory)) requireBlock(deploymentId, Number(blockOf(first)), own);
       return {
         events: rows.filter((row) => blockOf(row) === blockOf(first)).map(planEvent(Number(blockOf(first)), own)),
         size: own.replySize,
         async fillRelations(snapshot): Promise<void> {
           hasIndexes ||= (await snapshot.progress(deploymentId)).caughtUp;
           await fillRelations(snapshot, own);
+          await checkBlocks(snapshot, own);
         },
       };
     },

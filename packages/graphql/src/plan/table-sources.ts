@@ -11,6 +11,7 @@ import {
 } from "@forc-index/tables";
 import { targetOf } from "../schema/vocabulary.ts";
 import { planConnection, planEntity } from "./connection.ts";
+import { requireHistory } from "./past-blocks.ts";
 import { addCost, addStatement, type Level, type Planning, STATEMENT_COST } from "./planning.ts";
 import type { Selected } from "./selection.ts";
 import type { Fetch, QueueRelation, Source, UseColumn } from "./source.ts";
@@ -22,6 +23,7 @@ function createSource(
   planning: Planning,
   fetchFor: Source["prepare"],
 ): Source {
+  if (table.asOf) requireHistory(table.deploymentId, table.table, table.asOf.block, planning);
   const source: Source = {
     ...table,
     model,

@@ -73,7 +73,8 @@ function rootFields(indexer: ServedIndexer, rename: (name: string) => string): {
     const connection = connectionField(types, table);
     query[table.name] = { ...connection, args: { ...connection.args, block: blockArgument }, extensions };
     const events = isEntityTable(table) ? changesField(types, table) : subscriptionField(types, table);
-    subscription[table.name] = { ...events, extensions };
+    // Without history there is no telling what changed.
+    if (!isEntityTable(table) || table.historyBlocks !== 0) subscription[table.name] = { ...events, extensions };
     if (!isEntityTable(table)) continue;
     query[table.lookupName] = { ...lookupField(types, table), extensions };
     declareRelations(types, table, indexer.model);
@@ -81,10 +82,14 @@ function rootFields(indexer: ServedIndexer, rename: (name: string) => string): {
   return { query: { ...query, _meta: { ...metaField, extensions: { indexer } } }, subscription };
 }
 
+const isEmpty = (fields: Fields): boolean => Object.keys(fields).length === 0;
+
 function assemble(query: Fields, subscription: Fields): GraphQLSchema {
   return new GraphQLSchema({
     query: new GraphQLObjectType({ name: "Query", fields: query }),
-    subscription: new GraphQLObjectType({ name: "Subscription", fields: subscription }),
+    subscription: isEmpty(subscription)
+      ? undefined
+      : new GraphQLObjectType({ name: "Subscription", fields: subscription }),
   });
 }
 
@@ -117,7 +122,7 @@ export function buildNamespaceSchema(indexers: readonly ServedIndexer[]): GraphQ
       type: new GraphQLNonNull(new GraphQLObjectType({ name: rename(name), fields })),
     });
     roots.query[field] = wrap("Query", query);
-    roots.subscription[field] = wrap("Subscription", subscription);
+    if (!isEmpty(subscription)) roots.subscription[field] = wrap("Subscription", subscription);
   }
   return assemble(roots.query, roots.subscription);
 }

@@ -5,7 +5,9 @@ import {
   GraphQLBoolean,
   GraphQLEnumType,
   GraphQLError,
+  GraphQLFloat,
   GraphQLID,
+  GraphQLInt,
   GraphQLScalarType,
   GraphQLString,
   Kind,
@@ -14,6 +16,8 @@ import {
 
 function createScalarType(name: ScalarName): GraphQLScalarType {
   if (name === "Boolean") return GraphQLBoolean;
+  if (name === "Int") return GraphQLInt;
+  if (name === "Float") return GraphQLFloat;
   if (name === "ID") return GraphQLID;
   if (name === "String") return GraphQLString;
   const { family, description } = scalars[name];

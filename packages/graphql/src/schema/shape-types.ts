@@ -14,7 +14,7 @@ import {
   type GraphQLOutputType,
 } from "graphql";
 import { directionType, integerType, scalarTypes } from "./scalar-types.ts";
-import { fieldsFor, holdsValues, nameOf, operatorName, valueOperators } from "./vocabulary.ts";
+import { fieldsFor, hasFraction, holdsValues, nameOf, operatorName, valueOperators } from "./vocabulary.ts";
 
 /** Fields beyond a shape's own, given late because they may lead back to it. */
 export interface Extension {
@@ -116,7 +116,7 @@ export function createShapeTypes(rename: (name: string) => string): ShapeTypes {
     if (kind === "distinct") return new GraphQLNonNull(integerType);
     if (kind === "avg") return scalarTypes.BigDecimal;
     if (kind !== "sum") return output(shape, true);
-    return new GraphQLNonNull(nameOf(shape) === "BigDecimal" ? scalarTypes.BigDecimal : scalarTypes.BigInt);
+    return new GraphQLNonNull(hasFraction(shape) ? scalarTypes.BigDecimal : scalarTypes.BigInt);
   }
 
   function aggregate(shape: ObjectShape, kind: ColumnAggregate): GraphQLObjectType {

@@ -42,6 +42,10 @@ function scalarFamily(shape: Shape): ScalarFamily | undefined {
   return shape.kind === "scalar" ? scalars[shape.scalar].family : undefined;
 }
 
+export function hasFraction(shape: Shape): boolean {
+  return scalarFamily(shape) === "decimal" || scalarFamily(shape) === "float";
+}
+
 /** The operators that take one value of a scalar or an enum. */
 export function valueOperators(shape: Shape): readonly string[] {
   const family = scalarFamily(shape);
@@ -65,7 +69,7 @@ function serves(shape: Shape, use: Use): boolean {
   if (use === "distinct") return true;
   const family = scalarFamily(shape);
   if (use === "order") return shape.kind !== "list" && family !== "json";
-  if (family === "number" || family === "bigint" || family === "decimal") return true;
+  if (family === "number" || family === "bigint" || hasFraction(shape)) return true;
   return (use === "min" || use === "max") && (family === "time" || family === "text" || family === "hex");
 }
 

@@ -2,6 +2,8 @@ import { describeError } from "@forc-index/errors";
 import { selectChain } from "@forc-index/registry";
 import { type Statement, startOfBlock } from "@forc-index/tables";
 import { GraphQLError } from "graphql";
+import { blockOfPosition } from "../plan/feed.ts";
+import { checkHistory, keepsPartOfHistory } from "../plan/past-blocks.ts";
 import { startPlanning } from "../plan/planning.ts";
 import { BEGINNING, planSubscription, type SubscriptionPlan } from "../plan/subscription-plan.ts";
 import { queryError } from "../query-error.ts";
@@ -9,7 +11,7 @@ import type { Endpoint, RequestParameters } from "./documents.ts";
 import { createEventSender } from "./event-sender.ts";
 import { isDeploymentGone, isOutage } from "./failures.ts";
 import type { Call, ServiceParts } from "./service-parts.ts";
-import { watchDeployment } from "./watch.ts";
+import { type Watch, watchDeployment } from "./watch.ts";
 
 /** The most rows that are read for a subscriber at once. More are read only once it has taken these. */
 const MAX_BATCH_ROWS = 200;
@@ -43,7 +45,18 @@ export async function subscribe(
 
   let endpointKey = firstEndpoint.key;
   let plan = planFor(firstEndpoint);
+  const readHeight = async (): Promise<number> => (await reader.progress(namespace, plan.deploymentId)).indexedHeight;
+  // Where history is cut, the position moves on with every block, or a quiet stretch would look like a gap.
+  const watchPlan = (): Watch =>
+    watchDeployment(
+      listener,
+      namespace,
+      plan.deploymentId,
+      signal,
+      keepsPartOfHistory(plan.table) ? "any progress" : "rows",
+    );
   const readNewest = async (): Promise<string> => {
+    if (keepsPartOfHistory(plan.table)) return startOfBlock((await readHeight()) + 1);
     const newest = await reader.firstRow(namespace, plan.newest);
     return newest ? plan.positionOf(newest) : BEGINNING;
   };
@@ -51,7 +64,7 @@ export async function subscribe(
   // Before the reply starts, so that a client which sees it start will get every later row.
   let position = plan.start ?? (await readNewest());
   let chain = await readChain(plan.deploymentId);
-  let watch = watchDeployment(listener, namespace, plan.deploymentId, signal, "rows");
+  let watch = watchPlan();
 
   async function followSwitch(): Promise<void> {
     if ((await catalog.keyOf(call)) === endpointKey) return;
@@ -69,7 +82,7 @@ export async function subscribe(
     }
     [endpointKey, plan, chain] = [endpoint.key, next, nextChain ?? chain];
     watch.close();
-    watch = watchDeployment(listener, namespace, plan.deploymentId, signal, "rows");
+    watch = watchPlan();
     // It may have been switched again while nothing was watching.
     await followSwitch();
   }
@@ -77,13 +90,16 @@ export async function subscribe(
   /** Gives the events that are there, up to a batch, and then whether there may be more. */
   async function* readBatch(): AsyncGenerator<unknown, boolean> {
     await followSwitch();
-    const newest = watch.nextBlock === undefined ? await readNewest() : startOfBlock(watch.nextBlock);
+    const isCut = keepsPartOfHistory(plan.table);
+    const newest = isCut || watch.nextBlock === undefined ? await readNewest() : startOfBlock(watch.nextBlock);
     if (newest <= position) return false;
     const [after, limit] = [position, batchRows];
     const statementFor = (rows: number): Statement => plan.between(after, newest, rows);
     const batch = await reader.batch(namespace, statementFor, limit);
     const done = batch.use();
     try {
+      // After the read, so that nothing can have been deleted in between.
+      if (isCut) checkHistory(plan.table, blockOfPosition(after) - 1, await readHeight());
       // Postgres measures every row that is asked for, so few more are asked for than are likely to fit.
       if (batch.fill === "cut") batchRows = batch.length || 1;
       if (batch.fill === "light") batchRows = Math.min(limit * 8, MAX_BATCH_ROWS);

@@ -1,6 +1,22 @@
-import { type AbiFunction, hasOnlyUnitVariants, type Member, payloadKey, type SwayType } from "@forc-index/abi";
-import { eventFields, type Field, isEntityTable, type ScalarName, type Shape, type Table } from "@forc-index/schema";
-import type { Layout } from "../runtime/index.ts";
+import {
+  type AbiFunction,
+  compileMemoryDecoder,
+  hasOnlyUnitVariants,
+  type Member,
+  payloadKey,
+  type SwayType,
+} from "@forc-index/abi";
+import {
+  createNamePool,
+  eventFields,
+  type Field,
+  isEntityTable,
+  namesOfTypes,
+  type ScalarName,
+  type Shape,
+  type Table,
+} from "@forc-index/schema";
+import type { EventLayout, Layout } from "../runtime/index.ts";
 import type { HandlerPlan } from "./plan.ts";
 import { WHOLE_LAYOUT } from "./whole-layout.ts";
 
@@ -64,27 +80,73 @@ export function functionsOf({ contracts }: HandlerPlan, contract: string): Map<s
   return new Map(named.flatMap(({ abi }) => abi.functions.map((each) => [each.name, each])));
 }
 
-function firstContractOf({ contracts }: HandlerPlan, table: Table): string {
-  const source = contracts.find(({ bindings: { logs, functions } }) => {
-    const called = [...functions.values()].flatMap(({ inputs, output }) => [...inputs, output]);
-    return [...logs.values(), ...called].some((binding) => binding?.table.name === table.name);
+/** Each place in the ABIs where a table's type comes up. */
+function usesOf({
+  contracts,
+}: HandlerPlan): { table: string; contract: string; source: EventLayout["sources"][number] }[] {
+  return contracts.flatMap(({ name: contract, bindings: { logs, functions } }) => {
+    const called = [...functions.values()];
+    const bySource = [
+      ["LOG", [...logs.values()]],
+      ["RETURN", called.map(({ output }) => output)],
+      ["ARGUMENT", called.flatMap(({ inputs }) => inputs)],
+    ] as const;
+    return bySource.flatMap(([source, bindings]) =>
+      bindings.flatMap((binding) => (binding ? [{ table: binding.table.name, contract, source }] : [])),
+    );
   });
-  return (source ?? contracts[0])?.name as string;
+}
+
+function eventsOf(plan: HandlerPlan): EventLayout[] {
+  const uses = usesOf(plan);
+  return plan.eventTables.map(({ name, fields }: Table) => {
+    const own = uses.filter(({ table }) => table === name);
+    return {
+      name,
+      fields: fields.slice(eventFields.length),
+      contract: own[0]?.contract ?? (plan.contracts[0]?.name as string),
+      sources: own.length > 0 ? [...new Set(own.map(({ source }) => source))] : ["LOG"],
+    };
+  });
+}
+
+/** What handlers call each type that the contracts send as a message. Types that are alike share a name. */
+export function nameMessages({ contracts }: HandlerPlan): Map<SwayType, string> {
+  const types = contracts.flatMap(({ abi }) =>
+    [...abi.messageTypes.values()].filter((type) => compileMemoryDecoder(type)),
+  );
+  const distinct = new Map(types.map((type) => [JSON.stringify(type), type]));
+  const pool = createNamePool();
+  const wishes = namesOfTypes([...distinct.values()]);
+  const names = new Map([...distinct.keys()].map((key, place) => [key, pool.claim(wishes[place]?.name as string)]));
+  return new Map(types.map((type) => [type, names.get(JSON.stringify(type)) as string]));
+}
+
+function messagesOf(plan: HandlerPlan): EventLayout[] {
+  const envelope = Object.entries({ recipient: "Bytes32", amount: "U64", nonce: "Bytes32" }).map(([name, type]) => ({
+    name,
+    shape: scalar(type),
+    nullable: false,
+  }));
+  const byName = new Map([...nameMessages(plan)].map(([type, name]) => [name, type]));
+  return [...byName].map(([name, type]) => ({
+    name,
+    fields: [...envelope, fieldOf({ name: "data", type })],
+    contract: plan.contracts.find(({ abi }) => [...abi.messageTypes.values()].includes(type))?.name as string,
+    sources: ["LOG"],
+  }));
 }
 
 /** What an indexer's handlers can see and do. */
 export function handlerLayout(plan: HandlerPlan): Layout {
   const { tables } = plan.model;
   return {
-    events: tables
-      .filter((table) => !isEntityTable(table))
-      .map((table) => ({
-        name: table.name,
-        fields: table.fields.slice(eventFields.length),
-        contract: firstContractOf(plan, table),
-      })),
+    events: eventsOf(plan),
+    messages: messagesOf(plan),
     whole: plan.transactions ? WHOLE_LAYOUT : undefined,
-    entities: tables.filter(isEntityTable).map(({ entityName, fields }) => ({ name: entityName, fields })),
+    entities: tables
+      .filter(isEntityTable)
+      .map(({ entityName, fields, immutable, unique }) => ({ name: entityName, fields, immutable, unique })),
     contracts: [...new Set(plan.contracts.map(({ name }) => name))].map((name) => ({
       name,
       functions: [...functionsOf(plan, name).values()].map((each) => ({

@@ -1,9 +1,10 @@
 import type { Abi } from "@forc-index/abi";
-import type { AbiBindings, Model } from "@forc-index/schema";
+import type { AbiBindings, Model, Table } from "@forc-index/schema";
 
 /** What handlers need of an indexer's plan. */
 export interface HandlerPlan {
   readonly model: Model;
+  readonly eventTables: readonly Table[];
   readonly contracts: readonly {
     readonly name: string;
     readonly startBlock: number;

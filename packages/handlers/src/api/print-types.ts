@@ -15,18 +15,25 @@ import {
   type RecordLayout,
   receiptFieldsOf,
 } from "../runtime/index.ts";
-import { GENERATED_TYPES, GLOBAL_TYPES, SHARED_TYPES, TESTING_TYPES } from "./type-declarations.ts";
+import { DECIMAL_TYPES, GLOBAL_TYPES } from "./library-declarations.ts";
+import { GENERATED_TYPES, LATER_API_TYPES, SHARED_TYPES, TESTING_TYPES } from "./type-declarations.ts";
 import { WHOLE_LAYOUT } from "./whole-layout.ts";
+
+const nameDecimal = (shape: Shape): string | undefined =>
+  shape.kind === "scalar" && shape.hasArithmetic ? "Decimal" : undefined;
 
 function printTests(entity: string, fields: readonly Field[]): string {
   const testsOf = (shape: Shape): string => {
-    if (shape.kind === "list") return `ListTests<${entity}, ${printType(shape.element, shape.nullableElements)}>`;
+    if (shape.kind === "list")
+      return `ListTests<${entity}, ${printType(shape.element, shape.nullableElements, nameDecimal)}>`;
     if (shape.kind === "object") {
-      return `WithFields<NullTests<${entity}, Given<${printType(shape)}>>, ${printTests(entity, shape.fields)}>`;
+      return `WithFields<NullTests<${entity}, Given<${printType(shape, false, nameDecimal)}>>, ${printTests(entity, shape.fields)}>`;
     }
     const family = shape.kind === "scalar" && scalars[shape.scalar].family;
     if (family === "text") return `TextTests<${entity}>`;
-    return family === "json" ? `NullTests<${entity}>` : `ValueTests<${entity}, ${printType(shape)}>`;
+    return family === "json"
+      ? `NullTests<${entity}>`
+      : `ValueTests<${entity}, ${nameDecimal(shape) ? "Given<Decimal>" : printType(shape)}>`;
   };
   return printBlock(fields.map((field) => printMember(field, testsOf(field.shape))));
 }
@@ -57,13 +64,17 @@ export { _${place} as ${name} };`;
 
 /** The types of `forc-index/generated` and `forc-index/testing`, in a file that needs no other. */
 export function printHandlerTypes(layout: Layout): string {
-  const { events, entities, contracts, whole } = layout;
+  const { events, messages, entities, contracts, whole } = layout;
   const receipts = RECEIPT_TYPES.map((name) => ({ name, fields: receiptFieldsOf(name, layout) }));
   const importShared = 'import type * as _ from "forc-index/types";';
+  const unclaimed = Object.entries(LATER_API_TYPES).filter(
+    ([name]) => !entities.some((entity) => entity.name === name),
+  );
   const modules = {
     types: [
       printInterface("Events", events, ({ fields }) => printFields(fields)),
-      printInterface("Entities", entities, ({ fields }) => printFields(fields)),
+      printInterface("Messages", messages, ({ fields }) => printFields(fields)),
+      printInterface("Entities", entities, ({ fields }) => printFields(fields, nameDecimal)),
       printInterface("Tests", entities, ({ name, fields }) => printTests(JSON.stringify(name), fields)),
       printInterface("Contracts", contracts, printFunctions),
       printInterface("Receipts", receipts, printReceipt),
@@ -71,8 +82,9 @@ export function printHandlerTypes(layout: Layout): string {
       `export interface TransactionDetails ${printFields(whole?.transaction ?? [])}`,
       `export interface InTransaction ${whole ? "{ transaction: TransactionDetails; block: Block }" : "{}"}`,
       SHARED_TYPES,
+      DECIMAL_TYPES,
     ],
-    generated: [importShared, GENERATED_TYPES, ...entities.map(printEntity)],
+    generated: [importShared, GENERATED_TYPES, ...unclaimed.map(([, types]) => types), ...entities.map(printEntity)],
     testing: [importShared, TESTING_TYPES],
   };
   const declared = Object.entries(modules).map(

@@ -1,10 +1,28 @@
 /** What `forc-index/generated` exports beside the entities. */
 export const API_NAMES = ["on", "onAll", "onReceipt", "onTransaction", "onBlock", "onInit", "onSetup", "contracts"];
 
+/** Exports that came later, with their types. An entity may have one of these names, and then has it. */
+export const LATER_API_TYPES: Readonly<Record<string, string>> = {
+  onInterval: `/** Runs at the start of each block whose time is in a later interval than the block's before. It gets the one that ended. */
+export function onInterval(
+  handler: _.Handler<{ interval: { start: string; end: string }; block: _.Block; meta: _.BlockMeta }>,
+  options: { seconds: number },
+): void;`,
+  onMessage: `/** A handler for each typed message that a contract sends to the base layer. */
+export const onMessage: { [Name in keyof _.Messages]: _.On<_.Messages[Name]> };`,
+  hashId: `/** An id made from these values: 64 hex digits, which are the same for the same values. */
+export function hashId(first: {} | null, ...others: ({} | null)[]): string;`,
+  Decimal: `export type Decimal = _.Decimal;
+/** An exact decimal number, as fields of the type Decimal have. */
+export const Decimal: _.DecimalClass;`,
+};
+
+export const LATER_API_NAMES: readonly string[] = Object.keys(LATER_API_TYPES);
+
 /** The part of the handlers' types that is the same for every project. It lies in the module `forc-index/types`. */
 export const SHARED_TYPES = `
 /** What may be given for a T: fields that can be null may be left out. */
-export type Given<T> = T extends readonly (infer Element)[]
+export type Given<T> = T extends Decimal ? Decimal | string | bigint : T extends readonly (infer Element)[]
   ? readonly Given<Element>[]
   : T extends object
     ? { [Name in keyof T as null extends T[Name] ? never : Name]: Given<T[Name]> } & {
@@ -12,7 +30,7 @@ export type Given<T> = T extends readonly (infer Element)[]
       }
     : T;
 /** What a test may give for a T: whatever is left out is zero, empty or null. */
-export type MadeUp<T> = T extends readonly (infer Element)[]
+export type MadeUp<T> = T extends Decimal ? Decimal | string : T extends readonly (infer Element)[]
   ? readonly MadeUp<Element>[]
   : T extends object
     ? { [Name in keyof T]?: MadeUp<T[Name]> }
@@ -22,6 +40,9 @@ export interface BlockMeta {
   blockHeight: number;
   /** ISO 8601, in UTC. */
   timestamp: string;
+  readonly blockId: string;
+  /** 9889 on mainnet. */
+  readonly chainId: number;
 }
 export interface TransactionMeta extends BlockMeta {
   transactionId: string;
@@ -73,6 +94,8 @@ export type Mocks<Functions> = {
 export interface EventOptions<Event, Prepared> {
   /** Only for the contracts with this name in Forc.toml. */
   contract?: keyof Contracts;
+  /** Default: the logs of a type that is logged, and else all. */
+  sources?: readonly EventMeta["source"][];
   /** Runs ahead of the handlers, for many events at once. It cannot use entities. */
   preprocess?: (input: EventInput<Event> & { read: Read }) => Prepared;
   handle: Handler<EventInput<Event> & InTransaction & { prepared: Awaited<Prepared> }>;
@@ -189,6 +212,7 @@ export function expect<Value>(actual: Value): {
 };
 /** Runs the handlers on a transaction with this one event. */
 export const emit: { [Name in keyof _.Events]: (event?: _.MadeUp<_.Events[Name]>, meta?: MadeUpMeta) => void };
+export const emitMessage: { [Name in keyof _.Messages]: (event?: _.MadeUp<_.Messages[Name]>, meta?: MadeUpMeta) => void };
 export function emitTransaction(
   transaction: { events?: readonly MadeUpEvent[]; receipts?: readonly MadeUpReceipt[]; succeeded?: boolean },
   meta?: MadeUpMeta,
@@ -201,15 +225,4 @@ export const mock: { [Name in keyof _.Contracts]: _.Mocks<_.Contracts[Name]> };
 export function registered(contract: keyof _.Contracts): string[];
 /** 32 bytes that end in this number. */
 export function makeId(number: number | bigint): string;
-`;
-
-export const GLOBAL_TYPES = `/** Its lines are kept for \`forc index logs\`. */
-interface Console {
-  debug(...values: unknown[]): void;
-  log(...values: unknown[]): void;
-  info(...values: unknown[]): void;
-  warn(...values: unknown[]): void;
-  error(...values: unknown[]): void;
-}
-declare var console: Console;
 `;

@@ -1,5 +1,5 @@
 import type { ThrownError } from "../runtime/index.ts";
-import { BLOCK_MS, type CallResult, type Halt, MAX_MEMORY_BYTES } from "./messages.ts";
+import { BLOCK_MS, type CallResult, type Halt } from "./messages.ts";
 
 const MAX_MESSAGE_LENGTH = 2000;
 const MAX_STACK_LENGTH = 20_000;
@@ -7,7 +7,7 @@ const MAX_STACK_LENGTH = 20_000;
 /** The user's code failed, or was cut off. Its instance is gone. */
 export class SandboxFault extends Error {
   override readonly name: string = "SandboxFault";
-  /** QuickJS's, into the bundled code. */
+  /** The engine's, into the bundled code. */
   readonly scriptStack: string;
   /** Its place in the batch, or -1. */
   readonly item: number;
@@ -41,19 +41,24 @@ export function parseOutput(output: string): Record<string, unknown> | undefined
   }
 }
 
-function describeHalt(halt: Halt, handlerMs: number): string {
+export interface Limits {
+  readonly handlerMs: number;
+  readonly maxMemoryBytes: number;
+}
+
+function describeHalt(halt: Halt, { handlerMs, maxMemoryBytes }: Limits): string {
   if (halt === "time")
-    return `It ran for more than ${handlerMs / 1000} s, which is the limit. Is there an endless loop?`;
+    return `It ran for more than ${handlerMs / 1000} s of CPU time, which is the limit. Is there an endless loop?`;
   if (halt === "block-time")
-    return `The block's handlers took more than ${BLOCK_MS / 1000} s together, which is the limit.`;
-  if (halt === "memory") return `It needed more than ${MAX_MEMORY_BYTES >> 20} MB of memory, which is the limit.`;
+    return `The block's handlers took more than ${BLOCK_MS / 1000} s of CPU time together, which is the limit.`;
+  if (halt === "memory") return `It needed more than ${maxMemoryBytes >> 20} MB of memory, which is the limit.`;
   return "It crashed the sandbox. Is there a very deep recursion?";
 }
 
 /** A call's output. @throws SandboxFault */
 export function readResult(
   { output, halt, stack, item, memoryBytes }: CallResult,
-  handlerMs: number,
+  limits: Limits,
 ): Record<string, unknown> {
   const parsed = parseOutput(output);
   const failure = parsed?.failure as Partial<ThrownError> | undefined;
@@ -62,7 +67,7 @@ export function readResult(
     throw invalidOutput();
   }
   const text = (value: unknown): string => (typeof value === "string" ? value : "");
-  throw new SandboxFault(halt ? describeHalt(halt, handlerMs) : text(failure?.message), {
+  throw new SandboxFault(halt ? describeHalt(halt, limits) : text(failure?.message), {
     stack: stack || text(failure?.stack),
     item,
     isItemUncertain: memoryBytes === 0 || halt === "crash",

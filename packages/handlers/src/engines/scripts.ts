@@ -3,11 +3,28 @@ import { fileURLToPath } from "node:url";
 import type { BuildOptions } from "esbuild";
 import builds from "./script-builds.json" with { type: "json" };
 
-/** A script that needs no other file. The published package has it ready, and from source it is built now. */
-export async function loadScript(name: keyof typeof builds): Promise<string> {
+const loaded = new Map<string, Promise<string>>();
+
+async function readScript(name: string, options: object): Promise<string> {
   if (!import.meta.url.endsWith(".ts")) return await readFile(new URL(`./${name}.js`, import.meta.url), "utf8");
   const { build } = await import("esbuild");
   const absWorkingDir = fileURLToPath(new URL("../../../..", import.meta.url));
-  const { outputFiles } = await build({ ...(builds[name] as BuildOptions), absWorkingDir, write: false });
+  const { outputFiles } = await build({ ...(options as BuildOptions), absWorkingDir, write: false });
   return outputFiles[0]?.text as string;
+}
+
+/**
+ * A script that needs no other file. The published package has it ready, and from source it is built now.
+ *
+ * @returns "" for a name that script-builds.json lacks.
+ */
+export async function loadScript(name: string): Promise<string> {
+  const group = builds.find(({ entries }) => Object.hasOwn(entries, name));
+  if (!group) return "";
+  const entryPoints = [Reflect.get(group.entries, name)];
+  if (!loaded.has(name)) loaded.set(name, readScript(name, { ...group.options, entryPoints }));
+  return await (loaded.get(name) as Promise<string>).catch((error: unknown) => {
+    loaded.delete(name);
+    throw error;
+  });
 }

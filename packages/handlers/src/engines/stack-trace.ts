@@ -14,7 +14,7 @@ function readMap(sourceMap: string): { sources: readonly unknown[]; lines: Sourc
   return { sources: [], lines: [] };
 }
 
-/** The frames of QuickJS's stack that are in the user's code, as places in their own files. */
+/** The frames of an engine's stack that are in the user's code, as places in their own files. */
 export function traceToSource(stack: string, sourceMap: string): string[] {
   const { sources, lines } = readMap(sourceMap);
   const frames = stack.split("\n").flatMap((text) => {

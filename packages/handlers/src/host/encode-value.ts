@@ -1,61 +1,122 @@
 import { formatType, hasOnlyUnitVariants, payloadKey, type SwayType } from "@forc-index/abi";
 import { UserError } from "@forc-index/errors";
+import {
+  ArrayCoder,
+  B256Coder,
+  B512Coder,
+  BigNumberCoder,
+  BooleanCoder,
+  ByteCoder,
+  type Coder,
+  EnumCoder,
+  NumberCoder,
+  TupleCoder,
+  VecCoder,
+} from "@fuel-ts/abi-coder";
 
-/** A value in the form of a reply, in Sway's encoding 1, as hex digits. It need not be trusted. */
-export function encodeValue(type: SwayType, value: unknown, insideOption = false): string {
-  const refuse = (): never => {
-    throw new UserError(`A preprocessor's argument does not fit ${formatType(type)}.`);
-  };
-  const member = (name: string): unknown =>
-    typeof value === "object" && value !== null && Object.hasOwn(value, name) ? Reflect.get(value, name) : null;
-  const integer = (given: unknown, bits: number, bias = 0n): string => {
-    const isWhole = (typeof given === "string" || typeof given === "number") && /^-?\d{1,78}$/.test(`${given}`);
-    const whole = isWhole ? BigInt(given) + bias : -1n;
-    return whole >> BigInt(bits) === 0n ? whole.toString(16).padStart(bits / 4, "0") : refuse();
-  };
-  const hex = (given: unknown, bytes?: number): string => {
-    const digits = typeof given === "string" && /^0x[0-9a-f]*$/.test(given) ? given.slice(2) : refuse();
-    return (bytes === undefined ? digits.length % 2 === 0 : digits.length === 2 * bytes) ? digits : refuse();
-  };
-  const counted = (count: number, fixed: number | undefined, digits: string): string =>
-    fixed === undefined ? integer(count, 64) + digits : count === fixed ? digits : refuse();
+/** One of abi-coder's coders, and what turns a value in the form of a reply into the form that it takes. */
+type Encoding = readonly [coder: Coder, convert: (value: unknown) => unknown];
 
+const same = (value: unknown): unknown => value;
+const member = (value: unknown, name: string): unknown =>
+  Object.hasOwn(Object(value), name) ? Reflect.get(value as object, name) : null;
+const bytesOf = (text: unknown, encoding: "hex" | "utf8"): number[] => [...Buffer.from(String(text), encoding)];
+const UNIT: Encoding = [new TupleCoder([]), () => []];
+
+function sequence(parts: readonly (readonly [name: string, type: SwayType])[]): Encoding {
+  const encodings = parts.map(([, type]) => encodingOf(type));
+  const convert = (value: unknown): unknown[] =>
+    parts.map(([name], place) => encodings[place]?.[1](member(value, name)));
+  return [new TupleCoder(encodings.map(([coder]) => coder)), convert];
+}
+
+/** Variants go by their place, as a name such as `constructor` would confuse the coder. */
+function choice(
+  variants: readonly Encoding[],
+  choose: (value: unknown) => [place: number, payload: unknown],
+): Encoding {
+  const coders = Object.fromEntries(variants.map(([coder], place) => [`_${place}`, coder]));
+  const convert = (value: unknown): unknown => {
+    const [place, payload] = choose(value);
+    return { [`_${place}`]: (variants[place] as Encoding)[1](payload) };
+  };
+  return [new EnumCoder("Choice", coders), convert];
+}
+
+function integer(bits: number, bias: bigint): Encoding {
+  const whole = (value: unknown): bigint => BigInt(value as string) + bias;
+  if (bits <= 32) return [new NumberCoder(`u${bits}` as "u8"), (value) => Number(whole(value))];
+  if (bits !== 128) return [new BigNumberCoder(`u${bits}` as "u64"), (value) => String(whole(value))];
+  const halves = (value: bigint): string[] => [value >> 64n, BigInt.asUintN(64, value)].map(String);
+  return [new ArrayCoder(new BigNumberCoder("u64"), 2), (value) => halves(whole(value))];
+}
+
+function encodingOf(type: SwayType, insideOption = false): Encoding {
   switch (type.kind) {
     case "unit":
-      return "";
+      return UNIT;
     case "bool":
-      return typeof value === "boolean" ? integer(Number(value), 8) : refuse();
+      return [new BooleanCoder(), same];
     case "uint":
-      return integer(value, type.bits);
+      return integer(type.bits, 0n);
     case "int":
-      return integer(value, type.bits, 1n << BigInt(type.bits - 1));
+      return integer(type.bits, 1n << BigInt(type.bits - 1));
     case "hash":
-      return hex(value, type.name === "B512" ? 64 : 32);
+      return [type.name === "B512" ? new B512Coder() : new B256Coder(), same];
     case "bytes":
-      return counted(hex(value).length / 2, undefined, hex(value));
+      return [new ByteCoder(), (value) => bytesOf(String(value).slice(2), "hex")];
     case "string": {
-      const bytes = typeof value === "string" ? Buffer.from(value) : refuse();
-      return counted(bytes.length, type.length, bytes.toString("hex"));
+      // abi-coder's own string coders count UTF-16 units where Sway counts bytes, which is wrong beyond ASCII.
+      const coder = type.length === undefined ? new ByteCoder() : new ArrayCoder(new NumberCoder("u8"), type.length);
+      return [coder, (value) => bytesOf(value, "utf8")];
     }
-    case "identity":
-      return integer(["Address", "ContractId"].indexOf(member("variant") as string), 64) + hex(member("bits"), 32);
+    case "identity": {
+      const bits: Encoding = [new B256Coder(), same];
+      return choice([bits, bits], (value) => [
+        ["Address", "ContractId"].indexOf(member(value, "variant") as string),
+        member(value, "bits"),
+      ]);
+    }
     case "option":
-      if (insideOption ? member("variant") === "None" : value === null) return integer(0, 64);
-      return integer(1, 64) + encodeValue(type.some, insideOption ? member("Some") : value, true);
+      return choice([UNIT, encodingOf(type.some, true)], (value) =>
+        insideOption
+          ? [Number(member(value, "variant") !== "None"), member(value, "Some")]
+          : [Number(value !== null), value],
+      );
     case "list": {
-      const elements: unknown[] = Array.isArray(value) ? value : refuse();
-      return counted(elements.length, type.length, elements.map((each) => encodeValue(type.element, each)).join(""));
+      const [element, convert] = encodingOf(type.element);
+      const coder = type.length === undefined ? new VecCoder(element) : new ArrayCoder(element, type.length);
+      return [coder, (value) => (value as unknown[]).map(convert)];
     }
     case "tuple":
-      return type.items.map((item, place) => encodeValue(item, member(`_${place}`))).join("");
+      return sequence(type.items.map((item, place) => [`_${place}`, item]));
     case "struct":
-      return type.members.map((field) => encodeValue(field.type, member(field.name))).join("");
-    case "enum": {
-      const name = hasOnlyUnitVariants(type) ? value : member("variant");
-      const variant = type.members.find((each) => each.name === name) ?? refuse();
-      return integer(type.members.indexOf(variant), 64) + encodeValue(variant.type, member(payloadKey(type, variant)));
-    }
+      return sequence(type.members.map((field) => [field.name, field.type]));
+    case "enum":
+      return choice(
+        type.members.map((variant) => encodingOf(variant.type)),
+        (value) => {
+          const name = hasOnlyUnitVariants(type) ? value : member(value, "variant");
+          const variant = type.members.find((each) => each.name === name);
+          return variant ? [type.members.indexOf(variant), member(value, payloadKey(type, variant))] : [-1, null];
+        },
+      );
     case "opaque":
-      return refuse();
+      return [
+        UNIT[0],
+        (): never => {
+          throw new Error("Its encoding is not known.");
+        },
+      ];
+  }
+}
+
+/** A value in the form of a reply, in Sway's encoding 1. It need not be trusted. */
+export function encodeValue(type: SwayType, value: unknown): Uint8Array {
+  try {
+    const [coder, convert] = encodingOf(type);
+    return coder.encode(convert(value));
+  } catch (cause) {
+    throw new UserError(`A preprocessor's argument does not fit ${formatType(type)}.`, undefined, { cause });
   }
 }

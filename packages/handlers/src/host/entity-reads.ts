@@ -1,8 +1,7 @@
-import { UserError } from "@forc-index/errors";
 import type { Sql } from "@forc-index/postgres";
 import type { EntityTable, Shape } from "@forc-index/schema";
 import { MAX_ID_BYTES } from "@forc-index/schema/values";
-import { type EntitySource, findEntities, loadEntities, scanEntityIds } from "@forc-index/tables";
+import { type EntitySource, findEntityPage, loadEntities, scanEntityIds } from "@forc-index/tables";
 import type { z } from "zod";
 import { invalidOutput } from "../engines/sandbox-fault.ts";
 import type { Item } from "../runtime/index.ts";
@@ -12,12 +11,13 @@ import type { question } from "./output-forms.ts";
 
 /** A table with no more rows than this is cached whole at its first read. No more are fetched on a guess. */
 const PREFETCHED_ROWS = 5000;
-/** These two count each row as large as the largest that its table has had. */
+/** It counts each row as large as the largest that its table has had. */
 const PREFETCHED_BYTES = 16 * 1024 * 1024;
-const MAX_FOUND_BYTES = 128 * 1024 * 1024;
+/** Of one answer to a search. The sandbox asks again for the rest. */
+const PAGE_BYTES = 8 * 1024 * 1024;
 const MAX_PATTERNS = 16;
 
-export type EntityQuestion = Exclude<z.infer<typeof question>, { ask: "children" }>;
+export type EntityQuestion = Extract<z.infer<typeof question>, { entity: number }>;
 
 export interface EntityReadOptions {
   readonly sql: Sql;
@@ -32,8 +32,8 @@ export interface EntityReadOptions {
 export function createEntityReads(options: EntityReadOptions): (question: EntityQuestion) => Promise<unknown> {
   const { sql, deploymentId, tables, largest, items } = options;
   const patternsTried = new Set<string>();
-  const rowsIn = (bytes: number, table: EntityTable): number => Math.floor(bytes / (largest.get(table.name) ?? 1));
-  const prefetchable = (table: EntityTable): number => Math.min(PREFETCHED_ROWS, rowsIn(PREFETCHED_BYTES, table));
+  const prefetchable = ({ name }: EntityTable): number =>
+    Math.min(PREFETCHED_ROWS, Math.floor(PREFETCHED_BYTES / (largest.get(name) ?? 1)));
 
   async function loadAll(source: EntitySource): Promise<unknown> {
     const most = prefetchable(source.table);
@@ -55,20 +55,14 @@ export function createEntityReads(options: EntityReadOptions): (question: Entity
 
   async function find(
     source: EntitySource,
-    { where, order, limit }: EntityQuestion & { ask: "find" },
+    { where, order, offset, limit }: EntityQuestion & { ask: "find" },
   ): Promise<unknown> {
     const { table } = source;
     const row: Shape = { kind: "object", name: table.name, fields: table.fields };
     for (const { path } of order) if (!["scalar", "enum"].includes(shapeAt(row, path).kind)) throw invalidOutput();
-    const most = rowsIn(MAX_FOUND_BYTES, table);
     // The last key is the id, which the store adds.
-    const query = { where: checkCondition(row, where), order: order.slice(0, -1), limit: Math.min(limit, most + 1) };
-    const found = await findEntities(sql, source, query);
-    if (found.length <= most) return found;
-    throw new UserError(
-      `A search of ${table.entityName} may give more than ${MAX_FOUND_BYTES >> 20} MB.`,
-      "Give it a limit.",
-    );
+    const query = { where: checkCondition(row, where), order: order.slice(0, -1), offset, limit };
+    return await findEntityPage(sql, source, query, PAGE_BYTES);
   }
 
   return async (question) => {

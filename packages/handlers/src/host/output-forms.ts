@@ -5,6 +5,7 @@ import {
   BATCH_LINES,
   BATCH_WRITES,
   MAX_HANDLERS,
+  MAX_INTERVAL_SECONDS,
   MAX_LINES_PER_BLOCK,
   MAX_WRITES_PER_BLOCK,
   RECEIPT_TYPES,
@@ -23,7 +24,13 @@ export const description = z.object({
     .array(
       z.discriminatedUnion("kind", [
         z.object({ kind: z.enum(["init", "setup"]) }),
-        z.object({ kind: z.literal("event"), table: name, contract: name.optional(), preprocesses: z.boolean() }),
+        z.object({
+          kind: z.literal("event"),
+          table: name,
+          contract: name.optional(),
+          sources: z.array(name).optional(),
+          preprocesses: z.boolean(),
+        }),
         z.object({
           kind: z.literal("all"),
           tables: z
@@ -34,6 +41,7 @@ export const description = z.object({
         }),
         z.object({ kind: z.literal("receipt"), type: z.enum(RECEIPT_TYPES), ...reach }),
         z.object({ kind: z.literal("transaction"), ...reach }),
+        z.object({ kind: z.literal("interval"), seconds: z.int().min(1).max(MAX_INTERVAL_SECONDS) }),
         z.object({ kind: z.literal("block"), every: z.int().min(1) }),
       ]) satisfies z.ZodType<Subscription>,
     )
@@ -51,6 +59,8 @@ export const batchResult = z.object({
 });
 
 export const question = z.discriminatedUnion("ask", [
+  z.object({ ask: z.literal("chainId") }),
+  z.object({ ask: z.literal("blockIds"), height: count }),
   z.object({ ask: z.literal("loadAll"), entity: count }),
   z.object({ ask: z.literal("load"), entity: count, id: name, item: z.int() }),
   z.object({
@@ -58,6 +68,7 @@ export const question = z.discriminatedUnion("ask", [
     entity: count,
     where: z.unknown(),
     order: z.array(z.object({ path: z.array(name), descending: z.boolean() })).max(100),
+    offset: count,
     limit: count,
   }),
   z.object({ ask: z.literal("children"), height: count, children: z.array(z.tuple([hash, name])) }),

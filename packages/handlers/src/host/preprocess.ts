@@ -1,17 +1,22 @@
 import { compileDecoder, DecodeError, formatType, tryDecode } from "@forc-index/abi";
-import { findContractReads, keepContractRead, type PlacedCall, readChainHead } from "@forc-index/archive";
+import {
+  type DetailsReading,
+  findContractReads,
+  keepContractRead,
+  type PlacedCall,
+  readChainHead,
+} from "@forc-index/archive";
 import type { CallOutcome, ContractCaller } from "@forc-index/chain";
 import { describeError, UserError } from "@forc-index/errors";
-import type { Sql } from "@forc-index/postgres";
 import { z } from "zod";
 import { functionsOf } from "../api/layout.ts";
 import type { HandlerPlan } from "../api/plan.ts";
 import type { Sandbox } from "../engines/handler-engine.ts";
 import { invalidOutput, parseOutput, SandboxFault } from "../engines/sandbox-fault.ts";
 import { type Discovery, type Item, MAX_READS_PER_EVENT, type ReadAnswer, type ReadKey } from "../runtime/index.ts";
-import { encodeValue } from "./encode-value.ts";
+import { answerOfChain } from "./chain-reads.ts";
 import { blameItem } from "./handler-fault.ts";
-import { contractRead, expectForm } from "./output-forms.ts";
+import { contractRead, expectForm, question } from "./output-forms.ts";
 
 const CONCURRENT_CALLS = 8;
 /** Of a read's arguments as JSON. */
@@ -21,9 +26,7 @@ const MAX_RESULT_BYTES = 32 * 1024 * 1024;
 
 const missingReads = z.array(z.array(z.string().max(MAX_READ_LENGTH)).max(MAX_READS_PER_EVENT));
 
-export interface Preprocessing {
-  readonly sql: Sql;
-  readonly chain: number;
+export interface Preprocessing extends DetailsReading {
   readonly plan: HandlerPlan;
   readonly sandbox: Sandbox;
   readonly caller: ContractCaller | undefined;
@@ -35,14 +38,13 @@ interface Read extends PlacedCall {
   readonly toAnswer: (outcome: CallOutcome) => ReadAnswer;
 }
 
-function planRead(plan: HandlerPlan, key: ReadKey, item: Item): Read {
+async function planRead(plan: HandlerPlan, key: ReadKey, item: Item): Promise<Read> {
   const { contract, id, function: functionName, arguments: values } = expectForm(contractRead, parseOutput(key));
   const called = functionsOf(plan, contract).get(functionName);
   if (!called) throw invalidOutput();
-  const argumentData = Buffer.from(
-    called.inputs.map(({ type }, place) => encodeValue(type, values[place])).join(""),
-    "hex",
-  );
+  // Few indexers read contracts, and abi-coder takes a while to load.
+  const { encodeValue } = await import("./encode-value.ts");
+  const argumentData = Buffer.concat(called.inputs.map(({ type }, place) => encodeValue(type, values[place])));
   const toAnswer = (outcome: CallOutcome): ReadAnswer => {
     const subject = `${functionName} of contract ${id}`;
     if ("failure" in outcome) return { error: `${subject} ${outcome.failure}` };
@@ -75,7 +77,9 @@ export async function preprocess(options: Preprocessing, items: readonly Item[])
   for (let [waiting, round] = [items, 0]; waiting.length > 0; round++) {
     const discovery: Discovery = { items: waiting, answers: [...answers] };
     const output = await sandbox
-      .call("discover", JSON.stringify(discovery), () => Promise.reject(invalidOutput()))
+      .call("discover", JSON.stringify(discovery), async (text) =>
+        JSON.stringify(await answerOfChain(options, expectForm(question, parseOutput(text)), items)),
+      )
       .catch((error) => {
         throw error instanceof SandboxFault ? blameItem(waiting[error.item], error) : error;
       });
@@ -84,7 +88,7 @@ export async function preprocess(options: Preprocessing, items: readonly Item[])
     const reads = new Map<ReadKey, Read>();
     for (const [place, item] of waiting.entries()) {
       try {
-        for (const key of missing[place] ?? []) if (!reads.has(key)) reads.set(key, planRead(plan, key, item));
+        for (const key of missing[place] ?? []) if (!reads.has(key)) reads.set(key, await planRead(plan, key, item));
       } catch (error) {
         throw blaming(item, error);
       }

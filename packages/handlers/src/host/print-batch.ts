@@ -1,16 +1,25 @@
 import { invalidOutput, SandboxFault } from "../engines/sandbox-fault.ts";
-import { type Batch, createEventPacker, type Item, type Layout, type Subscription } from "../runtime/index.ts";
+import {
+  type Batch,
+  createEventPacker,
+  type Item,
+  type Layout,
+  messageTable,
+  type Subscription,
+} from "../runtime/index.ts";
 
 const MAX_INPUT_LENGTH = 64 * 1024 * 1024;
 
 /** Gives the text that goes into the sandbox. Events are packed, but for those that a preprocessor also needs. */
 export function createBatchPrinter(
-  { events }: Layout,
+  { events, messages }: Layout,
   subscriptions: readonly Subscription[],
 ): (batch: Batch) => string {
   const packers = subscriptions.map((subscription) => {
     if (subscription.kind !== "event" || subscription.preprocesses) return undefined;
-    const event = events.find(({ name }) => name === subscription.table);
+    const { table } = subscription;
+    const event =
+      events.find(({ name }) => name === table) ?? messages.find(({ name }) => messageTable(name) === table);
     if (!event) throw invalidOutput();
     return createEventPacker(event.fields);
   });

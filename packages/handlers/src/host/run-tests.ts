@@ -1,10 +1,13 @@
 import type { LogLine } from "@forc-index/registry";
 import { handlerLayout } from "../api/layout.ts";
 import type { HandlerPlan, HandlerScript } from "../api/plan.ts";
-import { createQuickJsEngine } from "../engines/quickjs/quickjs-engine.ts";
-import { SandboxFault } from "../engines/sandbox-fault.ts";
+import { createHandlerEngine } from "../engines/create-engine.ts";
+import { quickJs } from "../engines/quickjs/start-thread.ts";
+import { parseOutput, SandboxFault } from "../engines/sandbox-fault.ts";
 import { traceToSource } from "../engines/stack-trace.ts";
-import { description, expectForm, readLogLines } from "./output-forms.ts";
+import type { FoundPage } from "../runtime/index.ts";
+import { makeId } from "../testing/made-up-values.ts";
+import { description, expectForm, question, readLogLines } from "./output-forms.ts";
 
 export interface TestOutcome {
   /** Undefined if the file could not even be loaded. */
@@ -15,13 +18,21 @@ export interface TestOutcome {
   readonly failure: string | undefined;
 }
 
+/** As an empty database would, on chain 0. */
+async function answerMadeUp(text: string): Promise<string> {
+  const asked = expectForm(question, parseOutput(text));
+  if (asked.ask === "blockIds") return JSON.stringify([[asked.height, makeId(asked.height)]]);
+  if (asked.ask === "find") return JSON.stringify({ rows: [], isLast: true } satisfies FoundPage);
+  return asked.ask === "chainId" ? "0" : "[]";
+}
+
 /** Runs a bundled file's tests whose names `select` takes, each in a sandbox of its own with no entities in it. */
 export async function runHandlerTests(
   plan: HandlerPlan,
   { code, sourceMap }: HandlerScript,
   select: (name: string) => boolean,
 ): Promise<TestOutcome[]> {
-  const engine = createQuickJsEngine({ handlerThreads: 1 });
+  const engine = createHandlerEngine(quickJs, { handlerThreads: 1 });
   const sandbox = engine.open({ code, layout: handlerLayout(plan), testing: true });
   const outcomes: TestOutcome[] = [];
 
@@ -44,7 +55,7 @@ export async function runHandlerTests(
     const loaded = await attempt(undefined, async () => expectForm(description, await sandbox.describe()));
     for (const [index, name] of loaded?.tests?.entries() ?? []) {
       if (!select(name)) continue;
-      await attempt(name, () => sandbox.call("test", String(index), async () => "[]"));
+      await attempt(name, () => sandbox.call("test", String(index), answerMadeUp));
       sandbox.reset();
     }
     return outcomes;

@@ -1,5 +1,5 @@
 import { type Scalar, type ScalarName, scalars } from "@forc-index/schema/scalars";
-import { type Check, checkStoredScalar, MAX_NUMBER_LENGTH, refuse } from "@forc-index/schema/values";
+import { type Check, checkStoredScalar, isDecimal, MAX_NUMBER_LENGTH, refuse } from "@forc-index/schema/values";
 
 const MAX_REMEMBERED_HEX = 10_000;
 /** A sign takes a place too. */
@@ -31,11 +31,12 @@ function checkHex(place: string, { bytes }: Scalar, check: Check): Check {
   };
 }
 
-/** For a scalar as a handler has it: an integer is never a string, hex has its 0x, and a time may be a Date. */
+/** For a scalar as a handler has it: an integer is never a string, hex has its 0x, a time may be a Date, and a decimal an object. */
 export function checkScalar(name: ScalarName, place: string): Check {
   const scalar: Scalar = scalars[name];
   if (scalar.family === "number" || scalar.family === "bigint") return checkInteger(place, scalar);
   const check = checkStoredScalar(name, place);
+  if (scalar.family === "decimal") return (value) => check(isDecimal(value) ? value.toFixed() : value);
   if (scalar.family === "hex") return checkHex(place, scalar, check);
   return scalar.family === "time" ? (value) => check(value instanceof Date ? value.toJSON() : value) : check;
 }

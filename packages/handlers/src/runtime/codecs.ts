@@ -1,12 +1,14 @@
 import type { Field, Shape } from "@forc-index/schema";
 import { scalars } from "@forc-index/schema/scalars";
 import { compileRecord, copyJson, printAccess, type Row } from "@forc-index/schema/values";
+import { library } from "./libraries.ts";
+import { createPrototype, rules } from "./strictness.ts";
 
 export type Convert = (value: unknown) => unknown;
 
 /**
  * "revive" makes a handler's value of a reply's, and "flatten" goes the other way. "unpack" revives one whose records
- * are lists. Each gives a deep copy.
+ * are lists. "copy" gives a handler a cached entity, in which decimals are text. Each gives a deep copy.
  */
 export type Direction = "revive" | "unpack" | "flatten" | "copy";
 
@@ -17,29 +19,40 @@ const BIGINTS: Record<Direction, Convert | undefined> = {
   copy: undefined,
 };
 
-export function convertRecord(fields: readonly Field[], direction: Direction): (row: unknown) => Row {
-  const steps = fields.map(({ shape }) => convertShape(shape, direction));
-  return compileRecord(fields, steps, ({ name, nullable }, step, place) => {
+/** With a `label` for errors, or a prototype, the records refuse names that they do not have. */
+export function convertRecord(
+  fields: readonly Field[],
+  direction: Direction,
+  label?: string | object,
+): (row: unknown) => Row {
+  const steps = fields.map(({ name, shape }) =>
+    convertShape(shape, direction, typeof label === "string" ? `${label}.${name}` : undefined),
+  );
+  const printValue = ({ name, nullable }: Field, step: string | undefined, place: number): string => {
     const member = direction === "unpack" ? `row[${place}]` : printAccess("row", name);
     if (!nullable) return step ? `${step}(${member})` : member;
     return step ? `(value = ${member}) == null ? null : ${step}(value)` : `${member} ?? null`;
-  });
+  };
+  const names = fields.map(({ name }) => name);
+  const prototype = typeof label === "string" ? (rules.isStrict ? createPrototype(label, names) : undefined) : label;
+  return compileRecord(fields, steps, printValue, prototype);
 }
 
 /** Undefined where the value stays as it is. */
-function convertShape(shape: Shape, direction: Direction): Convert | undefined {
+function convertShape(shape: Shape, direction: Direction, label?: string): Convert | undefined {
   if (shape.kind === "enum") return undefined;
-  if (shape.kind === "object") return convertRecord(shape.fields, direction);
+  if (shape.kind === "object") return convertRecord(shape.fields, direction, label);
   if (shape.kind === "list") {
-    const convert = convertValue(shape.element, direction);
+    const convert = convertValue(shape.element, direction, label);
     return (list) => (list as unknown[]).map(convert);
   }
+  if (shape.hasArithmetic && direction === "copy") return (text) => new (library("decimal").Decimal)(text as string);
   const { family } = scalars[shape.scalar];
   if (family === "json") return (value) => copyJson(value);
   return family === "bigint" ? BIGINTS[direction] : undefined;
 }
 
-export function convertValue(shape: Shape, direction: Direction): Convert {
-  const convert = convertShape(shape, direction);
+export function convertValue(shape: Shape, direction: Direction, label?: string): Convert {
+  const convert = convertShape(shape, direction, label);
   return convert ? (value) => (value === null ? null : convert(value)) : (value) => value;
 }

@@ -3,6 +3,7 @@ import { checkScalar } from "./check-scalar.ts";
 import { convertValue } from "./codecs.ts";
 import { MAX_READS_PER_EVENT } from "./limits.ts";
 import type { ContractLayout, FunctionLayout, ReadAnswer, ReadKey } from "./protocol.ts";
+import { limitArguments } from "./strictness.ts";
 
 /** One run of a preprocessor. A read that has no answer yet is noted in `missing`, and never settles. */
 export interface Reading {
@@ -20,7 +21,7 @@ function compileCall(contract: string, { name, inputs, output }: FunctionLayout)
     const flatten = convertValue(input.shape, "flatten");
     return (value: unknown): unknown => flatten(check(value));
   });
-  const revive = convertValue(output.shape, "revive");
+  const revive = convertValue(output.shape, "revive", `The result of ${name}`);
   return (reading, id, given) => {
     if (++reading.count > MAX_READS_PER_EVENT) {
       throw new RangeError(`A preprocessor made more than ${MAX_READS_PER_EVENT} calls for one event.`);
@@ -43,10 +44,10 @@ export function createContractReads(contracts: readonly ContractLayout[]): (read
     Object.fromEntries(
       functions.map((each) => [
         each.name,
-        (...inputs: unknown[]): Promise<unknown> => {
+        limitArguments(each.name, each.inputs.length, (...inputs: unknown[]): Promise<unknown> => {
           if (!calls.has(each)) calls.set(each, compileCall(name, each));
           return (calls.get(each) as Call)(reading, id, inputs);
-        },
+        }),
       ]),
     );
   return (reading) =>

@@ -1,13 +1,16 @@
-import type { Row } from "@forc-index/schema/values";
+import { type Row, sizeOfEntity } from "@forc-index/schema/values";
 import { convertRecord } from "./codecs.ts";
 import type { Filter, Ordering } from "./filters.ts";
-import { MAX_FINDS_PER_BLOCK, MAX_WRITES_PER_BLOCK } from "./limits.ts";
-import type { Change, Host, RecordLayout } from "./protocol.ts";
+import { MAX_FINDS_PER_BLOCK, MAX_FOUND_SIZE, MAX_WRITES_PER_BLOCK } from "./limits.ts";
+import type { Change, FoundPage, Host, RecordLayout } from "./protocol.ts";
 
 /** A table that is wholly cached is searched here up to this size, and by Postgres's indexes beyond it. */
 const SCANNED_TABLE_ROWS = 200;
 /** How many more rows than it needs a search asks for at first, since the batch may have changed some. */
 const SPARE_ROWS = 8;
+
+/** So few rows are within the limit on a search's size, whatever they hold. */
+const UNMEASURED_ROWS = 100;
 
 /** What all of an instance's caches have done. */
 export interface Usage {
@@ -34,6 +37,7 @@ interface Slot {
  * Nothing is ever evicted: the host replaces an instance that has grown large.
  */
 export class EntityCache {
+  readonly #layout: RecordLayout;
   readonly #index: number;
   readonly #host: Host;
   readonly #usage: Usage;
@@ -45,7 +49,9 @@ export class EntityCache {
   /** Whether `slots` has every row there is. Undefined until the first read. */
   #complete: boolean | undefined;
 
-  constructor({ fields }: RecordLayout, index: number, host: Host, usage: Usage) {
+  constructor(layout: RecordLayout, index: number, host: Host, usage: Usage) {
+    const { fields } = layout;
+    this.#layout = layout;
     this.#index = index;
     this.#host = host;
     this.#usage = usage;
@@ -122,26 +128,41 @@ export class EntityCache {
       }
       return 0;
     });
-    return found.slice(0, limit);
+    const first = found.slice(0, limit);
+    // Judged on the result alone, so that what was cached or written in this batch has no say.
+    if (first.length <= UNMEASURED_ROWS || this.#sizeOf(first) <= MAX_FOUND_SIZE) return first;
+    throw new RangeError(
+      `A search of ${this.#layout.name} gives more than ${MAX_FOUND_SIZE >> 20} MB. Give it a limit.`,
+    );
   }
 
-  /** The first rows in Postgres that pass and that the batch has not written. */
+  #sizeOf(rows: readonly Row[]): number {
+    return rows.reduce((sum, row) => sum + sizeOfEntity(this.#layout.fields, row), 0);
+  }
+
+  /** The first rows in Postgres that pass and that the batch has not written. It stops once they are too large. */
   #findStored(where: Filter, order: readonly Ordering[], limit: number): Row[] {
-    const enough = limit + this.#unflushed.length + this.#written.length;
+    const written = this.#unflushed.length + this.#written.length;
     const question = {
       ask: "find",
       entity: this.#index,
       where: where.condition,
       order: order.map(({ key }) => key),
     } as const;
-    for (let asked = Math.min(limit + SPARE_ROWS, enough); ; asked = Math.min(asked * 8, enough)) {
-      const stored = this.#host.ask<unknown[]>({ ...question, limit: asked }).map((row) => this.#revive(row));
-      const current = stored.filter(({ id }) => {
-        const slot = this.slots.get(id);
-        return !slot?.isUnflushed && !slot?.isWritten;
+    const current: Row[] = [];
+    for (let [offset, spare, size] = [0, SPARE_ROWS, 0]; current.length < limit && size <= MAX_FOUND_SIZE; spare *= 8) {
+      const wanted = limit - current.length + Math.min(spare, written);
+      const { rows, isLast } = this.#host.ask<FoundPage>({ ...question, offset, limit: wanted });
+      const unwritten = rows.flatMap((stored) => {
+        const slot = this.slots.get((stored as Row).id);
+        return slot?.isUnflushed || slot?.isWritten ? [] : [slot?.row ?? this.#revive(stored)];
       });
-      if (current.length >= limit || stored.length < asked) return current;
+      for (const row of unwritten) current.push(row);
+      if (isLast) break;
+      offset += rows.length;
+      if (limit > UNMEASURED_ROWS) size += this.#sizeOf(unwritten);
     }
+    return current;
   }
 
   endBlock(height: number, changes: Change[]): void {

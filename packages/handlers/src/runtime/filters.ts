@@ -7,6 +7,7 @@ import { checkScalar } from "./check-scalar.ts";
 import { convertValue } from "./codecs.ts";
 import { type Compare, comparerOf } from "./compare.ts";
 import { MAX_CONDITION_PARTS } from "./limits.ts";
+import { guardNames, limitArguments, rules } from "./strictness.ts";
 
 type Test = (subject: unknown) => boolean;
 
@@ -35,7 +36,9 @@ export class Filter {
     return join(this.entity, "or", [this, ...others]);
   }
 
-  not(): Filter {
+  not(...extra: unknown[]): Filter {
+    if (rules.isStrict && extra.length > 0)
+      throw new TypeError("not takes no argument. Write first.and(second.not()).");
     return new Filter(this.entity, { op: "not", condition: this.condition }, (row) => !this.test(row), this.parts + 1);
   }
 }
@@ -104,15 +107,30 @@ const TEXT_TESTS = [
 /** The operators that handlers can use with one value. */
 export const VALUE_OPERATORS = ["eq" as const, ...[...ORDER_TESTS, ...TEXT_TESTS].map(([op]) => op)];
 
+type Methods = Record<string, (...given: never[]) => unknown>;
+
 /** What `Order.amount` is. */
-function describeField(entity: string, path: FieldPath, { shape }: Field, nullable: boolean): object {
+function describeField(entity: string, path: FieldPath, field: Field, nullable: boolean): object {
+  const place = [entity, ...path].join(".");
+  const limited = Object.entries(methodsOf(entity, path, field, nullable)).map(([name, method]) => [
+    name,
+    limitArguments(`${place}.${name}`, method.length, method),
+  ]);
+  const methods = Object.fromEntries(limited);
+  const { shape } = field;
+  return shape.kind === "object"
+    ? withFields(methods, entity, path, shape.fields, nullable)
+    : guardNames(place, methods);
+}
+
+function methodsOf(entity: string, path: FieldPath, { shape }: Field, nullable: boolean): Methods {
   const place = [entity, ...path].join(".");
   const read = readerOf(path);
   const check = checkValue(shape, false, place, checkScalar);
   const flatten = convertValue(shape, "flatten") as (value: unknown) => Value;
   const isNull = (): Filter => (nullable ? equals(entity, path, shape, null) : join(entity, "or", []));
   const eq = (value: unknown): Filter => (value === null ? isNull() : equals(entity, path, shape, check(value)));
-  const methods: Record<string, unknown> = {
+  const methods: Methods = {
     eq,
     ne: (value: unknown) => eq(value).not(),
     isNull,
@@ -124,7 +142,6 @@ function describeField(entity: string, path: FieldPath, { shape }: Field, nullab
       return found !== null && test(found);
     });
 
-  if (shape.kind === "object") return withFields(methods, entity, path, shape.fields, nullable);
   if (shape.kind === "list") {
     const checkElement = checkValue(shape.element, shape.nullableElements, `${place}[]`, checkScalar);
     methods.isEmpty = () => present({ op: "isEmpty", path }, (list) => (list as unknown[]).length === 0);
@@ -137,6 +154,7 @@ function describeField(entity: string, path: FieldPath, { shape }: Field, nullab
   if (!compare) return methods;
 
   const among = (given: Iterable<unknown>): Filter => {
+    if (rules.isStrict && typeof given === "string") refuse(`What ${place} is compared with`, given, "a list");
     const values = new Set(Array.from(given, (value) => (value === null ? null : check(value))));
     return new Filter(entity, { op: "in", path, values: [...values].map(flatten) }, (row) => values.has(read(row)));
   };
@@ -161,18 +179,18 @@ function describeField(entity: string, path: FieldPath, { shape }: Field, nullab
 }
 
 /** A field whose name a method has is still there under `fields`. */
-export function withFields<Methods extends object>(
-  methods: Methods,
+export function withFields<Own extends object>(
+  methods: Own,
   entity: string,
   path: FieldPath,
   members: readonly Field[],
   nullable: boolean,
-): Methods & { fields: Record<string, object> } {
+): Own & { fields: Record<string, object> } {
   const fields = Object.fromEntries(
     members.map((field) => [
       field.name,
       describeField(entity, [...path, field.name], field, nullable || field.nullable),
     ]),
   );
-  return Object.freeze({ ...fields, ...methods, fields });
+  return Object.freeze(guardNames([entity, ...path].join("."), { ...fields, ...methods, fields }));
 }

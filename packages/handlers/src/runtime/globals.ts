@@ -1,33 +1,43 @@
 import { show } from "@forc-index/schema/values";
+import { defineOnUse, library } from "./libraries.ts";
+import type { WebCrypto } from "./node-modules.ts";
+import type { Place } from "./place.ts";
 import type { LogLevel } from "./protocol.ts";
 
-function forbid(what: string, instead: string): () => never {
-  return () => {
-    throw new Error(`Handlers have no ${what}, since every run must give the same rows. ${instead}`);
-  };
+function useBlockTime(place: Place): void {
+  Date.now = (): number => place.now();
+  const BlockDate = new Proxy(Date, {
+    apply: (target) => new target(place.now()).toString(),
+    construct: (target, given, subclass) =>
+      Reflect.construct(target, given.length > 0 ? given : [place.now()], subclass),
+  });
+  Date.prototype.constructor = globalThis.Date = BlockDate;
 }
 
-/** Takes away what could differ between two runs, and adds `console`. Files and the network were never there. */
-export function prepareGlobals(log: (level: LogLevel, message: string) => void): void {
-  const noClock = forbid("clock", "Use meta.timestamp.");
-  Date.now = noClock;
-  const Clockless = new Proxy(Date, {
-    apply: noClock,
-    construct: (target, given, subclass) =>
-      given.length === 0 ? noClock() : Reflect.construct(target, given, subclass),
+/** Replaces what could differ between two runs, and adds what packages expect. Files and the network were never there. */
+export function prepareGlobals(place: Place, crypto: WebCrypto, log: (level: LogLevel, message: string) => void): void {
+  useBlockTime(place);
+  Math.random = (): number => place.random();
+  defineOnUse(globalThis, ["Buffer"], () => ({ ...library("buffer") }));
+  defineOnUse(globalThis, ["TextEncoder", "TextDecoder"], () => ({ ...library("encoding") }));
+  defineOnUse(globalThis, ["URL", "URLSearchParams", "DOMException", "structuredClone", "atob", "btoa"], () => {
+    library("web");
+    return globalThis;
   });
-  Date.prototype.constructor = Clockless;
-  Math.random = forbid("randomness", "Make ids from the event, or use meta.id.");
 
   const print =
     (level: LogLevel) =>
     (...values: unknown[]): void =>
       log(level, values.map((value) => (typeof value === "string" ? value : show(value))).join(" "));
   Object.assign(globalThis, {
-    Date: Clockless,
+    crypto,
     WeakRef: undefined,
     FinalizationRegistry: undefined,
-    fetch: forbid("network", "To read a contract's state, use a preprocessor."),
+    fetch(): never {
+      throw new Error(
+        "Handlers have no network, since every run must give the same rows. To read a contract's state, use a preprocessor.",
+      );
+    },
     console: {
       debug: print("debug"),
       log: print("info"),

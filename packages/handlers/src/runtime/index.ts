@@ -4,3 +4,4 @@ export * from "./limits.ts";
 export * from "./matcher.ts";
 export { createEventPacker } from "./packing.ts";
 export * from "./protocol.ts";
+export { isStrictCode, STRICT_MARK } from "./strictness.ts";

@@ -5,6 +5,8 @@ export interface MatchedEvent {
   readonly table: string;
   readonly meta: Meta & { readonly receiptIndex: number };
   readonly fields: unknown;
+  /** Such as a logged type that a function returns. Only a handler that names its source gets it. */
+  readonly isOnRequest?: boolean;
 }
 
 export interface MatchedReceipt {
@@ -37,10 +39,14 @@ export interface Matcher {
   readonly wantsBlocks: boolean;
   readonly wantsEverything: boolean;
   readonly wantsAllTransactions: boolean;
-  /** Whether a block handler runs for this block. */
-  runsAt(height: number): boolean;
+  /** Whether a handler runs only if a block's time is in another interval than that of the one before. */
+  readonly wantsTimes: boolean;
+  /** Whether a block or interval handler runs for this block. Times are in Unix seconds. */
+  runsAt(height: number, time: number, timeBefore: number | undefined): boolean;
   /** What comes before all else in the indexer's first block. */
   start(block: MatchedBlock): Item[];
+  /** What comes before the transactions of a block, if the one before it had this time. */
+  intervals(block: MatchedBlock, timeBefore: number | undefined): Item[];
   /** Adds to its block's items, and stops once there are too many. */
   transaction(transaction: MatchedTransaction, items: Item[]): void;
   /** What follows a block's transactions. */
@@ -52,7 +58,9 @@ export function createMatcher(subscriptions: readonly Subscription[]): Matcher {
   const ofKind = <Kind extends Subscription["kind"]>(kind: Kind) =>
     numbered.filter((each): each is (typeof numbered)[number] & { kind: Kind } => each.kind === kind);
   const [forEvents, forAll, forReceipts] = [ofKind("event"), ofKind("all"), ofKind("receipt")];
-  const [forTransactions, forBlocks] = [ofKind("transaction"), ofKind("block")];
+  const [forTransactions, forBlocks, forIntervals] = [ofKind("transaction"), ofKind("block"), ofKind("interval")];
+  const endedIntervals = (time: number, before = time): typeof forIntervals =>
+    forIntervals.filter(({ seconds }) => Math.floor(before / seconds) < Math.floor(time / seconds));
   const byTable = new Map(forEvents.map(({ table }) => [table, forEvents.filter((each) => each.table === table)]));
   const blockItems = (handlers: readonly { handler: number }[], block: MatchedBlock): Item[] =>
     handlers.map(({ handler }) => [handler, { blockHeight: block.height, timestamp: block.timestamp }, block]);
@@ -64,7 +72,8 @@ export function createMatcher(subscriptions: readonly Subscription[]): Matcher {
     const add = (item: Item): unknown => items.length > MAX_RUNS_PER_BLOCK || items.push(item);
     const addEventsUpTo = (receiptIndex: number): void => {
       for (let event = events[next]; event && event.meta.receiptIndex <= receiptIndex; event = events[++next]) {
-        for (const { handler, contract } of byTable.get(event.table) ?? []) {
+        for (const { handler, contract, sources } of byTable.get(event.table) ?? []) {
+          if (sources ? !sources.includes(event.meta.source as string) : event.isOnRequest) continue;
           if (contract === undefined || contract === event.meta.contract) add([handler, event.meta, event.fields]);
         }
       }
@@ -79,8 +88,9 @@ export function createMatcher(subscriptions: readonly Subscription[]): Matcher {
     addEventsUpTo(Infinity);
 
     if (forAll.length > 0) {
-      const lists = new Map(events.map(({ table }) => [table, [] as unknown[]]));
-      for (const event of events) lists.get(event.table)?.push([event.meta, event.fields]);
+      const usual = events.filter(({ isOnRequest }) => !isOnRequest);
+      const lists = new Map(usual.map(({ table }) => [table, [] as unknown[]]));
+      for (const event of usual) lists.get(event.table)?.push([event.meta, event.fields]);
       for (const { handler, tables } of forAll) {
         if (tables.every((name) => lists.has(name))) add([handler, meta, tables.map((name) => lists.get(name))]);
       }
@@ -98,10 +108,19 @@ export function createMatcher(subscriptions: readonly Subscription[]): Matcher {
   return {
     tables: new Set([...byTable.keys(), ...forAll.flatMap(({ tables }) => tables)]),
     wantsReceipts: forReceipts.length + forTransactions.length > 0,
-    wantsBlocks: forBlocks.length > 0,
+    wantsBlocks: forBlocks.length + forIntervals.length > 0,
+    wantsTimes: forIntervals.length > 0,
     wantsEverything: [...forReceipts, ...forTransactions].some(({ everywhere }) => everywhere),
     wantsAllTransactions: forTransactions.some(({ everywhere }) => everywhere),
-    runsAt: (height) => forBlocks.some(({ every }) => height % every === 0),
+    runsAt: (height, time, timeBefore) =>
+      forBlocks.some(({ every }) => height % every === 0) || endedIntervals(time, timeBefore).length > 0,
+    intervals: (block, timeBefore) =>
+      endedIntervals(Date.parse(block.timestamp) / 1000, timeBefore).map(({ handler, seconds }) => {
+        const edge = (later: number): string =>
+          new Date((Math.floor((timeBefore as number) / seconds) + later) * seconds * 1000).toISOString();
+        const interval = { start: edge(0), end: edge(1) };
+        return [handler, { blockHeight: block.height, timestamp: block.timestamp }, { block, interval }];
+      }),
     start: (block) => blockItems([...ofKind("init"), ...ofKind("setup")], block),
     transaction,
     block: (block) =>

@@ -37,7 +37,10 @@ test("a packed event reaches its handler with every field in its place", () => {
     ["__proto__"]: "18446744073709551616",
   };
 
-  const given = createEventUnpacker(fields)(...JSON.parse(JSON.stringify(createEventPacker(fields)(meta, event))));
+  const given = createEventUnpacker(
+    { name: "Chosen", fields },
+    {},
+  )(...JSON.parse(JSON.stringify(createEventPacker(fields)(meta, event))));
 
   expect(given.meta).toEqual(meta);
   expect(Object.entries(given.event)).toEqual([

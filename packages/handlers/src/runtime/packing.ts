@@ -1,24 +1,18 @@
 import type { Field, Shape } from "@forc-index/schema";
 import type { Row } from "@forc-index/schema/values";
 import { type Convert, convertRecord } from "./codecs.ts";
-import type { Meta } from "./protocol.ts";
+import { META_NAMES, type Meta, type RecordLayout } from "./protocol.ts";
 
 /**
  * The sandbox takes longer to parse an event's JSON than most handlers take to run, and half of that is names. So an
  * event goes in packed: each record, its `meta` too, is a list of its fields' values.
  */
 
-const EVENT_META: readonly Field[] = [
-  "id",
-  "blockHeight",
-  "timestamp",
-  "transactionId",
-  "transactionIndex",
-  "receiptIndex",
-  "contractId",
-  "contract",
-  "source",
-].map((name) => ({ name, shape: { kind: "scalar", scalar: "String" }, nullable: false }));
+const EVENT_META: readonly Field[] = META_NAMES.map((name) => ({
+  name,
+  shape: { kind: "scalar", scalar: "String" },
+  nullable: false,
+}));
 
 function packRecord(fields: readonly Field[]): Convert {
   // `constructor` is just a field's name, and not what every object inherits.
@@ -48,7 +42,11 @@ export function createEventPacker(fields: readonly Field[]): (meta: Meta, event:
 }
 
 /** For the sandbox. It gives a handler's argument. */
-export function createEventUnpacker(fields: readonly Field[]): (meta: unknown, event: unknown) => Row {
-  const [unpackMeta, unpackEvent] = [convertRecord(EVENT_META, "unpack"), convertRecord(fields, "unpack")];
+export function createEventUnpacker(
+  { name, fields }: RecordLayout,
+  metaPrototype: object,
+): (meta: unknown, event: unknown) => Row {
+  const unpackMeta = convertRecord(EVENT_META, "unpack", metaPrototype);
+  const unpackEvent = convertRecord(fields, "unpack", name);
   return (meta, event) => ({ event: unpackEvent(event), meta: unpackMeta(meta) });
 }

@@ -1,4 +1,4 @@
-import type { Field } from "@forc-index/schema";
+import type { EventSource, Field } from "@forc-index/schema";
 import type { Condition, OrderKey } from "@forc-index/tables";
 
 /** What crosses the sandbox's boundary, as JSON. Values are in the form of a GraphQL reply. */
@@ -11,7 +11,19 @@ export interface RecordLayout {
 export interface EventLayout extends RecordLayout {
   /** The name of a contract that has it, for a test that names none. */
   readonly contract: string;
+  /** Where the contracts give one. A type that is logged has only its logs stored, and handled by default. */
+  readonly sources: readonly EventSource[];
 }
+
+export interface EntityLayout extends RecordLayout {
+  readonly immutable: boolean;
+  readonly unique: readonly string[];
+}
+
+export const EVENT_SOURCES = ["LOG", "RETURN", "ARGUMENT"] as const;
+
+/** A typed message is handled like an event, under a name that no table can have. */
+export const messageTable = (name: string): string => `${name} messages`;
 
 export interface FunctionLayout {
   readonly name: string;
@@ -27,7 +39,8 @@ export interface ContractLayout {
 /** What `forc-index/generated` is made from, both its types and its values. */
 export interface Layout {
   readonly events: readonly EventLayout[];
-  readonly entities: readonly RecordLayout[];
+  readonly messages: readonly EventLayout[];
+  readonly entities: readonly EntityLayout[];
   readonly contracts: readonly ContractLayout[];
   /** With `transactions = true`, the fields of a handler's `block` and `transaction`. */
   readonly whole?: { readonly block: readonly Field[]; readonly transaction: readonly Field[] };
@@ -42,11 +55,31 @@ export interface Reach {
 /** What one handler wants to be run for. Its place in the list is its number. */
 export type Subscription =
   | { readonly kind: "init" | "setup" }
-  | { readonly kind: "event"; readonly table: string; readonly contract?: string; readonly preprocesses: boolean }
+  | {
+      readonly kind: "event";
+      readonly table: string;
+      readonly contract?: string;
+      readonly sources?: readonly string[];
+      readonly preprocesses: boolean;
+    }
   | { readonly kind: "all"; readonly tables: readonly string[] }
   | ({ readonly kind: "receipt"; readonly type: ReceiptType } & Reach)
   | ({ readonly kind: "transaction" } & Reach)
+  | { readonly kind: "interval"; readonly seconds: number }
   | { readonly kind: "block"; readonly every: number };
+
+/** An event's `meta` has them all. */
+export const META_NAMES = [
+  "id",
+  "blockHeight",
+  "timestamp",
+  "transactionId",
+  "transactionIndex",
+  "receiptIndex",
+  "contractId",
+  "contract",
+  "source",
+];
 
 export interface Meta {
   readonly blockHeight: number;
@@ -111,19 +144,32 @@ export interface BatchResult {
 
 /** What the sandbox asks the host in the middle of a batch. It waits for the answer. */
 export type Question =
+  /** Answered with its script. */
+  | { readonly ask: "library"; readonly name: string }
+  | { readonly ask: "chainId" }
+  /** Answered with `[height, id]` for this block and for later ones of the batch. */
+  | { readonly ask: "blockIds"; readonly height: number }
   /** Answered with all of a small table's rows, or with null. */
   | { readonly ask: "loadAll"; readonly entity: number }
   /** Answered with `[id, row or null]` for this id and for others that may be wanted soon. */
   | { readonly ask: "load"; readonly entity: number; readonly id: unknown; readonly item: number }
+  /** Answered with a `FoundPage`. */
   | {
       readonly ask: "find";
       readonly entity: number;
       readonly where: Condition;
       readonly order: readonly OrderKey[];
+      readonly offset: number;
       readonly limit: number;
     }
   /** Answered with the first height at which the new children did something, or with null. */
   | { readonly ask: "children"; readonly height: number; readonly children: readonly (readonly [string, string])[] };
+
+export interface FoundPage {
+  readonly rows: readonly unknown[];
+  /** Whether no more pass. There may be fewer rows than were asked for though more do, if they are large. */
+  readonly isLast: boolean;
+}
 
 /** What the sandbox's thread lends to the code inside. */
 export interface Host {
@@ -149,7 +195,13 @@ const RECEIPT_FIELDS = {
   MINT: supplyFields,
   BURN: supplyFields,
   REVERT: { code: "bigint" },
-  PANIC: { reason: "bigint", subject: "string | null" },
+  PANIC: {
+    reason: "bigint",
+    reasonCode: "number",
+    reasonName: "string",
+    instruction: "number",
+    subject: "string | null",
+  },
   MESSAGE_OUT: { sender: "string", recipient: "string", amount: "bigint", nonce: "string", data: "string" },
   SCRIPT_RESULT: { result: "bigint", gasUsed: "bigint" },
 } as const;

@@ -2,9 +2,14 @@ import { checkScalar } from "./check-scalar.ts";
 import { createContractReads, type Reading } from "./contract-reads.ts";
 import { createEntityApi } from "./entity-api.ts";
 import { EntityCache, type Usage } from "./entity-cache.ts";
+import { hashId } from "./hash-id.ts";
+import { library } from "./libraries.ts";
 import { MAX_LINE_LENGTH, MAX_LINES_PER_BLOCK } from "./limits.ts";
-import type { Change, ConsoleLine, Host, Item, Layout, LogLevel, WholeBlock } from "./protocol.ts";
+import { createMetaPrototype } from "./meta.ts";
+import { Place } from "./place.ts";
+import type { Change, ConsoleLine, Host, Item, Layout, LogLevel, Meta, WholeBlock } from "./protocol.ts";
 import { createRegistration, type Handler } from "./registration.ts";
+import { guardNames, limitArguments } from "./strictness.ts";
 import { createWholeAdder } from "./whole-blocks.ts";
 
 const { isArray } = Array;
@@ -24,6 +29,7 @@ export class Runtime {
   readonly generated: object;
   readonly usage: Usage = { blockWrites: 0, blockFinds: 0, batchScanned: 0, touched: [] };
   readonly caches: Map<string, EntityCache> = new Map();
+  readonly place: Place = new Place();
   phase: Phase = "loading";
   height: number | null = null;
   /** The running block's. */
@@ -61,13 +67,19 @@ export class Runtime {
         const id = checkId(given) as string;
         if (!this.children.has(id)) this.children.set(id, name);
       };
-      return [name, { register }];
+      return [name, { register: limitArguments("register", 1, register) }];
     });
-    this.generated = {
-      ...Object.fromEntries(entities),
-      ...createRegistration(layout, this.handlers, () => this.phase === "loading"),
-      contracts: Object.fromEntries(contracts),
+    const isOpen = (): boolean => this.phase === "loading";
+    const api = {
+      ...createRegistration({ layout, handlers: this.handlers, metaPrototype: createMetaPrototype(host), isOpen }),
+      contracts: guardNames("contracts", Object.fromEntries(contracts)),
+      hashId,
+      get Decimal(): unknown {
+        return library("decimal").Decimal;
+      },
     };
+    // An entity may have the name of something that was added to the API later.
+    this.generated = Object.defineProperties(api, Object.getOwnPropertyDescriptors(Object.fromEntries(entities)));
   }
 
   log(level: LogLevel, message: string): void {
@@ -100,6 +112,7 @@ export class Runtime {
   preprocess([index, meta, payload]: Item, reading: Reading): { value: unknown } | undefined {
     const { input, preprocess } = this.handlers[index] as Handler;
     this.phase = "preprocessing";
+    this.place.enter(index, "preprocess", meta);
     return this.settle(preprocess?.({ ...input({ ...meta }, payload), read: this.#createRead(reading) }));
   }
 
@@ -115,6 +128,7 @@ export class Runtime {
       given.prepared = outcome.value;
     }
     this.phase = "handling";
+    this.place.enter(item[0], "handle", given.meta as Meta | undefined);
     const result = handle(given);
     if ((result !== undefined || this.#usesPromises) && !this.settle(result)) {
       throw new Error("The handler waits for a promise that nothing will settle.");

@@ -15,14 +15,15 @@ function defineLazily(input: Row, name: string, make: () => Row): void {
 /** Gives the function that adds `block` and `transaction` to a handler's argument. */
 export function createWholeAdder(layout: NonNullable<Layout["whole"]>): (input: Row, whole: WholeBlock) => void {
   const [reviveBlock, reviveTransaction] = [
-    convertRecord(layout.block, "revive"),
-    convertRecord(layout.transaction, "revive"),
+    convertRecord(layout.block, "revive", "block"),
+    convertRecord(layout.transaction, "revive", "transaction"),
   ];
   return (input, { block, transactions }) => {
     const meta = input.meta as Row | undefined;
     if (meta) defineLazily(input, "block", () => reviveBlock(block));
     const transaction = transactions[meta?.transactionIndex as number];
     const withReceipts = input.transaction as Row | undefined;
-    if (transaction) defineLazily(input, "transaction", () => ({ ...reviveTransaction(transaction), ...withReceipts }));
+    if (transaction)
+      defineLazily(input, "transaction", () => Object.assign(reviveTransaction(transaction), withReceipts));
   };
 }

@@ -1,10 +1,10 @@
-import { readTransactions } from "@forc-index/archive";
+import { type DetailsReading, readTransactions } from "@forc-index/archive";
 import type { BlockRange } from "@forc-index/chain";
 import { UserError } from "@forc-index/errors";
-import type { Sql } from "@forc-index/postgres";
 import type { LogLine } from "@forc-index/registry";
 import type { EntityVersion } from "@forc-index/tables";
 import { invalidOutput, parseOutput, SandboxFault } from "../engines/sandbox-fault.ts";
+import { answerOfChain } from "../host/chain-reads.ts";
 import { checkChanges, sizeOf } from "../host/check-changes.ts";
 import { createEntityReads } from "../host/entity-reads.ts";
 import { blameItem } from "../host/handler-fault.ts";
@@ -14,9 +14,7 @@ import type { Session } from "./sessions.ts";
 
 const MAX_QUESTION_LENGTH = 8 * 1024 * 1024;
 
-export interface BatchRun {
-  readonly sql: Sql;
-  readonly chain: number;
+export interface BatchRun extends DetailsReading {
   readonly deploymentId: number;
   readonly session: Session;
   readonly batch: BlockRange & Pick<Batch, "blocks">;
@@ -65,6 +63,8 @@ export async function runBatch(run: BatchRun): Promise<BatchOutcome> {
     const asked = expectForm(question, parseOutput(text));
     if (asked.ask === "children") return await addChildren(asked.children, asked.height);
     const waitedFrom = performance.now();
+    if (!("entity" in asked))
+      return await answerOfChain(run, asked, items).finally(() => meter.exclude(performance.now() - waitedFrom));
     if (!(await previous)) throw new Error("The slice before was not written.");
     meter.exclude(performance.now() - waitedFrom);
     return await readEntities(asked);

@@ -1,7 +1,13 @@
 import { expect, test } from "vitest";
 import { createSessions } from "./sessions.ts";
 
-const plan = { model: { tables: [] }, contracts: [], startBlock: 0, handlers: { code: "", sourceMap: "" } };
+const plan = {
+  model: { tables: [] },
+  eventTables: [],
+  contracts: [],
+  startBlock: 0,
+  handlers: { code: "", sourceMap: "" },
+};
 
 function startSessions() {
   const counts = { loads: 0, resets: 0 };

@@ -1,7 +1,8 @@
-import { show } from "@forc-index/schema/values";
+import { isDecimal, show } from "@forc-index/schema/values";
 
 /** With `partly`, objects may have more fields than are expected. */
 function matches(actual: unknown, expected: unknown, partly: boolean): boolean {
+  if (isDecimal(actual)) return actual.toFixed() === (isDecimal(expected) ? expected.toFixed() : expected);
   if (typeof actual !== "object" || typeof expected !== "object" || !actual || !expected)
     return Object.is(actual, expected);
   const names = Object.keys(expected);

@@ -2,9 +2,10 @@ import type { Field } from "@forc-index/schema";
 import { type Row, refuse } from "@forc-index/schema/values";
 import { convertValue } from "../runtime/codecs.ts";
 import { createMatcher, type MatchedBlock, type MatchedEvent, type MatchedReceipt } from "../runtime/matcher.ts";
-import type { FunctionLayout, Item, Layout, ReadAnswer, ReadKey, ReceiptType } from "../runtime/protocol.ts";
-import { RECEIPT_TYPES } from "../runtime/protocol.ts";
+import type { Change, FunctionLayout, Item, Layout, ReadAnswer, ReadKey, ReceiptType } from "../runtime/protocol.ts";
+import { messageTable, RECEIPT_TYPES } from "../runtime/protocol.ts";
 import type { Runtime } from "../runtime/runtime.ts";
+import { createRuleCheck } from "./entity-rules.ts";
 import { makeId, makeReceipt, makeValue } from "./made-up-values.ts";
 
 /** Block N is N seconds after this: 2025-01-01T00:00:00Z. */
@@ -30,6 +31,8 @@ type Mock = (id: string, ...inputs: unknown[]) => unknown;
 
 export interface MadeUpChain {
   start(): void;
+  /** Judges what the test itself has saved since the last block. */
+  endBlock(): void;
   emitTransaction(transaction: GivenTransaction, meta?: GivenMeta): void;
   emitBlock(meta?: GivenMeta): void;
   mock(layout: FunctionLayout, answer: Mock): void;
@@ -41,12 +44,28 @@ export function createMadeUpChain(runtime: Runtime, layout: Layout): MadeUpChain
   const mocks = new Map<FunctionLayout | undefined, Mock>();
   const children = new Map<string, string>();
   const matcher = () => createMatcher(runtime.handlers.map(({ subscription }) => subscription));
+  const checkRules = createRuleCheck(layout.entities);
+  const allEvents = [...layout.events, ...layout.messages.map((each) => ({ ...each, name: messageTable(each.name) }))];
+  let timeBefore: number | undefined;
   let height = 0;
   let transactions = 0;
 
+  function endBlock(): void {
+    const changes: Change[] = [];
+    runtime.endBlock(changes);
+    checkRules(changes);
+  }
+
+  /** Also runs the handlers of the intervals that it ends. */
   function nextBlock({ blockHeight = height + 1, timestamp }: GivenMeta): MatchedBlock {
+    endBlock();
     height = blockHeight;
-    return { height, id: makeId(height), timestamp: new Date(timestamp ?? GENESIS_MS + 1000 * height).toISOString() };
+    const time = new Date(timestamp ?? GENESIS_MS + 1000 * height);
+    const block = { height, id: makeId(height), timestamp: time.toISOString() };
+    const ended = matcher().intervals(block, timeBefore);
+    timeBefore = height === 0 ? undefined : time.getTime() / 1000;
+    if (ended.length > 0) runItems(ended, block);
+    return block;
   }
 
   function answer(key: ReadKey): ReadAnswer {
@@ -86,7 +105,7 @@ export function createMadeUpChain(runtime: Runtime, layout: Layout): MadeUpChain
         runtime.run(item, answers);
       }
       for (const [id, name] of runtime.children) if (!children.has(id)) children.set(id, name);
-      runtime.endBlock([]);
+      endBlock();
     } finally {
       runtime.phase = "handling";
     }
@@ -101,13 +120,15 @@ export function createMadeUpChain(runtime: Runtime, layout: Layout): MadeUpChain
     const { transactionId = makeId(++transactions), contractId = makeId(0) } = given;
     const meta = { blockHeight: height, timestamp, transactionId, transactionIndex: 0 };
     const madeEvents = events.map(([table, fields, own], receiptIndex): MatchedEvent => {
-      const event = layout.events.find(({ name }) => name === table) ?? refuse("An event's name", table, "a table's");
+      const event = allEvents.find(({ name }) => name === table) ?? refuse("An event's name", table, "a table's");
       const id = own?.contractId ?? contractId;
       const contract = own?.contract ?? given.contract ?? children.get(id) ?? event.contract;
       const source = own?.source ?? given.source ?? "LOG";
+      const isOnRequest = source !== "LOG" && event.sources.includes("LOG");
       const rowId = `0x${makeId(height).slice(-8)}${makeId(transactions).slice(-4)}${makeId(receiptIndex).slice(-4)}0000`;
       return {
         table,
+        isOnRequest,
         meta: { ...meta, id: rowId, receiptIndex, contractId: id, contract, source },
         fields: makeValue({ name: table, shape: { kind: "object", ...event }, nullable: false }, fields),
       };
@@ -136,6 +157,7 @@ export function createMadeUpChain(runtime: Runtime, layout: Layout): MadeUpChain
       const block = nextBlock({ blockHeight: 0 });
       runItems(matcher().start(block), block);
     },
+    endBlock,
     emitTransaction,
     emitBlock(meta = {}): void {
       const block = nextBlock(meta);

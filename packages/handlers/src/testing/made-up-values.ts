@@ -36,6 +36,7 @@ export function makeValue({ name, shape, nullable }: Field, given: unknown): unk
 export function makeReceipt(type: ReceiptType, given: Row, layout: Layout): Row {
   const fields = Object.entries(receiptFieldsOf(type, layout)).map(([name, kind]) => {
     if (kind === "bigint") return [name, String(given[name] ?? 0)];
+    if (kind === "number") return [name, given[name] ?? 0];
     return [name, given[name] ?? (kind !== "string" ? null : name === "data" ? "0x" : makeId(0))];
   });
   return Object.fromEntries(fields);

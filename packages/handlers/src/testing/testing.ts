@@ -1,6 +1,12 @@
 import type { Row } from "@forc-index/schema/values";
 import { describeFailure } from "../runtime/batches.ts";
-import type { ConsoleLine, Layout, ThrownError } from "../runtime/protocol.ts";
+import {
+  type ConsoleLine,
+  type EventLayout,
+  type Layout,
+  messageTable,
+  type ThrownError,
+} from "../runtime/protocol.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import { expect } from "./expect.ts";
 import { createMadeUpChain } from "./made-up-chain.ts";
@@ -24,9 +30,16 @@ function byName<Each extends { name: string }>(all: readonly Each[], make: (each
 }
 
 export function createTesting(runtime: Runtime, layout: Layout): Testing {
-  const { start, emitTransaction, emitBlock, mock, registered } = createMadeUpChain(runtime, layout);
+  const { start, endBlock, emitTransaction, emitBlock, mock, registered } = createMadeUpChain(runtime, layout);
   const names: string[] = [];
   const bodies: (() => unknown)[] = [];
+  const emitters = (all: readonly EventLayout[], tableOf: (name: string) => string): object =>
+    byName(
+      all,
+      ({ name }) =>
+        (fields?: Row, meta?: Row) =>
+          emitTransaction({ events: [[tableOf(name), fields]] }, meta),
+    );
   return {
     names,
     module: {
@@ -35,12 +48,8 @@ export function createTesting(runtime: Runtime, layout: Layout): Testing {
         bodies.push(body);
       },
       expect,
-      emit: byName(
-        layout.events,
-        ({ name }) =>
-          (fields?: Row, meta?: Row) =>
-            emitTransaction({ events: [[name, fields]] }, meta),
-      ),
+      emit: emitters(layout.events, (name) => name),
+      emitMessage: emitters(layout.messages, messageTable),
       emitTransaction,
       emitBlock,
       mock: byName(layout.contracts, ({ functions }) =>
@@ -54,6 +63,7 @@ export function createTesting(runtime: Runtime, layout: Layout): Testing {
         start();
         if (!runtime.settle(bodies[index]?.()))
           throw new Error("The test waits for a promise that nothing will settle.");
+        endBlock();
         return { lines: runtime.takeLines() };
       } catch (error) {
         return { lines: runtime.takeLines(), failure: describeFailure(error) };

@@ -1,5 +1,5 @@
 import { UserError } from "@forc-index/errors";
-import { SdlError } from "@forc-index/schema";
+import { findSdlMistakes, SdlError } from "@forc-index/schema";
 import { BUNDLE_VERSION, type Bundle } from "../bundle.ts";
 import { showPath } from "../files/text-file.ts";
 import { findChannelNetwork } from "../forc-output/toolchain-channel.ts";
@@ -7,7 +7,7 @@ import type { IndexerPlan } from "../indexer-plan.ts";
 import type { Project } from "../manifest/project.ts";
 import { mistakeAt } from "../manifest/read-table.ts";
 import { parseBundle, planIndexer, serializeBundle } from "../plan/index.ts";
-import { buildHandlers, readEntities } from "./derived-state.ts";
+import { buildHandlers, findTextDecimals, readEntities } from "./derived-state.ts";
 import { type ResolvedContract, resolveContracts } from "./resolve-contracts.ts";
 
 export interface Build {
@@ -43,6 +43,7 @@ export function buildProject(project: Project): Build {
     deployedOn: record && { chainId: record.chainId, origin: record.origin },
     contracts: contracts.map(({ abiPath: _, ...contract }) => contract),
     indexes: settings.indexes?.value ?? [],
+    tables: settings.tables && [...new Set(settings.tables.value)].sort(),
     transactions: settings.transactions?.value || undefined,
     outgoingCalls: settings.outgoing_calls?.value || undefined,
     entities: readEntities(project),
@@ -51,6 +52,7 @@ export function buildProject(project: Project): Build {
   const script = buildHandlers(project, plan);
   const handlers = script && { code: script.code, sourceMap: script.sourceMap };
   warnings.push(...(script?.warnings ?? []));
+  if (script) warnings.push(...findTextDecimals(plan.model));
   if (settings.entities && !script) warnings.push("There are entities, but no handlers to save any.");
   const bundle = explaining(project, undefined, () => parseBundle({ ...draft, handlers }));
   return {
@@ -65,6 +67,12 @@ export function buildProject(project: Project): Build {
   };
 }
 
+function listMistakes(path: string, all: readonly SdlError[], first: SdlError): UserError {
+  const locate = ({ place, problem }: SdlError): string => `${path}:${place.line}:${place.column}: ${problem}`;
+  if (all.length <= 1) return new UserError(locate(first), first.hint);
+  return new UserError(all.map((mistake) => `${locate(mistake)} ${mistake.hint}`).join("\n"));
+}
+
 /** Says which of the project's files a refusal is about. */
 function explaining<Result>(project: Project, draft: Bundle | undefined, check: () => Result): Result {
   const { settings } = project;
@@ -72,10 +80,10 @@ function explaining<Result>(project: Project, draft: Bundle | undefined, check: 
     return check();
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    if (error instanceof SdlError && settings.entities) {
-      const { line, column } = error.place;
-      throw new UserError(`${showPath(settings.entities.value)}:${line}:${column}: ${error.problem}`, error.hint);
-    }
+    if (error instanceof SdlError && settings.entities)
+      throw listMistakes(showPath(settings.entities.value), findSdlMistakes(draft?.entities ?? ""), error);
+    if (draft && settings.tables && plans({ ...draft, tables: undefined }))
+      throw mistakeAt(settings.tables.place, error.message, error.hint);
     if (draft && settings.indexes && plans({ ...draft, indexes: [] })) {
       throw mistakeAt(settings.indexes.place, error.message, error.hint);
     }

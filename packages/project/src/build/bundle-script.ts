@@ -2,13 +2,19 @@ import { realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join, sep } from "node:path";
 import { suggest, UserError } from "@forc-index/errors";
-import { API_NAMES, type Layout } from "@forc-index/handlers/api";
+import { API_NAMES, LATER_API_NAMES, type Layout, STRICT_MARK } from "@forc-index/handlers/api";
 import type { BuildFailure, BuildOptions, Message } from "esbuild";
 import type { BundledHandlers } from "../bundle.ts";
 import { isFile, readTextFile, showPath } from "../files/text-file.ts";
 
 const GENERATED = "forc-index/generated";
 const TESTING = "forc-index/testing";
+/** The engines supply these. */
+const NODE_MODULES = ["buffer", "crypto", "util"].flatMap((name) => [name, `node:${name}`]);
+/** What esbuild writes for `**`, which the two engines would round differently. `Math.pow` is the same in both. */
+const POWER = /^var (__pow\d*) = Math\.pow;$/m;
+const POWER_OF_ANY = 'var $1 = (a, b) => typeof a === "bigint" || typeof b === "bigint" ? a ** b : Math.pow(a, b);';
+const COUNTING_IDS = /^import \{[^}]*\b(v[167]|uniqueId)\b[^}]*\} from ["'](?:uuid|lodash(?:-es)?)["']/gm;
 const NAMED_IMPORTS = /^import \{([^}]*)\} from "forc-index\/generated";$/gm;
 /** A line of the user's that keeps something from one event to the next. */
 const MODULE_STATE =
@@ -35,7 +41,7 @@ function describe(folder: string, { location, text: given }: Message): string {
 }
 
 function checkImports(moduleCode: string, entry: string, { entities }: Layout): void {
-  const offered = [...API_NAMES, ...entities.map(({ name }) => name)];
+  const offered = [...API_NAMES, ...LATER_API_NAMES, ...entities.map(({ name }) => name)];
   for (const [, list = ""] of moduleCode.matchAll(NAMED_IMPORTS)) {
     const names = list.split(",").map((each) => each.trim().split(" ")[0] as string);
     const unknown = names.find((name) => name && !offered.includes(name));
@@ -51,10 +57,17 @@ function checkImports(moduleCode: string, entry: string, { entities }: Layout): 
 function findModuleState(path: string): string[] {
   if (!/\.[cm]?[jt]s$/.test(path) || path.split(sep).includes("node_modules") || !isFile(path)) return [];
   const { text } = readTextFile(path);
-  return [...text.matchAll(MODULE_STATE)].map(({ 1: variable, 2: collection, index }) => {
-    const line = text.slice(0, index).split("\n").length;
-    return `${showPath(path)}:${line}: ${variable ?? collection} can be reset between any two blocks. Keep what must last in an entity.`;
-  });
+  const warn = (pattern: RegExp, describe: (name: string) => string): string[] =>
+    [...text.matchAll(pattern)].map(({ 1: first, 2: second, index }) => {
+      return `${showPath(path)}:${text.slice(0, index).split("\n").length}: ${describe((first ?? second) as string)}`;
+    });
+  return [
+    ...warn(MODULE_STATE, (name) => `${name} can be reset between any two blocks. Keep what must last in an entity.`),
+    ...warn(
+      COUNTING_IDS,
+      (name) => `${name} counts its calls, and a restart resets the count. Use uuid's v4, or hashId.`,
+    ),
+  ];
 }
 
 /** One script of a file and all that it imports. The same files give the same bytes wherever they lie. */
@@ -67,10 +80,12 @@ export function bundleScript({ folder: givenFolder, entry, layout, testing }: Sc
     outfile: "handlers.js",
     bundle: true,
     write: false,
-    platform: "neutral",
-    mainFields: ["module", "main"],
+    // Packages' builds for browsers need nothing of Node's, and keep no pool of random bytes from one call to the next.
+    platform: "browser",
+    mainFields: ["browser", "module", "main"],
+    supported: { "exponent-operator": false },
     target: "es2023",
-    external: testing ? [GENERATED, TESTING] : [GENERATED],
+    external: [GENERATED, ...(testing ? [TESTING] : []), ...NODE_MODULES],
     // Otherwise one in a folder above the project would have a say.
     tsconfigRaw: {},
     logLevel: "silent",
@@ -87,7 +102,7 @@ export function bundleScript({ folder: givenFolder, entry, layout, testing }: Sc
     const textOf = (ending: string): string => outputFiles.find(({ path }) => path.endsWith(ending))?.text as string;
     const inputs = Object.keys(metafile.inputs).map((path) => join(folder, path));
     return {
-      code: textOf(".js"),
+      code: textOf(".js").replace(POWER, POWER_OF_ANY) + STRICT_MARK,
       sourceMap: JSON.stringify(JSON.parse(textOf(".map"))),
       inputs,
       warnings: [...warnings.map((warning) => describe(folder, warning)), ...inputs.flatMap(findModuleState)],
@@ -98,7 +113,7 @@ export function bundleScript({ folder: givenFolder, entry, layout, testing }: Sc
     throw new UserError(
       errors.map((each) => describe(folder, each)).join("\n"),
       errors.some(({ text }) => text.startsWith("Could not resolve"))
-        ? `Handlers can import ${GENERATED}, their own files and installed packages, but nothing of Node's.`
+        ? `Handlers can import ${GENERATED}, their own files, installed packages, and of Node's only buffer, crypto and util.`
         : undefined,
     );
   }

@@ -30,6 +30,7 @@ const sectionKeys = {
   network: readText,
   ...contractKeys,
   indexes: listOf(readText),
+  tables: listOf(readText),
   transactions: readBoolean,
   outgoing_calls: readBoolean,
   entities: readPath,

@@ -14,6 +14,7 @@ const MAX_SOURCE_MAP_BYTES = 4 * 1024 * 1024;
 const MAX_CONTRACTS = 64;
 const MAX_IDS_PER_CONTRACT = 10_000;
 const MAX_INDEXES = 200;
+const MAX_STORED_TABLES = 1_000;
 const MAX_TEXT_LENGTH = 1_000;
 
 const text = z
@@ -66,6 +67,7 @@ const bundle = z.strictObject({
     .optional(),
   contracts: z.array(contract).min(1).max(MAX_CONTRACTS),
   indexes: z.array(text).max(MAX_INDEXES),
+  tables: z.array(text).max(MAX_STORED_TABLES).optional(),
   transactions: z.literal(true).optional(),
   outgoingCalls: z.literal(true).optional(),
   entities: textOfAtMost(MAX_ENTITIES_BYTES).optional(),

@@ -81,10 +81,11 @@ export function planIndexer(bundle: Bundle, layout?: number): IndexerPlan {
   const parsed = readAbis(bundle.contracts);
   const byStartBlock = parsed.toSorted((a, b) => a.startBlock - b.startBlock);
   checkOverlaps(byStartBlock);
-  const { model, bindings } = deriveModel({
+  const { model, eventTables, bindings } = deriveModel({
     abis: byStartBlock.map(({ abi }) => abi),
     contractIds: byStartBlock.map(({ ids }) => ids),
     indexes,
+    stored: bundle.tables,
     entities,
     transactions,
     outgoingCalls,
@@ -95,6 +96,7 @@ export function planIndexer(bundle: Bundle, layout?: number): IndexerPlan {
   const endBlock = Math.max(...parsed.map((contract) => contract.endBlock ?? Number.POSITIVE_INFINITY));
   return {
     model,
+    eventTables,
     contracts: parsed.map((contract) => ({
       ...contract,
       bindings: bindings[byStartBlock.indexOf(contract)] as AbiBindings,

@@ -28,7 +28,7 @@ describe("parseBundle", () => {
   test.each([
     [null, /not valid: expected object/],
     [bundle({ version: 2, handlers: "" }), /format version 2/],
-    [bundle({ tables: [] }), /Unrecognized key: "tables"/],
+    [bundle({ views: [] }), /Unrecognized key: "views"/],
     [bundle({ namespace: "graph" }), /reserved/],
     [bundle({ identifier: "a.b" }), /not a valid identifier/],
     [bundle({ network: "main\0net" }), /`network`.*control characters/],

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { UserError } from "@forc-index/errors";
+import { STRICT_MARK } from "@forc-index/handlers/api";
 import { sdlEssence } from "@forc-index/schema";
 import type { Bundle } from "../bundle.ts";
 
@@ -33,7 +34,7 @@ export function serializeBundle(bundle: Bundle): string {
  * the order of a contract's ids and the entities' comments and layout do not.
  */
 export function bundleDigest(bundle: Bundle): string {
-  const { version, contracts, entities, handlers, transactions, outgoingCalls } = bundle;
+  const { version, contracts, entities, handlers, tables, transactions, outgoingCalls } = bundle;
   const sources = contracts.map(({ name, abi, ids, startBlock, endBlock }) => {
     // Handlers pick contracts by name.
     return { name: handlers && name, abi, ids: ids === "*" ? ids : ids.toSorted(), startBlock, endBlock };
@@ -44,7 +45,9 @@ export function bundleDigest(bundle: Bundle): string {
         version,
         contracts: sources,
         entities: entities && sdlEssence(entities),
-        handlers,
+        // The mark turns mistakes into errors and changes no row, so code that has gained it keeps its rows.
+        handlers: handlers && { ...handlers, code: handlers.code.replace(STRICT_MARK, "") },
+        tables,
         transactions,
         outgoingCalls,
       }),

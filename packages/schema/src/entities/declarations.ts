@@ -1,6 +1,6 @@
 import { suggest } from "@forc-index/errors";
 import { RESERVED_ENUM_VALUES } from "../names.ts";
-import { type Definition, type Directive, type FieldDefinition, parseSdl, type TypeReference } from "./parse-sdl.ts";
+import type { Definition, Directive, FieldDefinition, TypeReference } from "./parse-sdl.ts";
 import { BUILT_IN_TYPES } from "./scalar-names.ts";
 import { SdlError } from "./sdl-error.ts";
 import type { Token } from "./tokens.ts";
@@ -17,6 +17,9 @@ export interface DeclaredField extends Pick<FieldDefinition, "name" | "descripti
 export interface Declaration extends Pick<Definition, "name" | "description"> {
   readonly kind: "entity" | "virtual" | "enum";
   readonly immutable: boolean;
+  readonly historyBlocks?: number;
+  /** The fields of each `@index` on the type. */
+  readonly indexes: readonly (readonly Token[])[];
   readonly fields: readonly DeclaredField[];
   /** An enum's values or a union's types. */
   readonly members: readonly Token[];
@@ -25,9 +28,20 @@ export interface Declaration extends Pick<Definition, "name" | "description"> {
 /** The arguments that each directive takes. */
 type Grammar = ReadonlyMap<string, readonly string[]>;
 
-const ON_TYPES: Grammar = new Map(Object.entries({ entity: ["immutable", "virtual"], virtual: [] }));
+const ON_TYPES: Grammar = new Map(
+  Object.entries({ entity: ["immutable", "virtual", "history"], virtual: [], index: ["fields"] }),
+);
+const ON_OTHERS: Grammar = new Map(Object.entries({ entity: ["immutable", "virtual"], virtual: [] }));
 const ON_FIELDS: Grammar = new Map(
-  Object.entries({ indexed: ["type"], unique: [], join: ["on"], derivedFrom: ["field"], rename: ["to"], virtual: [] }),
+  Object.entries({
+    index: [],
+    indexed: ["type"],
+    unique: [],
+    join: ["on"],
+    derivedFrom: ["field"],
+    rename: ["to"],
+    virtual: [],
+  }),
 );
 
 export function choiceHint(word: string, choices: readonly string[]): string {
@@ -55,13 +69,16 @@ export function checkNames(names: readonly Token[]): void {
 }
 
 function checkDirectives(directives: readonly Directive[], grammar: Grammar): Map<string, Directive> {
-  refuseRepeats(directives.map(({ name }) => name));
+  refuseRepeats(directives.map(({ name }) => name).filter(({ text }) => text !== "index"));
   for (const { name, arguments: given } of directives) {
     const known = grammar.get(name.text);
     if (!known) throw new SdlError(name, `There is no @${name.text} here.`, choiceHint(name.text, [...grammar.keys()]));
     refuseRepeats(given.map((argument) => argument.name));
     const odd = given.find((argument) => !known.includes(argument.name.text))?.name;
     if (odd) throw new SdlError(odd, `@${name.text} takes no \`${odd.text}\`.`, choiceHint(odd.text, known));
+    const list = given.find((argument) => argument.elements && argument.name.text !== "fields");
+    if (list)
+      throw new SdlError(list.value, `\`${list.name.text}\` takes one value, and not a list.`, "Remove the brackets.");
   }
   return new Map(directives.map((directive) => [directive.name.text, directive]));
 }
@@ -75,12 +92,35 @@ function readField({ name, description, type, directives }: FieldDefinition): De
     throw new SdlError(given.name, `@${directive} needs an argument.`, hint);
   };
   const [joinOn, derivedFrom, renameTo] = ["join", "derivedFrom", "rename"].map(argumentOf);
-  const [indexed, unique] = [found.has("indexed"), found.has("unique")];
+  const [indexed, unique] = [found.has("indexed") || found.has("index"), found.has("unique")];
   if (derivedFrom && (indexed || unique || joinOn)) {
     const hint = "Put @indexed, @unique and @join on the field that it is derived from.";
     throw new SdlError(name, `\`${name.text}\` is derived, so nothing is stored for it.`, hint);
   }
   return { name, description, type, indexed, unique, joinOn, derivedFrom, renameTo };
+}
+
+function readHistory(entity: Directive | undefined, keepsNone: boolean): number | undefined {
+  const value = entity?.arguments.find(({ name }) => name.text === "history")?.value;
+  if (!value) return undefined;
+  if (keepsNone)
+    throw new SdlError(value, "An immutable or virtual type has no history to limit.", "Remove `history`.");
+  if (value.text === "true") return undefined;
+  if (value.text === "false") return 0;
+  if (value.kind === "number" && /^\d{1,9}$/.test(value.text)) return Number(value.text);
+  throw new SdlError(value, "`history` is not a number of blocks.", "Write `history: 1000`, or `history: 0` for none.");
+}
+
+function readIndex({ name, arguments: [fields] }: Directive, isVirtual: boolean): readonly Token[] {
+  if (isVirtual) throw new SdlError(name, "A virtual type has no table to index.", "Put @index on one of its fields.");
+  if (!fields?.elements)
+    throw new SdlError(
+      name,
+      "@index on a type needs a list of fields.",
+      'Write it like `@index(fields: ["owner", "time"])`.',
+    );
+  refuseRepeats(fields.elements);
+  return fields.elements;
 }
 
 function readType(definition: Definition & { kind: "type" }): Declaration {
@@ -101,7 +141,12 @@ function readType(definition: Definition & { kind: "type" }): Declaration {
     throw new SdlError(name, `The entity \`${name.text}\` has no id.`, hint);
   }
   const kind = virtual ? "virtual" : "entity";
-  return { kind, name, description, immutable: flag("immutable"), fields: fields.map(readField), members: [] };
+  const immutable = flag("immutable");
+  const historyBlocks = readHistory(directives.get("entity"), virtual || immutable);
+  const indexes = definition.directives
+    .filter((each) => each.name.text === "index")
+    .map((each) => readIndex(each, virtual));
+  return { kind, name, description, immutable, historyBlocks, indexes, fields: fields.map(readField), members: [] };
 }
 
 /** A type as it is written, but for its last `!`. */
@@ -139,7 +184,7 @@ function mergeMembers(
   const fields = [...merged.values()].map(({ first, required, indexed }) => {
     return { ...first, indexed, unique: false, type: { ...first.type, required: required === parts.length } };
   });
-  return { kind, name, description, immutable: parts.every((part) => part.immutable), fields, members };
+  return { kind, name, description, immutable: parts.every((part) => part.immutable), indexes: [], fields, members };
 }
 
 function readDefinition(definition: Definition): Declaration {
@@ -148,7 +193,7 @@ function readDefinition(definition: Definition): Declaration {
     throw new SdlError(name, `\`${name.text}\` is a built-in type.`, "Rename yours.");
   if (definition.kind === "type") return readType(definition);
   const { members } = definition;
-  checkDirectives(definition.directives, ON_TYPES);
+  checkDirectives(definition.directives, ON_OTHERS);
   checkNames(members);
   const reserved = members.find(({ text }) => RESERVED_ENUM_VALUES.includes(text));
   if (reserved) throw new SdlError(reserved, `GraphQL does not allow \`${reserved.text}\` here.`, "Rename it.");
@@ -157,14 +202,14 @@ function readDefinition(definition: Definition): Declaration {
     name,
     description,
     immutable: false,
+    indexes: [],
     fields: [],
     members,
   };
 }
 
 /** By name, in the order of the file. A union has become a type with its members' fields. */
-export function readDeclarations(sdl: string, most: number): ReadonlyMap<string, Declaration> {
-  const definitions = parseSdl(sdl);
+export function readDeclarations(definitions: readonly Definition[], most: number): ReadonlyMap<string, Declaration> {
   const beyond = definitions[most];
   if (beyond) throw new SdlError(beyond.name, `There are more than ${most} types.`, "Split them between indexers.");
   checkNames(definitions.map(({ name }) => name));

@@ -98,7 +98,7 @@ const branching = [0, 1, 2, 3, 4].map((n) => `type T${n} { ${[..."abcd"].map((na
 // The ^ marks where the mistake is.
 test.each([
   ["type A { id: ID!\r\n  b: ^Strng }", "no type `Strng`", "`String`"],
-  ["type A { id: ID! b: ^Int }", "no type `Int`", "U32"],
+  ["type A { id: ID! b: ^b256 }", "no type `b256`", "Bytes32"],
   ["type A { id: ID! b ^U8 }", "Expected `:`, and found `U8`", "written like"],
   ["type A { id: ID!^", "Expected `}`, and found the end", "written like"],
   ["type A { id: ID! ^“b” }", "U+201C", "straight"],

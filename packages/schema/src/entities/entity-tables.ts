@@ -3,8 +3,10 @@ import { MAX_ENTITY_TYPES, MAX_MODEL_COLUMNS, MAX_VALUES_PER_ROW } from "../limi
 import type { EntityTable, Field, Shape } from "../model.ts";
 import { claimInTurn, createNamePool, type NamePool } from "../names.ts";
 import { columnsOf, fitSqlName } from "../table.ts";
+import { readCompositeIndexes } from "./composite-indexes.ts";
 import { type Declaration, type DeclaredField, readDeclarations } from "./declarations.ts";
 import { createFieldShapes, type Declarations, namedType } from "./field-shapes.ts";
+import type { Definition } from "./parse-sdl.ts";
 import { readRelations } from "./relations.ts";
 import { SdlError } from "./sdl-error.ts";
 
@@ -49,8 +51,12 @@ function indexedPaths(type: Declaration, fields: readonly Field[], declarations:
  * The tables for entities' SDL. What the ABIs give keeps its names, so that adding an entity breaks no query: on a
  * clash it is the entity that gets a suffix.
  */
-export function createEntityTables(sdl: string, takenRootNames: readonly string[], typeNames: NamePool): EntityTable[] {
-  const declarations = readDeclarations(sdl, MAX_ENTITY_TYPES);
+export function createEntityTables(
+  definitions: readonly Definition[],
+  takenRootNames: readonly string[],
+  typeNames: NamePool,
+): EntityTable[] {
+  const declarations = readDeclarations(definitions, MAX_ENTITY_TYPES);
   const entities = [...declarations.values()].filter(({ kind }) => kind === "entity");
   const rootNames = createNamePool(takenRootNames);
   const names = new Map<Declaration, { name: string; typeName: string }>();
@@ -66,9 +72,14 @@ export function createEntityTables(sdl: string, takenRootNames: readonly string[
   const fieldsOf = createFieldShapes(declarations, typeNames);
   let allColumns = 0;
 
-  const tables = entities.map((entity): EntityTable => {
+  // All types come before any relation, so that a misspelt type is blamed and not the relation that it breaks.
+  const storedFields = entities.map((entity) => {
     checkId(entity);
-    const stored = fieldsOf(entity);
+    return fieldsOf(entity);
+  });
+
+  const tables = entities.map((entity, place): EntityTable => {
+    const stored = storedFields[place] as Field[];
     const description = stored.find(({ name }) => name === "id")?.description;
     const id: Field = { name: "id", shape: { kind: "scalar", scalar: "ID" }, nullable: false, description };
     const fields = [id, ...stored.filter(({ name }) => name !== "id")];
@@ -93,6 +104,8 @@ export function createEntityTables(sdl: string, takenRootNames: readonly string[
       lookupName: rootNames.claim(`${name}_by_id`),
       description: entity.description,
       immutable: entity.immutable,
+      historyBlocks: entity.historyBlocks,
+      compositeIndexes: readCompositeIndexes(entity, columns),
       fields,
       columns,
       indexes,

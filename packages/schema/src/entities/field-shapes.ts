@@ -4,16 +4,14 @@ import type { Field, Shape } from "../model.ts";
 import type { NamePool } from "../names.ts";
 import { choiceHint, type Declaration, type DeclaredField } from "./declarations.ts";
 import type { TypeReference } from "./parse-sdl.ts";
-import { BUILT_IN_TYPES, findScalar } from "./scalar-names.ts";
+import { findScalar, SUGGESTED_TYPES } from "./scalar-names.ts";
 import { SdlError } from "./sdl-error.ts";
 import type { Token } from "./tokens.ts";
 
 export type Declarations = ReadonlyMap<string, Declaration>;
 
 const ID_SHAPE: Shape = { kind: "scalar", scalar: "ID" };
-const OTHER_SPELLINGS = new Map(
-  Object.entries({ Int: "U32, I32 or I64", Float: "BigDecimal", b256: "Bytes32", B256: "Bytes32", bool: "Boolean" }),
-);
+const OTHER_SPELLINGS = new Map(Object.entries({ b256: "Bytes32", B256: "Bytes32", bool: "Boolean" }));
 
 export function namedType(type: TypeReference): Token {
   return "name" in type ? type.name : namedType(type.element);
@@ -91,9 +89,10 @@ export function createFieldShapes(declarations: Declarations, typeNames: NamePoo
       return built.get(declared) ?? (built.set(declared, build(declared, type.name)).get(declared) as Shape);
     if (text === "Identity") return identityShape;
     const scalar = findScalar(text);
-    if (scalar) return { kind: "scalar", scalar };
+    if (scalar)
+      return text === "Decimal" ? { kind: "scalar", scalar, hasArithmetic: true } : { kind: "scalar", scalar };
     const ours = OTHER_SPELLINGS.get(text);
-    const hint = ours ? `Use ${ours}.` : choiceHint(text, [...BUILT_IN_TYPES, ...declarations.keys()]);
+    const hint = ours ? `Use ${ours}.` : choiceHint(text, [...SUGGESTED_TYPES, ...declarations.keys()]);
     throw new SdlError(type.name, `There is no type \`${text}\`.`, hint);
   }
 

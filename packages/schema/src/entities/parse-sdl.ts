@@ -4,9 +4,16 @@ import { readTokens, type Token } from "./tokens.ts";
 
 // The graphql package would add its load time to every command, and entities need only a small part of its grammar.
 
+export interface Argument {
+  readonly name: Token;
+  /** Of a list, its `[`. */
+  readonly value: Token;
+  readonly elements?: readonly Token[];
+}
+
 export interface Directive {
   readonly name: Token;
-  readonly arguments: readonly { readonly name: Token; readonly value: Token }[];
+  readonly arguments: readonly Argument[];
 }
 
 export type TypeReference = ({ readonly name: Token } | { readonly element: TypeReference }) & {
@@ -70,11 +77,14 @@ export function parseSdl(text: string): Definition[] {
     while (!skip(")")) peek().kind === "end" ? fail("`)`") : next();
   }
 
-  function argument(): Directive["arguments"][number] {
+  const plainValue = (): Token =>
+    peek().kind !== "mark" && peek().kind !== "end" ? next() : fail("a value", 'Write it like `@join(on: "name")`.');
+
+  function argument(): Argument {
     const argumentName = name("an argument's name");
     expect(":");
-    const isValue = peek().kind !== "mark" && peek().kind !== "end";
-    return { name: argumentName, value: isValue ? next() : fail("a value", 'Write it like `@join(on: "name")`.') };
+    if (!sees("[")) return { name: argumentName, value: plainValue() };
+    return { name: argumentName, value: peek(), elements: several("[", plainValue, "]") };
   }
 
   function directives(): Directive[] {

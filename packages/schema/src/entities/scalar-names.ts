@@ -29,9 +29,16 @@ const OLDER_NAMES = new Map<string, ScalarName>([
   ["Virtual", "Json"],
 ]);
 
-/** No type of a user's can have one of these names. It can have an older one, and then wins. */
-export const BUILT_IN_TYPES: readonly string[] = [...Object.keys(scalars), "Identity"];
+const ALIASES = new Map<string, ScalarName>([...OLDER_NAMES, ["JSON", "Json"], ["Decimal", "BigDecimal"]]);
+
+/** No type of a user's can have one of these names. It can have any other scalar's, and then wins. */
+export const BUILT_IN_TYPES: readonly string[] = [
+  ...Object.keys(scalars).filter((name) => name !== "Int" && name !== "Float"),
+  "Identity",
+];
+
+export const SUGGESTED_TYPES: readonly string[] = [...BUILT_IN_TYPES, "Int", "Float", "Decimal"];
 
 export function findScalar(name: string): ScalarName | undefined {
-  return Object.hasOwn(scalars, name) ? (name as ScalarName) : OLDER_NAMES.get(name);
+  return Object.hasOwn(scalars, name) ? (name as ScalarName) : ALIASES.get(name);
 }

@@ -27,7 +27,7 @@ export function checkRecord(
   for (const { name } of fields) known[name] = true;
   return (row, old) => {
     if (typeof row !== "object" || row === null) refuse(place, row, "an object");
-    for (const name in row) if (!known[name]) throw new TypeError(`${place} has no field ${name}.`);
+    for (const name of Object.keys(row)) if (!known[name]) throw new TypeError(`${place} has no field ${name}.`);
     return check(row, old);
   };
 }

@@ -11,16 +11,29 @@ export function printAccess(record: string, name: string): string {
 /**
  * An interpreter runs one object literal several times as fast as a loop over the fields. Names get into the code only
  * as JSON strings.
+ *
+ * @param prototype For the records, if they are not to be plain objects.
  */
 export function compileRecord<Result>(
   fields: readonly Field[],
   steps: readonly (((value: unknown) => unknown) | undefined)[],
   printValue: (field: Field, step: string | undefined, place: number) => string,
+  prototype?: object,
 ): Result {
-  const members = fields.map((field, place) => {
-    const key = JSON.stringify(field.name);
-    return `${field.name === "__proto__" ? `[${key}]` : key}: ${printValue(field, steps[place] && `step${place}`, place)}`;
-  });
   const names = steps.map((_, place) => `step${place}`);
-  return new Function(...names, `return (row, old) => { let value; return { ${members.join(", ")} }; }`)(...steps);
+  const printAll = (print: (key: string, value: string) => string): string[] =>
+    fields.map((field, place) =>
+      print(JSON.stringify(field.name), printValue(field, steps[place] && names[place], place)),
+    );
+  if (!prototype) {
+    const members = printAll((key, value) => `${key === '"__proto__"' ? `[${key}]` : key}: ${value}`);
+    return new Function(...names, `return (row, old) => { let value; return { ${members.join(", ")} }; }`)(...steps);
+  }
+  // An assignment looks for a setter along the prototypes, and stops at the first that has the name.
+  const own = Object.create(prototype, { constructor: { value: Object, writable: true } });
+  for (const { name } of fields) Object.defineProperty(own, name, { writable: true });
+  const assignments = printAll((key, value) => `this[${key}] = ${value};`);
+  const source = `function Record(row) { let value; ${assignments.join(" ")} }
+    Record.prototype = own; return (row) => new Record(row);`;
+  return new Function("own", ...names, source)(own, ...steps);
 }

@@ -53,6 +53,9 @@ export function scalarParser(name: ScalarName, refuse: Refuse): (input: unknown)
       return (input) => (typeof input === "boolean" ? input : refuse(input, "true or false"));
     case "number":
       return (input) => Number(parseInteger(scalar, input, refuse));
+    case "float":
+      // Adding zero turns -0 into 0, as JSON would.
+      return (input) => (Number.isFinite(input) ? (input as number) + 0 : refuse(input, "a finite number"));
     case "bigint":
       return (input) => String(parseInteger(scalar, input, refuse));
     case "decimal":

@@ -60,7 +60,7 @@ function tableLayouts(layout: Layout, table: string): Record<Operation, FieldLay
   const type = layout.tables[table] as string;
   const row = rowLayout(layout, table);
   const plain = shapeLayout(layout, type, () => false);
-  const sum = shapeLayout(layout, type, (scalar) => scalar !== "BigDecimal");
+  const sum = shapeLayout(layout, type, (scalar) => scalar !== "BigDecimal" && scalar !== "Float");
   const figures = { count: LEAF, sum, avg: plain, min: row, max: row, distinct: plain };
   const edge = { cursor: LEAF, node: row };
   const where = `_Filter_${type}`;

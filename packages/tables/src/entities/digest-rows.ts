@@ -9,6 +9,8 @@ import { printStateAt } from "./entity-state.ts";
 /** It starts each digest. Raise it with any change that gives the same rows another. */
 const DIGEST_VERSION = 1;
 
+const NO_HASHES = "select null::bytea as hash where false";
+
 /** As text that no setting of the server's has a say in. */
 function printCell({ name, shape }: Column): string {
   const column = quoteName(name);
@@ -32,7 +34,7 @@ export function selectDigest(deploymentId: number, model: Model, block: number):
       bind,
     ) => `select '${DIGEST_VERSION}:' || encode(sha256(coalesce(string_agg(hash, '' order by bucket), '')), 'hex') from (
       select substr(hash, 1, 2) as bucket, sha256(string_agg(hash, '' order by hash)) as hash
-      from (${model.tables.map((table) => printRowHashes(deploymentId, table, block, bind)).join(" union all ")} offset 0) hashes
+      from (${model.tables.map((table) => printRowHashes(deploymentId, table, block, bind)).join(" union all ") || NO_HASHES} offset 0) hashes
       group by 1) buckets`,
   );
   return { ...statement, replan: true };

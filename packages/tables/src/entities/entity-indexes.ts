@@ -1,10 +1,7 @@
-import { type Column, type EntityTable, fitSqlName, type Scalar, scalars } from "@forc-index/schema";
+import { type Column, type EntityTable, fitSqlName, INDEXED_PREFIX, type Scalar, scalars } from "@forc-index/schema";
 import { quoteName, tableName } from "../layout/sql-names.ts";
 import type { EntitySource } from "./entity.ts";
 import { historyName } from "./entity-layout.ts";
-
-/** How many characters or bytes of a value of any length an index holds. With an id, they fit a btree's entry. */
-export const INDEXED_PREFIX = 256;
 
 /** An index's name, and what follows `create index <name>`. */
 export type IndexDefinition = readonly [name: string, definition: string];
@@ -19,11 +16,15 @@ export function printPrefix(sql: string): string {
   return `substr(${sql}, 1, ${INDEXED_PREFIX})`;
 }
 
+function printKey(column: Column): string {
+  return isIndexedByPrefix(column) ? printPrefix(quoteName(column.name)) : quoteName(column.name);
+}
+
 /** With the id after it, one index serves a filter or an order on the column together with the default order. */
 function printKeys(column: Column): string {
-  const name = quoteName(column.name);
-  if (column.shape.kind === "list") return `using gin (${name} jsonb_path_ops)`;
-  return `(${isIndexedByPrefix(column) ? printPrefix(name) : name}, id)`;
+  return column.shape.kind === "list"
+    ? `using gin (${quoteName(column.name)} jsonb_path_ops)`
+    : `(${printKey(column)}, id)`;
 }
 
 /** "ix" marks one that the model asks for, and "find" one that a handler's search did. */
@@ -51,6 +52,10 @@ export function entityIndexes(source: EntitySource): IndexDefinition[] {
   const named = (role: string): string => fitSqlName(`ix#${table.name}#${role}`);
   const current: IndexDefinition[] = [
     ...columns.map((column) => columnIndex(source, column, "ix")),
+    ...table.compositeIndexes.map((names): IndexDefinition => {
+      const keys = names.map((name) => printKey(table.columns.find((column) => column.name === name) as Column));
+      return [named(names.join("+")), `on ${tableName(deploymentId, table)} (${keys.join(", ")})`];
+    }),
     [named("changes"), `on ${tableName(deploymentId, table)} (_block_height, id)`],
     // With the blocks beside each id, a page as of a past block passes over other versions without reading their rows.
     [named("id and block"), `on ${tableName(deploymentId, table)} (id, _block_height)`],

@@ -1,6 +1,7 @@
 import type { Value } from "@forc-index/abi";
 import type { Queryable } from "@forc-index/postgres";
 import type { EntityTable, Field } from "@forc-index/schema";
+import { runBounded } from "../query/bounded-rows.ts";
 import { completeOrder } from "../query/chain-order.ts";
 import { createCellReader, familyOf } from "../query/column-value.ts";
 import type { Condition } from "../query/condition.ts";
@@ -49,15 +50,20 @@ export interface EntityQuery {
   readonly where?: Condition;
   /** Ties go by id, in the last key's direction. Text sorts by code point, and null after every value. Default: id. */
   readonly order?: readonly OrderKey[];
+  readonly offset?: number;
   readonly limit: number;
+}
+
+function readerOf(table: EntityTable): (cells: Cells) => Entity {
+  const read = readers.get(table) ?? compileReader(table);
+  readers.set(table, read);
+  return read as (cells: Cells) => Entity;
 }
 
 /** Current entities that pass, in no order unless one is given, and with no index made for it. */
 export async function selectEntities(sql: Queryable, source: EntitySource, query: EntityQuery): Promise<Entity[]> {
   const { table } = source;
-  const read = readers.get(table) ?? compileReader(table);
-  readers.set(table, read);
-  return (await run(sql, selectRows(source, { ...query, columns: table.columns }))).map(read) as Entity[];
+  return (await run(sql, selectRows(source, { ...query, columns: table.columns }))).map(readerOf(table));
 }
 
 /** The current state of those that exist, by id. */
@@ -71,13 +77,24 @@ export async function loadEntities(
 }
 
 /**
- * The current entities that pass. The first call that filters or sorts on a column gives it an index, so call it
- * outside the transaction that writes.
+ * The first current entities that pass: as many as fit in some bytes, and at least one. The first call that filters or
+ * sorts on a column gives it an index, so call it outside the transaction that writes.
  */
-export async function findEntities(sql: Queryable, source: EntitySource, query: EntityQuery): Promise<Entity[]> {
-  const { where, order = [] } = query;
+export async function findEntityPage(
+  sql: Queryable,
+  source: EntitySource,
+  { where, order = [], offset, limit }: EntityQuery,
+  maxBytes: number,
+): Promise<{ readonly rows: Entity[]; readonly isLast: boolean }> {
+  const { table } = source;
   await ensureFindIndexes(sql, source, where, order);
-  return await selectEntities(sql, source, { ...query, order: completeOrder(source.table, order) });
+  const query = { where, order: completeOrder(table, order), offset, limit };
+  const statement = { ...selectRows(source, { ...query, columns: table.columns }), replan: true };
+  const { rows, bytes, totalBytes } = await runBounded(sql, statement, maxBytes);
+  if (bytes === totalBytes) return { rows: rows.map(readerOf(table)), isLast: rows.length < limit };
+  const fitting =
+    rows.length > 0 ? rows.map(readerOf(table)) : await selectEntities(sql, source, { ...query, limit: 1 });
+  return { rows: fitting, isLast: false };
 }
 
 /** Current ids in order, from the one that follows `after`. */

@@ -19,7 +19,7 @@ interface PreparedRows {
   readonly since: ReadonlyMap<string, number>;
 }
 
-function prepareRows(table: EntityTable, versions: readonly EntityVersion[]): PreparedRows {
+function prepareRows(table: EntityTable, versions: readonly EntityVersion[], oldest: number): PreparedRows {
   const encode = encoderOf(table);
   const [current, history] = [new CopyBuffer(), new CopyBuffer()];
   const first: EntityVersion[] = [];
@@ -29,7 +29,7 @@ function prepareRows(table: EntityTable, versions: readonly EntityVersion[]): Pr
     const { id, block, value } = version;
     const before = latest.get(id);
     if (!before) first.push(version);
-    else if (before.value && before.block < block) {
+    else if (before.value && before.block < block && block > oldest) {
       history.startRow(3 + table.columns.length);
       history.integer(before.block);
       history.integer(block);
@@ -53,6 +53,7 @@ async function endStoredVersions(
   sql: Queryable,
   source: EntitySource,
   { first, since }: PreparedRows,
+  oldest: number,
 ): Promise<number> {
   const columns = columnList(source.table);
   const [row] = await sql.unsafe<{ moved: number }[]>(
@@ -63,7 +64,7 @@ async function endStoredVersions(
       returning _block_height, _until, _deleted, ${columns}
     ), moved as (
       insert into ${historyName(source)} (_block_height, _until, _deleted, ${columns})
-      select * from ended where _block_height < _until
+      select * from ended where _block_height < _until and _until > $5::integer
     ), new_ids as (
       insert into ${idsName(source)} (id, _since) select _id, _since from changed
       where _since is not null and not exists (select from ended where id = _id collate "C") on conflict do nothing
@@ -74,6 +75,7 @@ async function endStoredVersions(
       first.map(({ block }) => block),
       first.map(({ value }) => value === null),
       first.map(({ id }) => since.get(id) ?? null),
+      oldest,
     ] as never[],
   );
   return row?.moved ?? 0;
@@ -82,8 +84,11 @@ async function endStoredVersions(
 async function writeTable(sql: Queryable, source: EntitySource, versions: readonly EntityVersion[]): Promise<number> {
   const { deploymentId, table } = source;
   const [name, columns] = [tableName(deploymentId, table), columnList(table)];
-  const rows = prepareRows(table, versions);
-  const moved = table.immutable ? 0 : await endStoredVersions(sql, source, rows);
+  // The state as of this block, and of any later one, needs no version that had ended by then.
+  const oldest = table.historyBlocks === undefined ? -1 : (versions.at(-1)?.block ?? 0) - table.historyBlocks;
+  if (table.historyBlocks) await sql.unsafe(`delete from ${historyName(source)} where _until <= $1`, [oldest]);
+  const rows = prepareRows(table, versions, oldest);
+  const moved = table.immutable ? 0 : await endStoredVersions(sql, source, rows, oldest);
   const { history, current } = rows;
   await copyInto(sql, `${historyName(source)} (_block_height, _until, _deleted, ${columns})`, history);
   await copyInto(sql, `${name} (_block_height, ${columns})`, current);

@@ -43,6 +43,10 @@ function entityStatements(source: EntitySource): string[] {
   return [
     ...current,
     `create table ${historyName(source)} (_until integer not null, ${columns}, _deleted boolean not null)`,
+    // Each slice deletes the versions that have grown too old.
+    ...(table.historyBlocks
+      ? [`create index ${quoteName(fitSqlName(`${table.name}#expiry`))} on ${historyName(source)} (_until)`]
+      : []),
     `create table ${idsName(source)} (_since integer not null, id ${scalars.ID.sqlType}, ${printKey(`${table.name}#ids`, "id")})`,
   ];
 }

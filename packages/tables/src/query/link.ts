@@ -10,7 +10,7 @@ import type { Bind } from "./statement.ts";
 function printAsElement(sql: string, family: ScalarFamily): string {
   if (family === "hex") return `'0x' || encode(${sql}, 'hex')`;
   if (family === "time") return `to_char(${sql} at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
-  return family === "number" || family === "boolean" ? sql : `${sql}::text`;
+  return family === "number" || family === "float" || family === "boolean" ? sql : `${sql}::text`;
 }
 
 /** True where a field of the current row matches a key. One of the two may be a list, of which one element must match. */

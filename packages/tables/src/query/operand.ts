@@ -48,6 +48,7 @@ export function rowOperand(table: Table, path: FieldPath): Operand {
 const fromJsonText: Record<Exclude<ScalarFamily, "json">, (text: string) => string> = {
   boolean: (text) => `${text}::boolean`,
   number: (text) => `${text}::numeric`,
+  float: (text) => `${text}::float8`,
   bigint: (text) => `${text}::numeric`,
   decimal: (text) => `${text}::numeric`,
   hex: (text) => `decode(substr(${text}, 3), 'hex')`,

@@ -39,16 +39,18 @@ export const sizeOfMeasure = (measure: Measure): CellSize => sizeOfShape(shapeOf
 function printMeasure(measure: Measure): string {
   if (measure.kind === "count") return "count(*)";
   const column = quoteName(measure.column.name);
+  // A sum of floats would depend on the order in which Postgres meets the rows.
+  const exact = familyOf(measure.column.shape) === "float" ? `${column}::text::numeric` : column;
   switch (measure.kind) {
     case "key":
       return measure.interval ? `date_trunc('${measure.interval}', ${column}, 'UTC')` : column;
     case "distinct":
       return `count(distinct ${column})`;
     case "sum":
-      return `coalesce(sum(${column}), 0)`;
+      return `coalesce(sum(${exact}), 0)`;
     case "avg": {
       // Postgres's own avg keeps fewer decimals the larger the numbers are, and none at 256 bits.
-      const scaled = `div(sum(${column}) * 1e${AVERAGE_DECIMALS}, nullif(count(${column}), 0))`;
+      const scaled = `div(sum(${exact}) * 1e${AVERAGE_DECIMALS}, nullif(count(${column}), 0))`;
       return `trim_scale(${scaled} * 1e-${AVERAGE_DECIMALS})`;
     }
     default:

@@ -30,6 +30,7 @@ const WRITERS: Readonly<Record<string, CellWriter>> = {
   smallint: (out, value) => out.smallint(value as number),
   integer: (out, value) => out.integer(value as number),
   bigint: (out, value) => out.bigint(value as number | string),
+  float8: (out, value) => out.float8(value as number),
   numeric: (out, value) => out.numeric(value as string),
   bytea: (out, value) => out.hex(value as string),
   uuid: (out, value) => out.hex(`0x${(value as string).replaceAll("-", "")}`),

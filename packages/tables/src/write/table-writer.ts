@@ -88,6 +88,21 @@ export function createTableWriter(table: Table): TableWriter {
   };
 }
 
+/** Where a deployment's row counts have the logs that did not fit, if it does not store `_Undecoded`. */
+export const UNSTORED_UNDECODED = "#undecoded";
+
+/** Counts rows under a name, and stores none. */
+export function createRowCounter(table: Table, name: string): TableWriter {
+  const counter = {
+    table: { ...table, name },
+    count: 0,
+    copies: false,
+    add: () => void counter.count++,
+    write: async () => {},
+  };
+  return counter;
+}
+
 /** Within a transaction. All the inserts share one round trip. */
 export async function writeRows(
   sql: Queryable,

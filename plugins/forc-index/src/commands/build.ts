@@ -1,13 +1,14 @@
 import { describeError } from "@forc-index/errors";
 import { buildProject, findProjects, showPath } from "@forc-index/project";
 import { finishBuild } from "../build-step.ts";
+import { loadHandlers } from "../load-handlers.ts";
 import { printStatus, printWarning } from "../output.ts";
 import { actOnEach, type ProjectOptions } from "../targets.ts";
 
 export async function run(options: ProjectOptions): Promise<void> {
   const { isWorkspace, projects } = findProjects(options.path ?? ".");
-  await actOnEach({ isWorkspace, indexers: projects }, options, (project) => {
-    const build = buildProject(project);
+  await actOnEach({ isWorkspace, indexers: projects }, options, async (project) => {
+    const build = await loadHandlers(buildProject(project));
     const report = finishBuild(build);
     if (build.missingId) printWarning(describeError(build.missingId));
     printStatus("Finished", showPath(report.files.bundle));

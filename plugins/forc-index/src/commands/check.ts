@@ -1,5 +1,6 @@
 import { UserError } from "@forc-index/errors";
 import { buildProject, findManifestPath, findProjects } from "@forc-index/project";
+import { loadHandlers } from "../load-handlers.ts";
 import { counted, printField, printJson, type Style } from "../output.ts";
 import { connect } from "../service.ts";
 import { type ClientOptions, showName } from "../targets.ts";
@@ -32,8 +33,8 @@ async function checkProjects({ path }: ClientOptions): Promise<Finding[]> {
   }
   const findings = findProjects(path ?? ".").projects.map((project) => {
     const subject = showName(project);
-    return attempt(subject, () => {
-      const { missingId, warnings, plan } = buildProject(project);
+    return attempt(subject, async () => {
+      const { missingId, warnings, plan } = await loadHandlers(buildProject(project));
       if (missingId) throw missingId;
       return [
         { level: "ok", subject, message: `ready to deploy, with ${counted(plan.model.tables.length, "table")}` },

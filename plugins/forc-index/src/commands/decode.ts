@@ -20,7 +20,8 @@ export async function run([source]: readonly string[], options: ProjectOptions &
   const input = isId ? await fetchTransaction(options.fuelNode ?? DEFAULT_NODE, source) : await readTests(source);
   await actOnEach({ isWorkspace, indexers: projects }, options, (project) => {
     const { namespace, identifier } = project;
-    const build = buildProject(project);
+    // It shows every row, whether the indexer stores it or only hands it to handlers.
+    const build = buildProject({ ...project, settings: { ...project.settings, tables: undefined } });
     if (isWorkspace) printStatus("Decoding", `for ${showName(project)}`);
     const result = Array.isArray(input) ? showTests(build, input, options) : showTransaction(build, input, options);
     return { namespace, identifier, ...result };

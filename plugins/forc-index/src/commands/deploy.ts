@@ -2,6 +2,7 @@ import { buildProject, findProjects } from "@forc-index/project";
 import type { DeployReply } from "@forc-index/sdk/management";
 import { finishBuild } from "../build-step.ts";
 import { withUrl } from "../describe-indexer.ts";
+import { loadHandlers } from "../load-handlers.ts";
 import { connect } from "../service.ts";
 import { actOnEach, type ClientOptions } from "../targets.ts";
 import { type UploadOptions, uploadBuild } from "../upload-step.ts";
@@ -11,7 +12,7 @@ export async function run(options: ClientOptions & UploadOptions): Promise<void>
   const client = connect(options);
   const { isWorkspace, projects } = findProjects(options.path ?? ".");
   // Nothing is uploaded unless every member builds.
-  const builds = projects.map(buildProject);
+  const builds = await Promise.all(projects.map(buildProject).map(loadHandlers));
   for (const build of builds) {
     if (build.missingId) throw build.missingId;
     finishBuild(build);

@@ -16,12 +16,29 @@ interface DevOptions {
 
 const POLL_MS = 200;
 
+/** A project that cannot be read yet has its handlers run in the sandbox, which gives the same rows. */
+function findOwnNamespaces(path: string): string[] {
+  try {
+    return findProjects(path).projects.map(({ namespace }) => namespace);
+  } catch {
+    return [];
+  }
+}
+
 export async function run({ path = ".", fuelNode, port, dataDir }: DevOptions): Promise<void> {
   // Any mistake within a project is waited out, but this is the wrong folder.
   if (!findManifestPath(path)) findProjects(path);
   // The monitor says in words what the service's warnings would say in JSON.
-  const env = { ...process.env, FORC_INDEX_LOG_LEVEL: process.env.FORC_INDEX_LOG_LEVEL || "error" };
-  const settings = readSettings({ fuelNode: fuelNode === undefined ? [] : [fuelNode], port, dataDir }, env);
+  const env: NodeJS.ProcessEnv = { ...process.env, FORC_INDEX_LOG_LEVEL: process.env.FORC_INDEX_LOG_LEVEL || "error" };
+  const settings = readSettings(
+    {
+      fuelNode: fuelNode === undefined ? [] : [fuelNode],
+      trust: [...findOwnNamespaces(path), ...(env.FORC_INDEX_TRUST?.match(/[^\s,]+/g) ?? [])],
+      port,
+      dataDir,
+    },
+    env,
+  );
 
   await serve(settings, async (api, signal) => {
     const client = createManagementClient(api);

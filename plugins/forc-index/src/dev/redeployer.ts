@@ -2,6 +2,7 @@ import { describeError } from "@forc-index/errors";
 import { type Build, buildInputs, buildProject, findProjects } from "@forc-index/project";
 import type { ManagementClient } from "@forc-index/sdk/management";
 import { finishBuild } from "../build-step.ts";
+import { loadHandlers } from "../load-handlers.ts";
 import { printError, printStatus } from "../output.ts";
 import { showName } from "../targets.ts";
 import { uploadBuild } from "../upload-step.ts";
@@ -64,7 +65,7 @@ export function createRedeployer({ path, client, monitor }: RedeployerOptions): 
         try {
           const build = buildProject(project);
           builds.push(build);
-          await deployIfChanged(build);
+          await deployIfChanged(await loadHandlers(build));
         } catch (error) {
           errors.push(error);
         }

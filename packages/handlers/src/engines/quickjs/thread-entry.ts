@@ -1,19 +1,16 @@
+import { existsSync, readlinkSync } from "node:fs";
 import { parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
-import wasm from "@jitl/quickjs-wasmfile-release-sync/wasm";
-import { ANSWERED, type FromThread, type ThreadSettings, type ToThread } from "../messages.ts";
-import { createInstance, type Instance } from "./instance.ts";
-import { compileWithSmallMemory } from "./wasm-memory.ts";
+import type { Instance } from "../messages.ts";
+import { createInstance } from "./instance.ts";
+import { ANSWERED, type FromThread, type Greeting, type ThreadSettings, type ToThread } from "./thread-messages.ts";
 
 /** A thread that keeps instances, and runs one call at a time. */
 
-// QuickJS learns the time and the zone from here: it is always 1970, in UTC.
-Date.now = (): number => 0;
-Date.prototype.getTimezoneOffset = (): number => 0;
+const OWN_TASK = "/proc/thread-self";
 
 const settings = workerData as ThreadSettings;
-const wasmModule = compileWithSmallMemory(Buffer.from(wasm, "base64"));
 const instances = new Map<number, Instance>();
-const send = (message: FromThread): void => parentPort?.postMessage(message);
+const send = (message: Greeting | FromThread): void => parentPort?.postMessage(message);
 
 function ask(question: string): string | null {
   Atomics.store(settings.shared, ANSWERED, 0);
@@ -25,7 +22,7 @@ function ask(question: string): string | null {
 parentPort?.on("message", async (message: ToThread) => {
   if ("drop" in message) return void instances.delete(message.drop);
   const { instance, code, method, input } = message;
-  if (code !== undefined) instances.set(instance, await createInstance({ ...settings, wasmModule, code, ask }));
+  if (code !== undefined) instances.set(instance, await createInstance({ ...settings, code, ask }));
   send((instances.get(instance) as Instance).call(method, input));
 });
-send("ready");
+send({ task: existsSync(OWN_TASK) ? readlinkSync(OWN_TASK) : undefined });

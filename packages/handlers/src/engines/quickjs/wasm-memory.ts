@@ -1,4 +1,4 @@
-import { MAX_MEMORY_BYTES } from "../messages.ts";
+export const MAX_MEMORY_BYTES = 256 * 1024 * 1024;
 
 const PAGE_BYTES = 65_536;
 /** Enough for the module's data and stack, the runtime and small handlers. Below 128, so that it is one LEB128 digit. */

@@ -1,12 +1,13 @@
 import { expect, onTestFinished, test } from "vitest";
-import { createQuickJsEngine } from "./quickjs-engine.ts";
+import { createHandlerEngine } from "./create-engine.ts";
+import { quickJs } from "./quickjs/start-thread.ts";
 
-const layout = { events: [], entities: [], contracts: [] };
+const layout = { events: [], messages: [], entities: [], contracts: [] };
 const EMPTY_BATCH = JSON.stringify({ first: true, blocks: [], answers: [] });
 
 /** Runs each program in turn, round after round, and gives how many were loaded in each round. */
 async function countLoads(settings, programs, rounds, code = "") {
-  const engine = createQuickJsEngine({ handlerThreads: 2, ...settings });
+  const engine = createHandlerEngine(quickJs, { handlerThreads: 2, ...settings });
   onTestFinished(() => engine.close());
   const sandboxes = Array.from({ length: programs }, () =>
     engine.open({ code: `console.log("loaded"); ${code}`, layout }),
