@@ -1,9 +1,10 @@
 import { expect, test } from "vitest";
 import { withHandlers } from "../handlers/with-handlers.ts";
 import { asking, latencies } from "./load.ts";
-import { describeCpu, figure, report } from "./measure.ts";
+import { childrenOf, describeCpu, figure, peakMegabytes, report } from "./measure.ts";
 import { memoized } from "./memoized.ts";
-import { backfilled, baseline, EVENTS, workloadBundle } from "./stage.ts";
+import { settledPageQuery } from "./our-requests.ts";
+import { baseline, EVENTS, startService, workloadBundle, workloadNode } from "./stage.ts";
 import { POOLS } from "./workload.ts";
 
 const ENTITIES = ["Pool", "Trader"]
@@ -16,33 +17,65 @@ const HANDLERS = `on.Swap(({ event, meta }) => {
   Trader.save({ ...trader, volume: trader.volume + event.amount_in, swaps: trader.swaps + 1 });
 });`;
 
-const handled = memoized(async (events) => {
-  const stage = await backfilled(events);
-  const { seconds, cpu } = await stage.timeDeploy(withHandlers(workloadBundle("handled"), ENTITIES, HANDLERS));
-  for (const table of ["Pool", "Trader"]) {
-    const totals =
-      await stage.sql`select sum(swaps)::int as count, sum(volume)::text as total from "acme.handled".${stage.sql(table)}`;
-    expect(totals).toEqual([stage.expected]);
-  }
-  return { ...stage, seconds, cpu };
+const FLAGS = { sandbox: [], trusted: ["--trust", "acme"] };
+
+/** A database whose archive has the chain, and on which no service runs. */
+const archived = memoized(async (events) => {
+  const { node, ...chain } = await workloadNode(events);
+  await node.ask({ query: await settledPageQuery(node.url) });
+  const service = await startService(node.url, node.pid);
+  await service.timeDeploy(workloadBundle("archive", POOLS, { tables: [] }));
+  await service.stop();
+  return { ...chain, node, database: service.database };
 });
 
+/** Each run has a new service, so that its peak memory is its own. */
+async function runHandlers(events, engine, settings = { tables: [] }) {
+  const { node, database, height, expected } = await archived(events);
+  const service = await startService(node.url, node.pid, FLAGS[engine], database);
+  const identifier = settings.tables ? engine : "whole";
+  const run = await service.timeDeploy(withHandlers(workloadBundle(identifier, POOLS, settings), ENTITIES, HANDLERS));
+  const megabytes = [service.pid, ...childrenOf(service.pid)].reduce((sum, pid) => sum + peakMegabytes(pid), 0);
+  for (const table of ["Pool", "Trader"]) {
+    const view = service.sql(`${run.schema}.${table}`);
+    expect(await service.sql`select sum(swaps)::int as count, sum(volume)::text as total from ${view}`).toEqual([
+      expected,
+    ]);
+  }
+  const digestAt = async (block) =>
+    (await service.query(`acme/${identifier}`, `{ _meta { digest(block: ${block}) } }`))._meta.digest;
+  return { ...service, ...run, megabytes, height, digestAt };
+}
+
 test("handlers: two entities read and written for each event", async () => {
-  const [ours, theirs] = [await handled(EVENTS), await baseline(EVENTS)];
-  report(
-    "Handlers against the baseline",
-    `${figure(theirs.seconds / ours.seconds)}× (${figure(EVENTS / ours.seconds)} and ${figure(EVENTS / theirs.seconds)} events/s)`,
-  );
-  report("  They took", describeCpu(ours));
+  const digests = [];
+  for (const engine of Object.keys(FLAGS)) {
+    const small = await runHandlers(EVENTS / 10, engine);
+    await small.stop();
+    const ours = await runHandlers(EVENTS, engine);
+    digests.push([await ours.digestAt(ours.height >> 1), await ours.digestAt(ours.height)]);
+    await ours.stop();
+    report(`Handlers, ${engine}, took`, describeCpu(ours));
+    report(
+      "  Peak memory, and at a tenth of the events",
+      `${figure(ours.megabytes)} and ${figure(small.megabytes)} MB`,
+    );
+    const theirs = await baseline(EVENTS);
+    report(
+      "  Against the baseline",
+      `${figure(theirs.seconds / ours.seconds)}× (${figure(EVENTS / ours.seconds)} and ${figure(EVENTS / theirs.seconds)} events/s)`,
+    );
+  }
+  expect(digests[1]).toEqual(digests[0]);
 });
 
 test("handlers: an entity as of a past block, at ten times the rows", async () => {
   const asks = [];
   for (const events of [EVENTS / 10, EVENTS]) {
-    const { url, height, sql, schema } = await handled(events);
+    const { url, height, sql, schema } = await runHandlers(events, "trusted", {});
     const block = height >> 1;
     const query = "query ($id: ID!, $block: U32) { Pool_by_id(id: $id, block: $block) { volume } }";
-    const ask = asking(`${url}/api/acme/handled`, query, (use) => ({
+    const ask = asking(`${url}/api/acme/whole`, query, (use) => ({
       id: POOLS[use % 20],
       block: block + (use % 20),
     }));

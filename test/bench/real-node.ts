@@ -105,13 +105,13 @@ async function compare(setting, node, pid, chain, bodies) {
 const ROUNDS = 3;
 
 /** A first backfill and then a re-index, on a new service. */
-async function timeOverGrpc(node, pid, chain) {
+async function timeOverGrpc(node, pid, chain, settings) {
   const service = await startService(node.url, pid, ["--fuel-rpc", node.rpcUrl]);
   const deploy = (identifier) =>
-    service.timeDeploy(makeBundle({ abi: chain.abi, ids: chain.contracts }, { identifier }));
+    service.timeDeploy(makeBundle({ abi: chain.abi, ids: chain.contracts }, { identifier, ...settings }));
   const [first, again] = [await deploy("first"), await deploy("again")];
   expect(await countSwaps(service, `${first.schema}.Swap`)).toEqual(chain.expected);
-  const theirs = await runBaseline(service, `${first.schema}.Swap`, chain);
+  const theirs = settings ? undefined : await runBaseline(service, `${first.schema}.Swap`, chain);
   expect((await service.stop()).stderr).not.toContain("GraphQL meanwhile");
   return { first, again, theirs };
 }
@@ -138,16 +138,24 @@ describeToolchain("real node", () => {
     skip(!hasAggregator(), "this fuel-core has no block aggregator");
     const { node, pid, chain } = await prepared();
     const rounds = [];
-    for (const _ of range(1, ROUNDS)) rounds.push(await timeOverGrpc(node, pid, chain));
-    const middle = (name) => rounds.map((round) => round[name]).sort((a, b) => a.seconds - b.seconds)[ROUNDS >> 1];
-    const [first, again, theirs] = ["first", "again", "theirs"].map(middle);
-    report(
-      `Over gRPC, ${figure(chain.expected.count)} events, against the baseline`,
-      `${figure(theirs.seconds / first.seconds)}×`,
-    );
-    report("  Its time against a re-index from the archive", `${figure(first.seconds / again.seconds)}×`);
-    for (const [name, run] of Object.entries({ It: first, "The re-index": again, "The baseline": theirs }))
-      report(`  ${name} took`, describeCpu(run));
+    for (const _ of range(1, ROUNDS)) {
+      const all = await timeOverGrpc(node, pid, chain);
+      rounds.push({
+        "every table": all,
+        "the swaps alone": await timeOverGrpc(node, pid, chain, { tables: ["Swap"] }),
+      });
+    }
+    const middle = (kind, name) =>
+      rounds.map((round) => round[kind][name]).sort((a, b) => a.seconds - b.seconds)[ROUNDS >> 1];
+    const theirs = middle("every table", "theirs");
+    report(`The baseline, ${figure(chain.expected.count)} events`, describeCpu(theirs));
+    for (const kind of Object.keys(rounds[0])) {
+      const [first, again] = [middle(kind, "first"), middle(kind, "again")];
+      report(`Over gRPC with ${kind}, against the baseline`, `${figure(theirs.seconds / first.seconds)}×`);
+      report("  Its time against a re-index from the archive", `${figure(first.seconds / again.seconds)}×`);
+      report("  It took", describeCpu(first));
+      report("  The re-index took", describeCpu(again));
+    }
     report("Export over gRPC", await timeExport(node, chain, "--fuel-rpc", node.rpcUrl));
     report("Export over GraphQL", await timeExport(node, chain));
   });

@@ -36,9 +36,9 @@ export async function runProgram(name, request) {
   return { ...(await ask(request)), ask, pid: child.pid, stop: () => child.kill() };
 }
 
-/** The published command, on a database of its own. */
-export async function startService(nodeUrl, nodePid, flags = []) {
-  const database = await createEmptyDatabase();
+/** The published command, on a database of its own unless it is given a stopped service's. */
+export async function startService(nodeUrl, nodePid, flags = [], given = undefined) {
+  const database = given ?? (await createEmptyDatabase());
   const env = {
     DATABASE_URL: database.url,
     FORC_INDEX_ADMIN_TOKEN: ADMIN_TOKEN,
@@ -49,13 +49,13 @@ export async function startService(nodeUrl, nodePid, flags = []) {
   const nodeFlags = process.env.BENCH_PROFILE ? ["--cpu-prof", `--cpu-prof-dir=${process.env.BENCH_PROFILE}`] : [];
   const { url, child, stop } = await startCli(["--fuel-node", nodeUrl, ...flags], { env, nodeFlags });
   const sql = openPool(database.url, { connections: 2 });
-  cleanUps.push(() => Promise.all([stop(), sql.end()]).then(database.drop));
+  cleanUps.push(() => Promise.all([stop(), sql.end()]).then(given ? undefined : database.drop));
   const client = connectToService(url);
   const [{ backend }] = await sql`select pg_backend_pid() as backend`;
   const postmaster = parentOf(backend);
   const readCpu = () => ({
     node: cpuSeconds(nodePid),
-    service: cpuSeconds(child.pid),
+    service: treeCpuSeconds(child.pid),
     postgres: treeCpuSeconds(postmaster),
   });
 
@@ -85,6 +85,7 @@ export async function startService(nodeUrl, nodePid, flags = []) {
     untilCaughtUp,
     withCpu,
     nodeUrl,
+    database,
     databaseUrl: database.url,
     pid: child.pid,
     /** From the upload until every row and index is there: `{ seconds, cpu, id, schema }`. */
@@ -123,11 +124,16 @@ export async function runBaseline(service, like, { abi, contracts, height, expec
   return run;
 }
 
+/** A node with a generated chain of this many events. */
+export const workloadNode = memoized(async (events) => {
+  const height = Math.round(events / EVENTS_PER_BLOCK);
+  const node = await runProgram("workload-node", { height });
+  return { node, height, expected: expectedSwaps(height) };
+});
+
 /** A service that has backfilled acme/swaps from a workload of this many events, with what that took. */
 export const backfilled = memoized(async (events) => {
-  const height = Math.round(events / EVENTS_PER_BLOCK);
-  const expected = expectedSwaps(height);
-  const node = await runProgram("workload-node", { height });
+  const { node, height, expected } = await workloadNode(events);
   await node.ask({ query: await settledPageQuery(node.url) });
   const service = await startService(node.url, node.pid);
   const first = await service.timeDeploy(workloadBundle("swaps"));

@@ -94,14 +94,14 @@ test("workers that take turns, or the same turn, keep one running total and fail
     onTestFinished(() => Promise.all([one.close(), other.close(), database.close()]));
     const findDue = async () => (await findDueDeployments(database.sql, { namespace: "acme" }))[0];
 
-    for (const engine of [one, one, other, one, other, other]) await engine.takeTurn(await findDue(), 0);
+    for (const engine of [one, one, other, one, other, other]) await engine.takeTurn(await findDue(), () => false);
     const stale = await findDue();
-    await one.takeTurn(stale, 0);
-    await one.takeTurn(await findDue(), 0);
-    await other.takeTurn(stale, 0);
-    await one.takeTurn(stale, 0);
+    await one.takeTurn(stale, () => false);
+    await one.takeTurn(await findDue(), () => false);
+    await other.takeTurn(stale, () => false);
+    await one.takeTurn(stale, () => false);
     const shared = await findDue();
-    await Promise.all([one, other, one].map((engine) => engine.takeTurn(shared, Infinity)));
+    await Promise.all([one, other, one].map((engine) => engine.takeTurn(shared, () => true)));
     expect(errors.filter(({ message }) => !message.includes("slice before"))).toEqual([]);
   });
 

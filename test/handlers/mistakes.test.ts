@@ -28,7 +28,7 @@ const MISTAKES = [
   ["Order.findMany(undefined, { limt: 1 })", /no option limt\. Did you mean limit/],
   ["Order.findMany(undefined, 5)", /options of Order\.findMany must be an object/],
   ["Order.find(undefined, { limit: 5 })", /no option limit/],
-  ["Order.delete('a', 'b')", /takes 1 argument, and was given 2/],
+  ["Order.delete('a', 'b')", /takes 1 argument, and was given more/],
   ["Order.amount.eq(1n, 2n)", /Order\.amount\.eq takes 1 argument/],
   ["Order.amount.eq(1n).not(Order.id.eq('a'))", /not takes no argument/],
   ["Order.id.in('abc')", /must be a list/],
@@ -56,7 +56,7 @@ test("each mistake is an error that names it", async () => {
 test("what only looks like one is none", async () => {
   const statements = [
     "['a', 'b'].map(Order.load); new Set(['a']).forEach(Order.delete)",
-    "run = ({ event, meta }) => JSON.stringify([meta, 'memo' in event, `${{ ...event }.memo}`]); emit.Paid()",
+    "run = ({ event, meta }) => JSON.stringify([meta, 'memo' in event, { ...event }.memo]); emit.Paid()",
     "Fixed.save({ id: 'a', amount: 1n }); Order.save(Fixed.load('a'))",
     "run = ({ event }) => Fixed.save({ id: 'a', ...event }); emit.Paid({ amount: 1n }); emit.Paid({ amount: 1n })",
   ];

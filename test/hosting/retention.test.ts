@@ -109,7 +109,7 @@ test("blocks that are pruned between choosing a slice and reading it leave no ga
     const errors = [];
     const engine = createEngine({ sql, onError: (error) => errors.push(error.message) });
     await engine.takeSharedTurn([due], () => {});
-    await engine.takeTurn(due, 0);
+    await engine.takeTurn(due, () => false);
     expect([errors, (await readProgress(sql, due.id)).indexedHeight]).toEqual([[], 1]);
     await expect(readBlockHeaders(sql, 1, { from: 4, to: 5 })).rejects.toThrow("lacks some of blocks 4 to 5");
   });

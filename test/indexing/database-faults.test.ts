@@ -42,7 +42,7 @@ test("the same job in the hands of three workers writes once", async () => {
     await database.sql`update forc_index.deployments set chain = (select chain from forc_index.networks)`;
     const [due] = await findDueDeployments(database.sql, { namespace: "acme" });
     const engines = range(1, 3).map(() => createEngine({ sql: database.sql, onError: (error) => errors.push(error) }));
-    await Promise.all(engines.map((engine) => engine.takeTurn(due, Number.POSITIVE_INFINITY)));
+    await Promise.all(engines.map((engine) => engine.takeTurn(due, () => true)));
     expect(await amountsOf(platform)).toEqual(range(1, 200));
   });
 

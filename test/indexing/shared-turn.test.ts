@@ -65,7 +65,7 @@ test("small slices are written together, and large ones and those with handlers 
 
 test("shared turns and jobs that race for the same slices write each once", async () => {
   await withBlockDue({ one: plain, two: plain, three: plain }, async ({ engine, due, share, errors, amounts }) => {
-    await Promise.all([share(), share(), ...due.map((each) => engine.takeTurn(each, 0))]);
+    await Promise.all([share(), share(), ...due.map((each) => engine.takeTurn(each, () => false))]);
     await share();
     for (const name of ["one", "two", "three"]) expect(await amounts(name)).toEqual([1, 2, 3]);
     expect(errors).toEqual([]);

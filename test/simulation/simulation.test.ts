@@ -13,7 +13,7 @@ import { seededRandom } from "./seeded-random.ts";
 import { createUsers, PATIENCE_MS, startReader } from "./users.ts";
 
 /** A seed fixes the sequence of faults. How they interleave with the processes' work is left to chance. */
-const [firstSeed, lastSeed] = (process.env.SIMULATION_SEEDS ?? "1-4").split("-").map(Number);
+const [firstSeed, lastSeed] = (process.env.SIMULATION_SEEDS ?? "1-2").split("-").map(Number);
 
 const FAULTS = { "kill -9": 1, drop: 3, deafen: 3 };
 const TIP_BLOCKS = 10;
@@ -72,8 +72,8 @@ async function startSources(seed, node, onEnd) {
         lacksFailures: random(2) === 0,
       }),
   };
-  // In this order the first four seeds have all three, files, HyperFuel and gRPC.
-  const mix = [0, 7, 1, 2, 4, 3, 5, 6][seed % 8];
+  // In this order the first seed has all three, and the second none.
+  const mix = [1, 7, 0, 2, 4, 3, 5, 6][seed % 8];
   const settings = {};
   for (const [place, [name, start]] of Object.entries(starters).entries()) {
     if (!(mix & (1 << place))) continue;

@@ -33,8 +33,8 @@ export interface EngineOptions {
 }
 
 export interface Engine {
-  /** Indexes one deployment, starting nothing new after `deadline`. Any number may run at once. */
-  takeTurn(due: DueDeployment, deadline: number): Promise<void>;
+  /** Indexes one deployment, starting nothing new once it has no time. Any number may run at once. */
+  takeTurn(due: DueDeployment, hasTime: () => boolean): Promise<void>;
   /** Writes the small slices among these together, and hands over the rest. */
   takeSharedTurn(due: readonly DueDeployment[], handOver: SharedTurn["handOver"]): Promise<void>;
   /** Undefined once the deployment is gone. @throws UserError if its bundle cannot be read. */
@@ -56,7 +56,7 @@ export function createEngine({ sql, sliceBytes = SLICE_BYTES, nodes, handlers = 
     return indexers.peek(key);
   }
 
-  async function index(due: DueDeployment, deadline: number): Promise<void> {
+  async function index(due: DueDeployment, hasTime: () => boolean): Promise<void> {
     const { id: deploymentId, chain, nextBlock, archivedTo } = due;
     const indexer = await loadIndexer(due);
     if (!indexer) return;
@@ -68,15 +68,15 @@ export function createEngine({ sql, sliceBytes = SLICE_BYTES, nodes, handlers = 
       node: nodes?.get(due.network),
       range: { from: nextBlock, to: archivedTo },
       sliceBytes,
-      deadline,
+      hasTime,
     };
     await (indexer.plan.handlers ? runner.run(due, run) : runSlices(run, prepareRows(run)));
   }
 
   return {
-    async takeTurn(due: DueDeployment, deadline: number): Promise<void> {
+    async takeTurn(due: DueDeployment, hasTime: () => boolean): Promise<void> {
       try {
-        await index(due, deadline);
+        await index(due, hasTime);
       } catch (error) {
         const message = describeError(error);
         if (error instanceof UserError) {

@@ -19,8 +19,8 @@ export interface SliceRun {
   readonly range: BlockRange;
   /** About how much of the archive a slice reads, which bounds its memory. */
   readonly sliceBytes: number;
-  /** No slice but the first starts after this `Date.now()`. */
-  readonly deadline: number;
+  /** No slice but the first starts once this is false. */
+  readonly hasTime: () => boolean;
 }
 
 /** Makes the slice that starts at `from`, while Postgres may still be taking the `previous` one. */
@@ -83,7 +83,7 @@ export async function runSlices(
 ): Promise<boolean> {
   let slice: Slice | undefined = await prepare(run.range.from, Promise.resolve(true));
   while (slice) {
-    const more: boolean = slice.to < run.range.to && Date.now() < run.deadline;
+    const more: boolean = slice.to < run.range.to && run.hasTime();
     const committed = commitSlice(run.sql, run.deploymentId, { ...slice, reachesTip: slice.to === run.range.to });
     const next: Promise<Slice> | undefined = more ? prepare(slice.to + 1, committed) : undefined;
     await Promise.allSettled([committed, next]);

@@ -11,7 +11,7 @@ import { workloadBlock } from "../workload.ts";
 const compile = memoized(compileQuery);
 
 process.once("message", async ({ height }) => {
-  const view = { chain: createReplayChain(workloadBlock, height), chainId: "0", height, onServed() {} };
+  const view = { chain: createReplayChain(workloadBlock, height), chainId: "0", firstHeight: 0, height, onServed() {} };
   let rendered = { query: "", blocks: [] };
 
   function render(query) {

@@ -6,6 +6,8 @@ import type { PlannerReply } from "./planner-thread.ts";
 
 const MAX_PLANNING_MS = 60_000;
 const MAX_PLANNING_HEAP_MB = 1024;
+/** Uploads are rare, and the thread holds tens of megabytes. */
+const IDLE_MS = 3000;
 
 export interface Planner {
   readonly plan: UploadPlanner;
@@ -15,19 +17,28 @@ export interface Planner {
 /** Plans uploads one at a time on a thread of their own, so that no query waits for one. */
 export function startPlanner(): Planner {
   let thread: Worker | undefined;
+  let idle: NodeJS.Timeout | undefined;
   let last: Promise<unknown> = Promise.resolve();
 
+  async function stop(): Promise<unknown> {
+    clearTimeout(idle);
+    const ending = thread?.on("error", () => {}).terminate();
+    thread = undefined;
+    return await ending;
+  }
+
   async function ask(text: string): Promise<PlannerReply> {
+    clearTimeout(idle);
     thread ??= new Worker(new URL("./planner-thread.js", import.meta.url), {
       resourceLimits: { maxOldGenerationSizeMb: MAX_PLANNING_HEAP_MB },
     });
     try {
       thread.postMessage(text);
       const [reply] = await once(thread, "message", { signal: AbortSignal.timeout(MAX_PLANNING_MS) });
+      idle = setTimeout(stop, IDLE_MS).unref();
       return reply;
     } catch (error) {
-      await thread.on("error", () => {}).terminate();
-      thread = undefined;
+      await stop();
       const { code } = error as NodeJS.ErrnoException;
       if (code !== "ABORT_ERR" && code !== "ERR_WORKER_OUT_OF_MEMORY") throw error;
       return {
@@ -45,6 +56,6 @@ export function startPlanner(): Planner {
       if ("planned" in reply) return reply.planned;
       throw new UserError(reply.message, reply.hint);
     },
-    stop: async () => thread?.terminate(),
+    stop,
   };
 }

@@ -12,8 +12,8 @@ import { type JobQueue, type JobQueueOptions, openJobQueue } from "./job-queue.t
 
 /** A namespace's turn starts nothing new after this long. */
 const TURN_MS = 500;
-/** Reading, decoding and writing overlap only within a turn, so a backfill that keeps nobody waiting gets a longer one. */
-const LONE_TURN_MS = 2500;
+/** Reading, decoding and writing overlap only within a turn, so a backfill goes on for as long as it keeps nobody waiting. */
+const LONE_TURN_MS = 20_000;
 /** How many of one namespace's live deployments take a new block at once. */
 const TIP_WIDTH = 4;
 /** The subject of a heartbeat, which no namespace can be called. */
@@ -52,18 +52,39 @@ export async function openIndexingJobs(options: IndexingOptions): Promise<Indexi
     await Promise.all([...subjects.values()].map(({ queue, namespace }) => queues.get(queue)?.add(namespace)));
   }
 
+  let closed = false;
+  const findWaiting = async (queue: IndexingQueue, namespace: string): Promise<DueDeployment[]> =>
+    (await findDueDeployments(sql, { namespace })).filter((due) => due.queue === queue);
+
   async function runTurn(queue: IndexingQueue, namespace: string): Promise<void> {
-    const waiting = (await findDueDeployments(sql, { namespace })).filter((due) => due.queue === queue);
+    const waiting = await findWaiting(queue, namespace);
     if (waiting.length === 0) return;
-    const isAlone = queue === "backfill" && waiting.length === 1 && !(await queues.get(queue)?.hasWaiting());
-    const deadline = Date.now() + (isAlone ? LONE_TURN_MS : TURN_MS);
+    const [{ id }, startedAt] = [waiting[0] as DueDeployment, Date.now()];
+    let deadline = startedAt + TURN_MS;
+    let isLone = queue === "backfill" && waiting.length === 1 && !(await queues.get(queue)?.hasWaiting());
+    let looking: Promise<void> | undefined;
+    async function lookForOthers(): Promise<void> {
+      const [own, areQueued] = await Promise.all([findWaiting(queue, namespace), queues.get(queue)?.hasWaiting()]);
+      isLone = !areQueued && own.every((due) => due.id === id) && Date.now() - startedAt < LONE_TURN_MS;
+      if (isLone) deadline = Date.now() + TURN_MS;
+      looking = undefined;
+    }
+    function hasTime(): boolean {
+      if (Date.now() < deadline) return true;
+      if (isLone)
+        looking ??= lookForOthers().catch(() => {
+          isLone = false;
+        });
+      return isLone && !closed;
+    }
     const serve = async (): Promise<void> => {
       for (let due = waiting.shift(); due; due = Date.now() < deadline ? waiting.shift() : undefined) {
-        await engine.takeTurn(due, deadline);
+        await engine.takeTurn(due, hasTime);
         if (queue === "backfill" || due.role === "pending") onProgress();
       }
     };
     await Promise.all(Array.from({ length: queue === "tip" ? TIP_WIDTH : 1 }, serve));
+    await looking;
     if (queue === "backfill" || Date.now() >= deadline) await enqueue(await findDueDeployments(sql, { namespace }));
   }
 
@@ -81,7 +102,6 @@ export async function openIndexingJobs(options: IndexingOptions): Promise<Indexi
 
   const wanted = new Set<number>();
   const scheduling = new Map<number, Promise<void>>();
-  let closed = false;
   async function keepScheduling(chain: number): Promise<void> {
     while (!closed && wanted.delete(chain)) await giveTurns(chain).catch(onError);
     scheduling.delete(chain);

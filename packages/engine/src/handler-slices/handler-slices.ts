@@ -31,7 +31,7 @@ export function prepareWithHandlers(run: SliceRun, session: Session): PrepareSli
     }
     const batch = ahead?.from === from ? ahead : await takeBatch(from);
     const childrenBefore = cache.children.all;
-    const looksAhead = batch.to < run.range.to && Date.now() < run.deadline && !wasCut;
+    const looksAhead = batch.to < run.range.to && run.hasTime() && !wasCut;
     ahead = undefined;
     const answers = await preprocess({ ...run, ...handlers, caller: run.node }, batch.toPreprocess).catch(
       (error: unknown) => {

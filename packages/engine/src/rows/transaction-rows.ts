@@ -38,7 +38,10 @@ export function transactionRows(
   tables: TableNames,
 ): Row[] {
   const whole = details && wholeTransactionRow(receipts, details, scope);
-  if (!succeeded) return [failureRow(receipts, scope), whole].filter((row) => row !== undefined);
+  if (!succeeded)
+    return [tables.wants("_Failure") ? failureRow(receipts, scope) : undefined, whole].filter(
+      (row) => row !== undefined,
+    );
   const rows: Row[] = [];
   for (const frame of tables.wantsCalls ? pairCalls(receipts) : []) {
     if (scope.covers(frame.call.to)) rows.push(...callRows(frame, scope.readerOf(frame.call.to), tables));

@@ -9,6 +9,8 @@ import {
 } from "../runtime/index.ts";
 
 const MAX_INPUT_LENGTH = 64 * 1024 * 1024;
+/** Printed in one step, after which the length is checked. */
+const ITEMS_AT_ONCE = 10;
 
 /** Gives the text that goes into the sandbox. Events are packed, but for those that a preprocessor also needs. */
 export function createBatchPrinter(
@@ -23,6 +25,7 @@ export function createBatchPrinter(
     if (!event) throw invalidOutput();
     return createEventPacker(event.fields);
   });
+  const pack = (item: Item): unknown => packers[item[0]]?.(item) ?? item;
 
   return ({ blocks, ...rest }) => {
     let length = 0;
@@ -33,13 +36,15 @@ export function createBatchPrinter(
       if (length <= MAX_INPUT_LENGTH) return text;
       throw new SandboxFault(`Their events take more than ${MAX_INPUT_LENGTH >> 20} MB together, which is the limit.`);
     };
-    const printItem = (item: Item): string => {
-      const packed = packers[item[0]]?.(item[1], item[2]);
-      return print(packed ? [item[0], packed[0], packed[1]] : item);
+    const printItems = (items: readonly Item[]): string => {
+      const parts: string[] = [];
+      for (let at = 0; at < items.length; at += ITEMS_AT_ONCE)
+        parts.push(print(items.slice(at, at + ITEMS_AT_ONCE).map(pack)).slice(1, -1));
+      return parts.join();
     };
     const printed = blocks.map(
       ({ height, items, whole }) =>
-        `{"height":${height},"items":[${items.map(printItem).join()}]${whole ? `,"whole":${print(whole)}` : ""}}`,
+        `{"height":${height},"items":[${printItems(items)}]${whole ? `,"whole":${print(whole)}` : ""}}`,
     );
     return `{"blocks":[${printed.join()}],${JSON.stringify(rest).slice(1)}`;
   };

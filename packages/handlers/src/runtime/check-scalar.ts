@@ -10,6 +10,7 @@ function checkInteger(place: string, { family, range }: Scalar): Check {
   const wanted = `a ${family}${range ? ` from ${low} to ${high}` : ` of at most ${MAX_DIGITS} digits`}`;
   const most = family === "number" ? Number(high) : -1;
   return (value) => {
+    if (typeof value === "bigint" && most < 0 && value >= low && value <= high) return value;
     if (typeof value === "number" && value >>> 0 === value && value <= most) return value >>> 0;
     const whole = typeof value === "bigint" ? value : Number.isSafeInteger(value) ? BigInt(value as number) : undefined;
     if (whole === undefined || whole < low || whole > high) refuse(place, value, wanted);

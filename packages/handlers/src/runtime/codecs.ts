@@ -39,7 +39,7 @@ export function convertRecord(
 }
 
 /** Undefined where the value stays as it is. */
-function convertShape(shape: Shape, direction: Direction, label?: string): Convert | undefined {
+export function convertShape(shape: Shape, direction: Direction, label?: string): Convert | undefined {
   if (shape.kind === "enum") return undefined;
   if (shape.kind === "object") return convertRecord(shape.fields, direction, label);
   if (shape.kind === "list") {

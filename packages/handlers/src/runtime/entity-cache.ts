@@ -2,6 +2,7 @@ import { type Row, sizeOfEntity } from "@forc-index/schema/values";
 import { convertRecord } from "./codecs.ts";
 import type { Filter, Ordering } from "./filters.ts";
 import { MAX_FINDS_PER_BLOCK, MAX_FOUND_SIZE, MAX_WRITES_PER_BLOCK } from "./limits.ts";
+import { createChangePacker } from "./packing.ts";
 import type { Change, FoundPage, Host, RecordLayout } from "./protocol.ts";
 
 /** A table that is wholly cached is searched here up to this size, and by Postgres's indexes beyond it. */
@@ -42,7 +43,7 @@ export class EntityCache {
   readonly #host: Host;
   readonly #usage: Usage;
   readonly #revive: (row: unknown) => Row;
-  readonly #flatten: (row: unknown) => Row;
+  readonly #pack: ReturnType<typeof createChangePacker>;
   readonly slots: Map<unknown, Slot> = new Map();
   #written: Slot[] = [];
   #unflushed: Slot[] = [];
@@ -56,7 +57,7 @@ export class EntityCache {
     this.#host = host;
     this.#usage = usage;
     this.#revive = convertRecord(fields, "revive");
-    this.#flatten = convertRecord(fields, "flatten");
+    this.#pack = createChangePacker(fields);
   }
 
   slotOf(id: unknown): Slot {
@@ -166,12 +167,13 @@ export class EntityCache {
   }
 
   endBlock(height: number, changes: Change[]): void {
+    const [index, pack, unflushed] = [this.#index, this.#pack, this.#unflushed];
     for (const slot of this.#written) {
-      if (!slot.isUnflushed) this.#unflushed.push(slot);
+      if (!slot.isUnflushed) unflushed.push(slot);
       slot.isUnflushed = true;
       slot.isWritten = false;
       slot.before = undefined;
-      changes.push([this.#index, height, slot.id, slot.row ? this.#flatten(slot.row) : null]);
+      changes.push(slot.row ? pack(slot.row, index, height) : [index, height, null, slot.id]);
     }
     this.#written = [];
   }

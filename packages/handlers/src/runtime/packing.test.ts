@@ -40,7 +40,7 @@ test("a packed event reaches its handler with every field in its place", () => {
   const given = createEventUnpacker(
     { name: "Chosen", fields },
     {},
-  )(...JSON.parse(JSON.stringify(createEventPacker(fields)(meta, event))));
+  )(...JSON.parse(JSON.stringify(createEventPacker(fields)([0, meta, event]).slice(1))));
 
   expect(given.meta).toEqual(meta);
   expect(Object.entries(given.event)).toEqual([

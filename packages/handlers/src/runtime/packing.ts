@@ -1,11 +1,11 @@
 import type { Field, Shape } from "@forc-index/schema";
-import type { Row } from "@forc-index/schema/values";
-import { type Convert, convertRecord } from "./codecs.ts";
-import { META_NAMES, type Meta, type RecordLayout } from "./protocol.ts";
+import { compileList, compileRecord, type Row } from "@forc-index/schema/values";
+import { type Convert, convertRecord, convertShape } from "./codecs.ts";
+import { type Change, type Item, META_NAMES, type RecordLayout } from "./protocol.ts";
 
 /**
  * The sandbox takes longer to parse an event's JSON than most handlers take to run, and half of that is names. So an
- * event goes in packed: each record, its `meta` too, is a list of its fields' values.
+ * event goes in packed: each record, its `meta` too, is a list of its fields' values. Entities come out in the same way.
  */
 
 const EVENT_META: readonly Field[] = META_NAMES.map((name) => ({
@@ -15,17 +15,12 @@ const EVENT_META: readonly Field[] = META_NAMES.map((name) => ({
 }));
 
 function packRecord(fields: readonly Field[]): Convert {
-  // `constructor` is just a field's name, and not what every object inherits.
-  const members = fields.map(({ name, shape }) => ({
-    name,
-    pack: packShape(shape),
-    inherited: name in Object.prototype,
-  }));
-  return (record) =>
-    members.map(({ name, pack, inherited }) => {
-      const value = inherited && !Object.hasOwn(record as Row, name) ? null : ((record as Row)[name] ?? null);
-      return pack && value !== null ? pack(value) : value;
-    });
+  // A field that only another version of the type has is absent, whatever the model says.
+  const optional = fields.map((field) => ({ ...field, nullable: true }));
+  return compileList(
+    optional,
+    fields.map(({ shape }) => packShape(shape)),
+  );
 }
 
 /** Undefined where the value stays as it is. */
@@ -36,9 +31,9 @@ function packShape(shape: Shape): Convert | undefined {
 }
 
 /** For the host. */
-export function createEventPacker(fields: readonly Field[]): (meta: Meta, event: unknown) => [unknown, unknown] {
+export function createEventPacker(fields: readonly Field[]): (item: Item) => unknown[] {
   const [packMeta, packEvent] = [packRecord(EVENT_META), packRecord(fields)];
-  return (meta, event) => [packMeta(meta), packEvent(event)];
+  return (item) => [item[0], packMeta(item[1]), packEvent(item[2])];
 }
 
 /** For the sandbox. It gives a handler's argument. */
@@ -49,4 +44,16 @@ export function createEventUnpacker(
   const unpackMeta = convertRecord(EVENT_META, "unpack", metaPrototype);
   const unpackEvent = convertRecord(fields, "unpack", name);
   return (meta, event) => ({ event: unpackEvent(event), meta: unpackMeta(meta) });
+}
+
+/** For the sandbox: an entity as a `Change`. */
+export function createChangePacker(fields: readonly Field[]): (row: Row, entity: number, height: number) => Change {
+  const steps = fields.map(({ shape }) => convertShape(shape, "flatten"));
+  return compileList(fields, steps, ["entity", "height"]) as () => never;
+}
+
+/** The entity in a change, unchecked. */
+export function createChangeUnpacker(fields: readonly Field[]): (change: Change) => Row | null {
+  const unpack = compileRecord<(change: Change) => Row>(fields, [], (_field, _step, place) => `row[${place + 2}]`);
+  return (change) => (change[2] === null ? null : unpack(change));
 }

@@ -123,8 +123,10 @@ export interface Discovery {
   readonly answers: Batch["answers"];
 }
 
-/** An entity as a block left it. Null if it was deleted. */
-export type Change = readonly [entity: number, height: number, id: unknown, row: unknown];
+/** An entity as a block left it, with the values of its fields in order, or the id of one that was deleted. */
+export type Change =
+  | readonly [entity: number, height: number, id: string, ...others: unknown[]]
+  | readonly [entity: number, height: number, deleted: null, id: unknown];
 
 export type LogLevel = "debug" | "info" | "warn" | "error";
 export type ConsoleLine = readonly [level: LogLevel, height: number | null, message: string];

@@ -60,11 +60,18 @@ export function limitArguments<Call extends (...given: never[]) => unknown>(
   call: Call,
 ): Call {
   if (!rules.isStrict) return call;
-  return ((...given: never[]) => {
-    if (given.length > most && !isCallback(given) && given.slice(most).some((each) => each !== undefined))
-      throw new TypeError(`${name} takes ${most} argument${most === 1 ? "" : "s"}, and was given ${given.length}.`);
+  const checked = (...given: never[]): unknown => {
+    const count = given.findLastIndex((each) => each !== undefined) + 1;
+    if (count > most && !isCallback(given))
+      throw new TypeError(`${name} takes ${most} argument${most === 1 ? "" : "s"}, and was given more.`);
     return call(...given);
-  }) as Call;
+  };
+  if (most !== 1 && most !== 2) return checked as Call;
+  // A list of the arguments would cost an interpreter as much as `load` itself does.
+  return ((first: never, second: never, third: never) =>
+    third === undefined && (most === 2 || second === undefined)
+      ? call(first, second)
+      : checked(first, second, third)) as Call;
 }
 
 export function checkOptions(call: string, given: unknown, known: readonly string[]): void {

@@ -2,10 +2,11 @@ import { type DetailsReading, readTransactions } from "@forc-index/archive";
 import type { BlockRange } from "@forc-index/chain";
 import { UserError } from "@forc-index/errors";
 import type { LogLine } from "@forc-index/registry";
+import { sizeOfEntity } from "@forc-index/schema/values";
 import type { EntityVersion } from "@forc-index/tables";
 import { invalidOutput, parseOutput, SandboxFault } from "../engines/sandbox-fault.ts";
 import { answerOfChain } from "../host/chain-reads.ts";
-import { checkChanges, sizeOf } from "../host/check-changes.ts";
+import { checkChanges } from "../host/check-changes.ts";
 import { createEntityReads } from "../host/entity-reads.ts";
 import { blameItem } from "../host/handler-fault.ts";
 import { batchResult, expectForm, question, readLogLines } from "../host/output-forms.ts";
@@ -81,7 +82,8 @@ export async function runBatch(run: BatchRun): Promise<BatchOutcome> {
   const isStuck = finished === 0 && stopBefore > (blocks[0]?.height as number);
   if (isStuck || done.some(({ height }) => height >= stopBefore)) throw invalidOutput();
   const versions = checkChanges(handlers.entities, changes, new Set(done.map(({ height }) => height)));
-  for (const { table, value } of versions) if (value) cache.recordEntitySize(table.name, sizeOf(value));
+  for (const { table, value } of versions)
+    if (value) cache.recordEntitySize(table.name, sizeOfEntity(table.fields, value));
   return {
     to: Math.min(stopBefore, blocks[finished]?.height ?? stopBefore) - 1,
     versions,

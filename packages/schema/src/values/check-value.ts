@@ -25,9 +25,14 @@ export function checkRecord(
   );
   const known: Record<string, boolean> = Object.create(null);
   for (const { name } of fields) known[name] = true;
+  const lastName = fields.at(-1)?.name;
+  // If every field is required, as many names as there are fields leaves no room for a wrong one to pass.
+  const usualCount = fields.some(({ nullable }) => nullable) ? -1 : fields.length;
   return (row, old) => {
     if (typeof row !== "object" || row === null) refuse(place, row, "an object");
-    for (const name of Object.keys(row)) if (!known[name]) throw new TypeError(`${place} has no field ${name}.`);
+    const names = Object.keys(row);
+    if (names.length !== usualCount || names[usualCount - 1] !== lastName)
+      for (const name of names) if (!known[name]) throw new TypeError(`${place} has no field ${name}.`);
     return check(row, old);
   };
 }

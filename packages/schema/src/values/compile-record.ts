@@ -37,3 +37,18 @@ export function compileRecord<Result>(
     Record.prototype = own; return (row) => new Record(row);`;
   return new Function("own", ...names, source)(own, ...steps);
 }
+
+/** The same for a list of the fields' values. `leading` names the function's other arguments, which come first in it. */
+export function compileList(
+  fields: readonly Field[],
+  steps: readonly (((value: unknown) => unknown) | undefined)[],
+  leading: readonly string[] = [],
+): (row: unknown, ...leading: unknown[]) => unknown[] {
+  const values = fields.map(({ name, nullable }, place) => {
+    const member = printAccess("row", name);
+    if (!steps[place]) return member;
+    return nullable ? `(value = ${member}) == null ? null : step${place}(value)` : `step${place}(${member})`;
+  });
+  const source = `return (${["row", ...leading].join()}) => { let value; return [${[...leading, ...values].join()}]; }`;
+  return new Function(...steps.map((_, place) => `step${place}`), source)(...steps);
+}

@@ -4,6 +4,7 @@ import { type Scalar, type ScalarName, scalars } from "../scalars.ts";
 /** Of a number's text, with its sign and point. */
 export const MAX_NUMBER_LENGTH = 1000;
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:T\d\d:\d\d(?::\d\d(?:\.\d{1,3}0*)?)?(?:Z|[+-]\d\d:\d\d))?$/;
+const PLAIN_WHOLE = /^(?:0|[1-9]\d*)$/;
 const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 
 /** Throws the caller's kind of error. `wanted` reads well after "Give" and after "must be". */
@@ -51,13 +52,24 @@ export function scalarParser(name: ScalarName, refuse: Refuse): (input: unknown)
   switch (scalar.family) {
     case "boolean":
       return (input) => (typeof input === "boolean" ? input : refuse(input, "true or false"));
-    case "number":
-      return (input) => Number(parseInteger(scalar, input, refuse));
+    case "number": {
+      const most = Number(scalar.range?.[1]);
+      return (input) =>
+        typeof input === "number" && input >>> 0 === input && input <= most
+          ? input >>> 0
+          : Number(parseInteger(scalar, input, refuse));
+    }
     case "float":
       // Adding zero turns -0 into 0, as JSON would.
       return (input) => (Number.isFinite(input) ? (input as number) + 0 : refuse(input, "a finite number"));
-    case "bigint":
-      return (input) => String(parseInteger(scalar, input, refuse));
+    case "bigint": {
+      // Most are written as they should be, and have too few digits to be out of range.
+      const digits = scalar.range ? String(scalar.range[1]).length : MAX_NUMBER_LENGTH;
+      return (input) =>
+        typeof input === "string" && input.length < digits && PLAIN_WHOLE.test(input)
+          ? input
+          : String(parseInteger(scalar, input, refuse));
+    }
     case "decimal":
       return (input) => digitsOf(input, /^-?\d+(\.\d+)?$/, 'a string such as "1.5"', refuse);
     case "hex":

@@ -1,7 +1,14 @@
 import type { Value } from "@forc-index/abi";
 import { UserError } from "@forc-index/errors";
 import type { EntityTable, Shape } from "@forc-index/schema";
-import { type Check, checkEntitySize, checkRecord, checkStoredScalar, checkValue } from "@forc-index/schema/values";
+import {
+  type Check,
+  canBeLarge,
+  checkEntitySize,
+  checkRecord,
+  checkStoredScalar,
+  checkValue,
+} from "@forc-index/schema/values";
 import type { Entity } from "./entity.ts";
 
 const compiled = new WeakMap<EntityTable | Shape, Check>();
@@ -11,6 +18,16 @@ function compileOnce(subject: EntityTable | Shape, compile: () => Check): Check 
   return compiled.get(subject) as Check;
 }
 
+function compileEntityCheck({ entityName, fields }: EntityTable): Check {
+  const check = checkRecord(fields, entityName, checkStoredScalar);
+  if (!canBeLarge(fields)) return check;
+  return (value) => {
+    const entity = check(value);
+    checkEntitySize(entityName, fields, entity);
+    return entity;
+  };
+}
+
 /**
  * What a handler saved, which need not be trusted, exactly as a later read will give it back. Integers may come as
  * strings, bigints or safe numbers, hex in any case, and an optional field may be left out.
@@ -18,12 +35,9 @@ function compileOnce(subject: EntityTable | Shape, compile: () => Check): Check 
  * @throws a `UserError` that names the field, for anything that Postgres could refuse or alter.
  */
 export function checkEntity(table: EntityTable, value: unknown): Entity {
-  const { entityName, fields } = table;
-  const check = compileOnce(table, () => checkRecord(fields, entityName, checkStoredScalar));
+  const check = compileOnce(table, () => compileEntityCheck(table));
   try {
-    const entity = check(value) as Entity;
-    checkEntitySize(entityName, fields, entity);
-    return entity;
+    return check(value) as Entity;
   } catch (error) {
     throw error instanceof TypeError ? new UserError(error.message) : error;
   }

@@ -12,7 +12,7 @@ declare const settings: ProcessSettings;
 
 /** Typed arrays lie outside the heap. */
 const MAX_RESIDENT_BYTES = (2 * HEAP_MB) << 20;
-const YOUNG_HEAP_MB = 24;
+const YOUNG_HEAP_MB = 12;
 
 const shared = new Int32Array(new SharedArrayBuffer(8));
 const thread = new Worker(settings.threadScript, {
