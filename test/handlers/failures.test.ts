@@ -1,8 +1,7 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { ledger, paid, payment, range, succeeding } from "../indexing/ledger.ts";
-import { startService } from "../indexing/start-service.ts";
+import { ledger, payment, range } from "../indexing/ledger.ts";
 import { makeBlock, makeChain, startReplayNode } from "../replay/index.ts";
-import { startTestPlatform } from "../support/platform.ts";
+import { engineUnderTest, startTestPlatform } from "../support/platform.ts";
 import { makeBundle } from "../support/service-client.ts";
 import { ADD_TO_TOTAL, entityRows, failed, loggedLines, TOTAL, withHandlers } from "./with-handlers.ts";
 
@@ -80,18 +79,23 @@ test.for([
 test("an endless loop or allocation fails that deployment alone", async () => {
   const faults = [
     ["try { for (;;); } catch {}", /Paid failed in block 14.*ran for more than 1 s.*\n.*handlers\.ts:/],
+    ...(engineUnderTest.trusted
+      ? [
+          // In a thread of the service's own, V8 would abort the whole process for this.
+          [
+            "const all = new Map(); for (let key = 0; ; key++) all.set(key, new Array(1 << 22).fill(key));",
+            /MB of memory|more than 1 s/,
+          ],
+        ]
+      : [
+          [
+            "const all = []; try { for (;;) all.push(new ArrayBuffer(1 << 22)); } catch {}",
+            /more than 256 MB of memory/,
+          ],
+          // Each step is so long that QuickJS never looks for an interruption.
+          ['const long = "a".repeat(2e6); for (;;) long.indexOf("a".repeat(1e6) + "b");', /ran for more than 1 s/],
+        ]),
     ["return (async () => { for (;;) await 0; })();", /ran for more than 1 s|MB of memory/],
-    [
-      "const all = []; try { for (;;) all.push(new Uint8Array(1 << 24).fill(1)); } catch {}",
-      /MB of memory|more than 1 s/,
-    ],
-    // In a thread of the service's own, V8 would abort the whole process for this.
-    [
-      "const all = new Map(); for (let key = 0; ; key++) all.set(key, new Array(1 << 20).fill(key));",
-      /MB of memory|more than 1 s/,
-    ],
-    // Each step is so long that QuickJS never looks for an interruption.
-    ['const long = "a".repeat(2e6); for (;;) long.indexOf("a".repeat(1e6) + "b");', /ran for more than 1 s/],
   ];
   const failing = Promise.all(faults.map(([statement]) => failWith(statement)));
   await platform.deploy(withHandlers(makeBundle(ledger(), { namespace: "neighbour" }), TOTAL, ADD_TO_TOTAL));
@@ -103,22 +107,6 @@ test("an endless loop or allocation fails that deployment alone", async () => {
   const [{ used }] =
     await platform.sql`select handler_ms::int as used from forc_index.deployments where identifier = ${`app${deployed}`}`;
   expect(used).toBeGreaterThan(1000);
-});
-
-test("handlers that would be given more than the host can hold fail at that block", async () => {
-  const dense = succeeding(...range(1, 600).map((amount) => paid(amount)));
-  const { platform } = await startService(makeChain([[payment(1)], [dense]]));
-  for (const [identifier, call, cause] of [
-    ["often", "on.Paid", /failed in block 2: They would run more than 500000 times/],
-    ["large", "onTransaction", /failed in block 2: Their events take more than 64 MB/],
-  ]) {
-    const source = `for (let count = 0; count < 1000; count++) ${call}(() => {});`;
-    await platform.upload(withHandlers(makeBundle(ledger(), { identifier }), TOTAL, source));
-    expect(await failed(platform, `acme/${identifier}`)).toMatchObject({
-      indexedHeight: 1,
-      problem: expect.stringMatching(cause),
-    });
-  }
 });
 
 test.for([

@@ -118,7 +118,7 @@ const literal = (value) => toJson(value).replace(/"(-?\d+n)"/g, "$1");
 
 function printCondition({ op, parts, path, value }) {
   if (parts) return `${printCondition(parts[0])}.${op}(${parts.slice(1).map(printCondition)})`;
-  return `Order.${path}.${op}(${op.endsWith("Null") ? "" : literal(value)})`;
+  return `Order.${path}.${op}(${op.startsWith("is") ? "" : literal(value)})`;
 }
 
 function printStep({ kind, row, id, condition, order, limit }) {

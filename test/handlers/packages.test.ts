@@ -110,12 +110,12 @@ test("what JavaScript leaves to the engine is the same in both", async () => {
     newer:
       "[Object.groupBy([1, 2], (n) => n % 2), [...new Set([1]).union(new Set([2]))], [1, 2].values().map((n) => n).toArray()]",
     absent:
-      '["Intl", "WebAssembly", "process", "setTimeout", "performance", "WeakRef"].map((name) => typeof globalThis[name])',
+      '["Intl", "WebAssembly", "process", "setTimeout", "performance", "WeakRef", "gc"].map((name) => typeof globalThis[name])',
   });
   expect(results).toMatchObject({
     powers: "1180591620717411303424",
     newer: [{ 0: [2], 1: [1] }, [1, 2], [1, 2]],
-    absent: Array(6).fill("undefined"),
+    absent: Array(7).fill("undefined"),
   });
 });
 
@@ -148,4 +148,10 @@ test("the clock and random values follow from the event's place, at any batch si
   } finally {
     await Promise.all([other.close(), growing.close()]);
   }
+});
+
+test("only the namespaces that are named run in V8", async () => {
+  const source = 'on.Paid(() => Result.save({ id: "quickjs", value: "InternalError" in globalThis }));';
+  const results = await Promise.all(["acme", "trusted"].map((each) => resultsOf(platform, each, "engine", source)));
+  expect(results).toEqual([{ quickjs: true }, { quickjs: false }]);
 });

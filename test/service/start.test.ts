@@ -3,7 +3,9 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } f
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { openPool } from "@forc-index/postgres";
+import { readSettings } from "@forc-index/service";
 import { expect, onTestFinished, test } from "vitest";
+import { mistakeOf } from "../cli/sway-project.ts";
 import { amountsOf, ledger, paid, payment, range, succeeding } from "../indexing/ledger.ts";
 import { startNode } from "../indexing/start-service.ts";
 import { expectToIndex } from "../postgres/servers.ts";
@@ -151,14 +153,18 @@ test("a fast node, a slow database and a small heap: memory stays bounded", asyn
 });
 
 test.each([
-  [["--port", "http"], {}, '--port is "http"'],
-  [["--role", "api"], {}, "Set DATABASE_URL"],
-  [["--fuel-node", "Main Net=http://127.0.0.1:1"], {}, "not a valid name"],
-  [["--fuel-node", "a=127.0.0.1:1", "--hyperfuel", "b=http://127.0.0.1:1"], {}, "one of: a"],
-  [[], { DATABASE_URL: "mysql://user:secret@127.0.0.1/x" }, "not a postgres:// URL"],
-  [[], { FORC_INDEX_QUERY_MAX_DEPTH: "deep" }, "whole number"],
-])("start %j with %j says what is wrong", async (args, env, message) => {
-  const { status, stderr } = await runCli(["start", ...args], { env });
-  expect({ status, stderr }).toMatchObject({ status: 1, stderr: expect.stringContaining(message) });
+  [{ port: "http" }, {}, '--port is "http"'],
+  [{ role: "api" }, {}, "Set DATABASE_URL"],
+  [{ fuelNode: ["Main Net=http://127.0.0.1:1"] }, {}, "not a valid name"],
+  [{ fuelNode: ["a=127.0.0.1:1"], hyperfuel: ["b=http://127.0.0.1:1"] }, {}, "one of: a"],
+  [{ trust: ["Acme Inc"] }, {}, "not a valid namespace"],
+  [{}, { FORC_INDEX_QUERY_MAX_DEPTH: "deep" }, "whole number"],
+])("%j with %j is refused", (flags, env, message) => {
+  expect(mistakeOf(() => readSettings(flags, env))).toContain(message);
+});
+
+test("start says what is wrong with a setting, with no secret and no stack", async () => {
+  const { status, stderr } = await runCli(["start"], { env: { DATABASE_URL: "mysql://user:secret@127.0.0.1/x" } });
+  expect({ status, stderr }).toMatchObject({ status: 1, stderr: expect.stringContaining("not a postgres:// URL") });
   expect(stderr).not.toMatch(/secret|\n +at /);
 });

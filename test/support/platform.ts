@@ -21,7 +21,7 @@ export async function startTestWorker(databaseUrl, nodes, { source, sources = {}
   const settings = { minBackoffMs: 5, maxBackoffMs: 100, ...source };
   const networks = await Promise.all(
     named.map(([name, given]) =>
-      connectNetwork({ name, urls: [given].flat(), ...places }, { ...settings, pollMs: 25, onProblem }),
+      connectNetwork({ name, urls: [given].flat(), ...places }, { ...settings, pollMs: 75, onProblem }),
     ),
   );
   const access = new Map(named.map(([name, given]) => [name, connectToNodes({ urls: [given].flat() })]));

@@ -2,7 +2,7 @@ import type { Field, Shape } from "@forc-index/schema";
 import { scalars } from "@forc-index/schema/scalars";
 import { compileRecord, copyJson, printAccess, type Row } from "@forc-index/schema/values";
 import { library } from "./libraries.ts";
-import { createPrototype, rules } from "./strictness.ts";
+import { createPrototype, rules, sharedNames } from "./strictness.ts";
 
 export type Convert = (value: unknown) => unknown;
 
@@ -34,7 +34,12 @@ export function convertRecord(
     return step ? `(value = ${member}) == null ? null : ${step}(value)` : `${member} ?? null`;
   };
   const names = fields.map(({ name }) => name);
-  const prototype = typeof label === "string" ? (rules.isStrict ? createPrototype(label, names) : undefined) : label;
+  const prototype =
+    typeof label === "string"
+      ? rules.isStrict
+        ? createPrototype(label, names, sharedNames[direction === "copy" ? "entities" : "events"])
+        : undefined
+      : label;
   return compileRecord(fields, steps, printValue, prototype);
 }
 

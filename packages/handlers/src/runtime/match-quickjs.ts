@@ -35,6 +35,8 @@ function matchDates(borrow: Borrow): void {
 /** For V8 alone, before anything else runs. */
 export function matchQuickJs(borrow: Borrow): void {
   for (const name of ["Intl", "WebAssembly", "Atomics"]) Reflect.deleteProperty(globalThis, name);
+  // The process asks for it, and V8 then gives it to every context for good.
+  Reflect.set(globalThis, "gc", undefined);
   Error.stackTraceLimit = STACK_FRAMES;
   for (const name of INEXACT.split(" ")) {
     const borrowed = borrow(`Math.${name}`);

@@ -12,6 +12,12 @@ export const isStrictCode = (code: string): boolean => code.endsWith(STRICT_MARK
 /** One for each instance, as each runs this script anew. `isCopying` is set while `save` looks for optional fields. */
 export const rules: { isStrict: boolean; isCopying: boolean } = { isStrict: false, isCopying: false };
 
+/**
+ * The names of the fields of all handled events, and of all entities. One function may serve several types, and read
+ * what only some of them have.
+ */
+export const sharedNames: Record<"events" | "entities", Set<string>> = { events: new Set(), entities: new Set() };
+
 /** What JavaScript itself and packages ask of any object, to learn what it is. */
 const PROBE =
   /^(?:__|@@|\$\$|_?is[A-Z]\w*(?:Number|Decimal|Buffer|BN)$|(?:then|toJSON|length|inspect|nodeType|callee|toStringTag|_isBuffer)$)/;
@@ -26,14 +32,22 @@ export function nameHint(name: string, known: readonly string[]): string {
  * For objects with these names, such that reading any other throws. To packages they still look plain.
  *
  * @param names Those that give undefined where an object lacks them. With none, an error lists the object's own.
+ * @param shared Is given `names`, and counts in their place.
  */
-export function createPrototype(what: string, names: readonly string[]): object {
+export function createPrototype(what: string, names: readonly string[], shared?: Set<string>): object {
+  for (const name of shared ? names : []) shared?.add(name);
   if (!rules.isStrict) return {};
   const guard = new Proxy(
     {},
     {
       get(plain: object, name: string | symbol, receiver: object): unknown {
-        if (typeof name === "symbol" || name in plain || rules.isCopying || names.includes(name) || PROBE.test(name))
+        if (
+          typeof name === "symbol" ||
+          name in plain ||
+          rules.isCopying ||
+          (shared ? shared.has(name) : names.includes(name)) ||
+          PROBE.test(name)
+        )
           return Reflect.get(plain, name, receiver);
         throw new TypeError(
           `${what} has no ${name}. ${nameHint(name, names.length > 0 ? names : Object.keys(receiver))}`,

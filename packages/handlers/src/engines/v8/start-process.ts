@@ -36,7 +36,8 @@ async function startProcess(handlerMs: number): Promise<Thread> {
   ]);
   const settings: ProcessSettings = { threadScript, runtimeScript, handlerMs };
   const child = spawn(process.execPath, ["--expose-gc", "-"], {
-    env: { TZ: "UTC" },
+    // It gets none of the service's secrets.
+    env: { TZ: "UTC", LD_LIBRARY_PATH: process.env.LD_LIBRARY_PATH },
     stdio: ["pipe", "pipe", "pipe", "pipe"],
   });
   await once(child, "spawn");
