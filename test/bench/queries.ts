@@ -21,18 +21,28 @@ test("queries: a filtered page against plain yoga", async () => {
   const asks = [
     ourQuery(stage, "first: 20"),
     asking(plain.url, `query ($trader: String!) { Swap(trader: $trader, first: 20) { ${NODES} } }`, trader),
+    asking(
+      `${stage.url}/api/acme/swaps/v1/graphql`,
+      `query ($trader: String!) { Swap(where: { trader: { bits: { _eq: $trader } } }, limit: 20) ${NODES.slice("nodes".length)} }`,
+      trader,
+    ),
   ];
-  const [ourReply, theirReply] = await Promise.all(asks.map(async (ask) => JSON.parse(await ask())));
+  const [ourReply, theirReply, hasuraReply] = await Promise.all(asks.map(async (ask) => JSON.parse(await ask())));
   expect(ourReply.data.Swap.nodes).toHaveLength(20);
   expect(ourReply).toEqual(theirReply);
 
-  const [ours, theirs] = await requestsPerSecond(asks);
+  expect(hasuraReply.data.Swap.map(({ _tx_id }) => _tx_id)).toEqual(
+    theirReply.data.Swap.nodes.map(({ _tx_id }) => _tx_id),
+  );
+
+  const [ours, theirs, hasura] = await requestsPerSecond(asks);
 
   plain.stop();
   report(
     "A filtered 20-row query against plain yoga",
     `${figure(ours / theirs)}× (${figure(ours)} and ${figure(theirs)} requests/s)`,
   );
+  report("  The same in Hasura's dialect, against ours", `${figure(hasura / ours)}×`);
 });
 
 test.for(["first: 20", "last: 20"])("queries: %s at ten times the rows", async (paging) => {

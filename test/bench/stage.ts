@@ -42,6 +42,7 @@ export async function startService(nodeUrl, nodePid, flags = [], given = undefin
   const env = {
     DATABASE_URL: database.url,
     FORC_INDEX_ADMIN_TOKEN: ADMIN_TOKEN,
+    FORC_INDEX_POLL_MS: undefined,
     FORC_INDEX_QUERY_REQUESTS_PER_CLIENT: "1000000",
     FORC_INDEX_QUERY_REQUESTS_PER_NAMESPACE: "1000000",
     FORC_INDEX_QUERY_SUBSCRIPTIONS_PER_CLIENT: "1000000",

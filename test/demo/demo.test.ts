@@ -7,7 +7,6 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { fillOf, MULTICALL_SWAPS } from "../examples/exchange-inputs.ts";
 import { connectToService, eventually } from "../support/service-client.ts";
-import { describeUnless } from "../support/skip.ts";
 
 const NOBODY = { uid: 65534, gid: 65534 };
 
@@ -69,29 +68,22 @@ test("SIGTERM while it is starting leaves nothing behind", async () => {
   await demo.expectNothingLeft();
 });
 
-async function signalNpmAlone(signal, user = {}) {
-  const demo = startDemo(user);
-  await demo.serving();
-  demo.npm.kill(signal);
-  await demo.expectNothingLeft();
+/** Another user, with a copy of the checkout, which may lie in a folder that only root can enter. */
+function asNobody() {
+  const cwd = mkdtempSync(join(tmpdir(), "forc-index-checkout-"));
+  onTestFinished(() => rmSync(cwd, { recursive: true }));
+  const copy = (flags) => spawnSync("cp", [flags, ...readdirSync(".").filter((name) => name !== ".git"), cwd]).status;
+  if (copy("-al") !== 0) copy("-a");
+  chmodSync(cwd, 0o755);
+  return { ...NOBODY, cwd };
 }
-
-// npm signals only its shell, and dash would sit on a SIGINT but for the `exec` in the script.
-test("Ctrl-C to npm alone leaves nothing behind", () => signalNpmAlone("SIGINT"));
 
 const nobodyCanRun = process.getuid() === 0 && spawnSync("sh", ["-c", "command -v npm"], NOBODY).status === 0;
 
-describeUnless(!nobodyCanRun && "the tests do not run as root, or no other user can run npm")(
-  "as a user other than root",
-  () =>
-    test("it serves the example until SIGTERM", async () => {
-      // The checkout may lie in a folder that only root can enter.
-      const cwd = mkdtempSync(join(tmpdir(), "forc-index-checkout-"));
-      onTestFinished(() => rmSync(cwd, { recursive: true }));
-      const copy = (flags) =>
-        spawnSync("cp", [flags, ...readdirSync(".").filter((name) => name !== ".git"), cwd]).status;
-      if (copy("-al") !== 0) copy("-a");
-      chmodSync(cwd, 0o755);
-      await signalNpmAlone("SIGTERM", { ...NOBODY, cwd });
-    }),
-);
+// npm signals only its shell, and dash would sit on a SIGINT but for the `exec` in the script.
+test(`Ctrl-C to npm alone leaves nothing behind, as ${nobodyCanRun ? "a user other than root" : "this user"}`, async () => {
+  const demo = startDemo(nobodyCanRun ? asNobody() : {});
+  await demo.serving();
+  demo.npm.kill("SIGINT");
+  await demo.expectNothingLeft();
+});

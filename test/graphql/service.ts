@@ -119,6 +119,7 @@ export async function startPlatform() {
       limits,
     });
     const http = serve({ fetch: new Hono().route("/api", graphql.routes).fetch, hostname: "127.0.0.1", port: 0 });
+    http.on("upgrade", graphql.upgrade);
     await once(http, "listening");
     const url = (path) => `http://127.0.0.1:${http.address().port}/api/${path}`;
     const post = (path, query, variables, headers) =>

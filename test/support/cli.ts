@@ -15,7 +15,9 @@ export function cleanEnvironment(env = {}) {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(FORC_INDEX_|DATABASE_URL|REDIS_URL|NODE_ENV)/.test(name),
   );
-  return { ...Object.fromEntries(inherited), FORC_INDEX_HOME: join(inject("bundled").folder, "home"), ...env };
+  // Asking a local node 20 times a second is a good part of what a waiting service costs.
+  const own = { FORC_INDEX_HOME: join(inject("bundled").folder, "home"), FORC_INDEX_POLL_MS: "150" };
+  return { ...Object.fromEntries(inherited), ...own, ...env };
 }
 
 /** Starts the command. `output` grows as it prints, and `ended` gives `{ status, stdout, stderr }`. */

@@ -97,6 +97,7 @@ export async function startApi(options: ApiOptions): Promise<RunningApi> {
 
   const server = await listen(app, {
     ...options,
+    upgrade: graphql.upgrade,
     beforeDrain: graphql.close,
     afterDrain(): Promise<unknown> {
       meter.close();

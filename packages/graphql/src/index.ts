@@ -2,5 +2,5 @@ export { defaultQueryLimits, type QueryLimits, withDefaultLimits } from "./limit
 export { type ErrorCode, queryError, statusOf } from "./query-error.ts";
 export type { Target } from "./serve/catalog.ts";
 export { createProtocol } from "./serve/protocol.ts";
-export { createQueryService } from "./serve/query-service.ts";
+export { createQueryService, type QueryService, type Result } from "./serve/query-service.ts";
 export type { Call } from "./serve/service-parts.ts";

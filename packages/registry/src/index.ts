@@ -21,7 +21,7 @@ export {
   useToken,
 } from "./accounts/tokens.ts";
 export { pruneArchive } from "./deployments/archive-retention.ts";
-export { type ChangeListener, createChangeListener } from "./deployments/changes.ts";
+export { type Advance, type ChangeListener, createChangeListener, tableMark } from "./deployments/changes.ts";
 export { type Child, readChildren } from "./deployments/children.ts";
 export { commitSlice, commitSlicesTogether, type Slice } from "./deployments/commit.ts";
 export { endPause, pauseCursor } from "./deployments/cursor.ts";
@@ -62,7 +62,7 @@ export { failDeployment, postponeDeployment, reportJobProblem } from "./deployme
 export { FOLLOWER_SILENCE_SECONDS, type Progress, readProgress } from "./deployments/progress.ts";
 export { advanceQuietCursors } from "./deployments/quiet-cursors.ts";
 export { readHeartbeats, readStorageTotals, recordHeartbeat, tallyDeployments } from "./deployments/service-health.ts";
-export { selectChain, selectEndOfChanges } from "./deployments/subscription-statements.ts";
+export { selectChain, selectEndOfChanges, selectPlace } from "./deployments/subscription-statements.ts";
 export { switchDeployment } from "./deployments/switch.ts";
 export { findHistoryWarning, recordEstimates, reportMissingBlocks, type SyncEstimate } from "./history/estimates.ts";
 export { findGaps } from "./history/gaps.ts";

@@ -14,7 +14,7 @@ export { dropViewSchema, findViewsInTheWay, type IndexerName, pointViews, ViewsI
 export { runBounded } from "./query/bounded-rows.ts";
 export { completeOrder, startOfBlock } from "./query/chain-order.ts";
 export { createCellReader, familyOf } from "./query/column-value.ts";
-export type { Condition, FieldPath, ValueCondition } from "./query/condition.ts";
+export type { Condition, FieldPath, PatternCondition, ValueCondition } from "./query/condition.ts";
 export { lookUpColumn, requireColumn } from "./query/operand.ts";
 export { type Bound, type OrderKey, reverseOrder } from "./query/order.ts";
 export { readScalarInput } from "./query/scalar-input.ts";

@@ -15,8 +15,12 @@ function networkOf(address: string): string {
 }
 
 /** Who a request counts against. Only the end of X-Forwarded-For is the proxies' word: a client can write the rest. */
-export function clientAddress(context: Context, trustedProxies: number): string {
-  const forwarded = trustedProxies > 0 ? context.req.header("x-forwarded-for")?.split(",") : undefined;
-  const peer = (context.env as Partial<HttpBindings> | undefined)?.incoming?.socket.remoteAddress;
+export function clientOf(forwardedFor: string | undefined, peer: string | undefined, trustedProxies: number): string {
+  const forwarded = trustedProxies > 0 ? forwardedFor?.split(",") : undefined;
   return networkOf((forwarded?.at(-trustedProxies)?.trim() || peer || "unknown").slice(0, 64));
+}
+
+export function clientAddress({ req, env }: Context, trustedProxies: number): string {
+  const peer = (env as Partial<HttpBindings> | undefined)?.incoming?.socket.remoteAddress;
+  return clientOf(req.header("x-forwarded-for"), peer, trustedProxies);
 }

@@ -16,12 +16,14 @@ import type { Model } from "@forc-index/schema";
 import type { HttpBindings } from "@hono/node-server";
 import { type Context, Hono } from "hono";
 import type { Logger } from "pino";
-import { clientAddress } from "./client-address.ts";
+import { refuseSocket, type Upgrade } from "../listen.ts";
+import { clientAddress, clientOf } from "./client-address.ts";
 import { createEventStream } from "./event-stream.ts";
 import { renderGraphiQL, wantsGraphiQL } from "./graphiql-page.ts";
 import { createOpenRequests } from "./open-requests.ts";
 import { readBody } from "./request-body.ts";
 import { createRateLimiter } from "./request-rates.ts";
+import { createWebSockets } from "./websockets.ts";
 
 export interface GraphQLRequestReport {
   /** As the URL spells them, whether or not they exist. */
@@ -48,11 +50,15 @@ export interface GraphQLRoutesOptions {
 
 export interface GraphQLRoutes {
   readonly routes: Hono;
+  readonly upgrade: Upgrade;
   /** Ends subscriptions and waits, which would keep the server from closing. */
   close(): Promise<void>;
 }
 
 const NAME = /^[a-z][a-z0-9_-]{0,30}$/;
+const HASURA_PATH = "/:namespace/:identifier/v1/graphql";
+/** The same addresses as the routes have. */
+const SOCKET_PATH = /^\/api(?:\/graph)?\/([^/?]+)(?:\/([^/?]+)(\/v1\/graphql)?)?\/?(?:\?|$)/;
 const CORS = { "access-control-allow-origin": "*", "access-control-expose-headers": "retry-after" };
 
 /** The socket's side of a call. A request that was made within the process has none. */
@@ -90,10 +96,10 @@ export function createGraphQLRoutes(options: GraphQLRoutesOptions): GraphQLRoute
     createRateLimiter(limits.burstSeconds),
   ];
 
-  function admit(context: Context, { namespace, identifier }: Target, client: string): void {
+  function admit({ namespace, identifier }: Target, client: string, context?: Context): void {
     const check = (wait: number, who: string, rate: number): void => {
       if (wait === 0) return;
-      context.header("retry-after", String(Math.ceil(Math.min(wait, 3600))));
+      context?.header("retry-after", String(Math.ceil(Math.min(wait, 3600))));
       throw queryError("RATE_LIMITED", `${who} is over its limit of ${rate} requests a second. Slow down.`);
     };
     check(clientRates(client, limits.requestsPerClient), "This client", limits.requestsPerClient);
@@ -110,9 +116,13 @@ export function createGraphQLRoutes(options: GraphQLRoutesOptions): GraphQLRoute
   async function answer(context: Context, target: Target, fail: (code: unknown) => void): Promise<Response> {
     const { req } = context;
     const client = clientAddress(context, limits.trustedProxies);
-    admit(context, target, client);
+    admit(target, client, context);
     if (wantsGraphiQL(context)) {
-      return renderGraphiQL(context, Object.values(target).join("/"), await service.firstQuery(target));
+      return renderGraphiQL(
+        context,
+        [target.namespace, target.identifier].filter(Boolean).join("/"),
+        await service.firstQuery(target),
+      );
     }
 
     let open: AbortController | undefined;
@@ -145,10 +155,10 @@ export function createGraphQLRoutes(options: GraphQLRoutesOptions): GraphQLRoute
     return new Response(events.open(body), { status, headers: { ...headers, ...CORS, "x-accel-buffering": "no" } });
   }
 
-  async function serve(context: Context): Promise<Response> {
+  async function serve(context: Context, dialect?: Target["dialect"]): Promise<Response> {
     if (context.req.method === "OPTIONS") return answerPreflight(context);
     const started = performance.now();
-    const target = context.req.param() as unknown as Target;
+    const target = { ...context.req.param(), dialect } as unknown as Target;
     let code: ErrorCode | undefined;
     const fail = (reason: unknown): void => {
       code = reason as ErrorCode;
@@ -164,13 +174,51 @@ export function createGraphQLRoutes(options: GraphQLRoutesOptions): GraphQLRoute
     return response;
   }
 
+  const accept = createWebSockets({
+    service,
+    openRequests,
+    limits,
+    admit,
+    onOperation(target, errors, milliseconds): void {
+      const code = errors?.[0]?.extensions.code as ErrorCode | undefined;
+      onRequest?.({ ...target, status: code ? statusOf(code) : 200, code, milliseconds });
+    },
+  });
+
+  const upgrade: Upgrade = (request, socket, head) => {
+    const [, namespace = "", identifier, hasura] = SOCKET_PATH.exec(request.url ?? "") ?? [];
+    const target: Target = { namespace, identifier, dialect: hasura ? "hasura" : undefined };
+    const client = clientOf(
+      request.headersDistinct["x-forwarded-for"]?.join(),
+      request.socket.remoteAddress,
+      limits.trustedProxies,
+    );
+    try {
+      admit(target, client);
+      accept(request, socket, head, target, client);
+    } catch (error) {
+      const [{ message, extensions } = queryError("UNAVAILABLE", "")] = service.explain(error);
+      refuseSocket(socket, statusOf(extensions.code as ErrorCode), {
+        errors: [{ message, extensions: { code: extensions.code } }],
+      });
+      socket.end();
+    }
+  };
+
   const routes = new Hono();
-  for (const path of ["/graph/:namespace/:identifier", "/graph/:namespace", "/:namespace/:identifier", "/:namespace"]) {
-    routes.all(path, serve);
-    routes.all(`${path}/`, serve);
+  for (const path of [
+    HASURA_PATH,
+    "/graph/:namespace/:identifier",
+    "/graph/:namespace",
+    "/:namespace/:identifier",
+    "/:namespace",
+  ]) {
+    for (const each of [path, `${path}/`])
+      routes.all(each, (context) => serve(context, path === HASURA_PATH ? "hasura" : undefined));
   }
   return {
     routes,
+    upgrade,
     async close(): Promise<void> {
       openRequests.close();
       service.close();

@@ -40,7 +40,7 @@ function placeOf(measures: Measure[], wanted: Measure): number {
   throw new UserError(`The groups have no key ${wanted.column.path.join(".")}.`, hint);
 }
 
-function useMeasure(measures: Measure[], measure: Measure): (cells: Cells) => Value {
+export function useMeasure(measures: Measure[], measure: Measure): (cells: Cells) => Value {
   const place = placeOf(measures, measure);
   const read = createCellReader(shapeOfMeasure(measure));
   return (cells) => read(cells[place]);

@@ -24,7 +24,9 @@ export function planConnection(connection: Selected, sourceAt: (block?: number) 
     },
   };
   const where = readWhere(source, args.where, planning.limits.maxConditions);
-  const page = planPage(source, where, args, planning);
+  const isUnwarned =
+    (args.first ?? args.last) === undefined && !connection.children.some(({ name }) => name === "pageInfo");
+  const page = planPage(source, where, args, planning, () => isUnwarned && planning.cutPages.add(connection.key));
   const totals = planTotals(source, where, planning);
   return readObject(connection.children, planning.replySize, (field) => {
     if (field.name === "groups") return planGroups(field, source, where, planning);

@@ -15,13 +15,17 @@ import type { Source } from "./source.ts";
 
 export type FilterInput = Readonly<Record<string, unknown>>;
 
-interface Place {
+/** Each throws once a `where` has too many. */
+export interface FilterCounter {
+  readonly countTest: () => void;
+  readonly countRelation: () => void;
+}
+
+interface Place extends FilterCounter {
   readonly path: FieldPath;
   /** Where it is in the argument, for messages. */
   readonly label: string;
   readonly model: Model;
-  readonly countTest: () => void;
-  readonly countRelation: () => void;
 }
 
 /** Each is a subquery, and Postgres takes long to plan many. */
@@ -120,13 +124,7 @@ function readEach(
   return conditions.length === 1 ? conditions[0] : { op: "and", conditions };
 }
 
-/** A `where` argument that graphql has checked against the schema. */
-export function readWhere(
-  { table, model }: Pick<Source, "table" | "model">,
-  where: FilterInput | undefined,
-  maxConditions: number,
-): Condition | undefined {
-  if (!where || Object.keys(where).length === 0) return undefined;
+export function createFilterCounter(maxConditions: number): FilterCounter {
   let steps = 0;
   const countTest = (): void => {
     if (++steps <= maxConditions) return;
@@ -137,5 +135,15 @@ export function readWhere(
     if (++relations <= MAX_RELATIONS_IN_FILTER) return;
     throw queryError("LIMIT_EXCEEDED", `"where" goes through more than ${MAX_RELATIONS_IN_FILTER} relations.`);
   };
-  return readFilter(rowShape(table), where, { path: [], label: "where", model, countTest, countRelation });
+  return { countTest, countRelation };
+}
+
+/** A `where` argument that graphql has checked against the schema. */
+export function readWhere(
+  { table, model }: Pick<Source, "table" | "model">,
+  where: FilterInput | undefined,
+  maxConditions: number,
+): Condition | undefined {
+  if (!where || Object.keys(where).length === 0) return undefined;
+  return readFilter(rowShape(table), where, { path: [], label: "where", model, ...createFilterCounter(maxConditions) });
 }

@@ -17,7 +17,7 @@ function readKey(input: OrderInput, path: readonly string[]): OrderKey {
   return readKey(inner, [...path, name]);
 }
 
-const MAX_ORDER_KEYS = 32;
+export const MAX_ORDER_KEYS = 32;
 
 export function readOrderBy(orderBy: readonly OrderInput[] = []): OrderKey[] {
   if (orderBy.length > MAX_ORDER_KEYS) throw new UserError(`"orderBy" can name at most ${MAX_ORDER_KEYS} fields.`);

@@ -36,6 +36,7 @@ export function planPage(
   where: Condition | undefined,
   args: PageArguments,
   planning: Planning,
+  onCut: () => void,
 ): (field: Selected) => Read {
   checkArguments(args, planning);
   const { table } = source;
@@ -64,6 +65,7 @@ export function planPage(
     return async (snapshot, key) => {
       const found = await (fetch as Fetch)(snapshot, key);
       const rows = found.slice(0, size);
+      if (found.length > size) onCut();
       return { rows: backward ? rows.reverse() : rows, more: found.length > size };
     };
   }

@@ -5,6 +5,7 @@ import type { Cells, RelatedQuery, Statement } from "@forc-index/tables";
 import { type FieldNode, getArgumentValues, Kind, type ValueNode } from "graphql";
 import type { QueryLimits } from "../limits.ts";
 import { queryError } from "../query-error.ts";
+import { ReadSet } from "./read-set.ts";
 import { ReplySize } from "./reply.ts";
 import type { Selected, Variables } from "./selection.ts";
 
@@ -39,6 +40,9 @@ export interface Planning {
   readonly heights: Map<number, number>;
   /** By deployment, the highest block that the state is wanted as of, and the reads of history that may be gone. */
   readonly blocks: Map<number, { highest: number; hasIndexes: boolean; reads: { table: Table; block: number }[] }>;
+  readonly reads: ReadSet;
+  /** The fields whose page ended at the default size, though the query did not ask whether there is more. */
+  readonly cutPages: Set<string>;
   readonly levels: Level[];
   /** Each fills one relation of a row that is in the reply already. */
   readonly unfilled: ((snapshot: Snapshot) => Promise<void>)[];
@@ -57,6 +61,8 @@ export function startPlanning(
     replySize: new ReplySize(limits.maxReplyBytes, requireMemory),
     heights: new Map(),
     blocks: new Map(),
+    reads: new ReadSet(),
+    cutPages: new Set(),
     levels: [],
     unfilled: [],
   };
@@ -86,12 +92,15 @@ export function addStatement(planning: Planning): void {
   addCost(planning, STATEMENT_COST);
 }
 
-function checkValue(node: ValueNode, planning: Planning, isNested: boolean): void {
-  if (node.kind === Kind.OBJECT) for (const field of node.fields) checkValue(field.value, planning, true);
-  if (node.kind === Kind.LIST) for (const item of node.values) checkValue(item, planning, true);
+/** What becomes of an input field whose variable has no value. */
+type Unset = "refuse unset" | "drop unset";
+
+function checkValue(node: ValueNode, planning: Planning, unset: Unset, isNested: boolean): void {
+  if (node.kind === Kind.OBJECT) for (const field of node.fields) checkValue(field.value, planning, unset, true);
+  if (node.kind === Kind.LIST) for (const item of node.values) checkValue(item, planning, unset, true);
   const value = node.kind === Kind.VARIABLE ? planning.variables[node.name.value] : "value" in node ? node.value : null;
   // GraphQL drops an input field whose variable has no value, which would silently let more rows through.
-  if (node.kind === Kind.VARIABLE && value === undefined && isNested) {
+  if (node.kind === Kind.VARIABLE && value === undefined && isNested && unset === "refuse unset") {
     const hint = "Give it one, or pass the whole argument as a variable and leave that test out.";
     throw new UserError(`The variable $${node.name.value} has no value.`, hint);
   }
@@ -100,9 +109,13 @@ function checkValue(node: ValueNode, planning: Planning, isNested: boolean): voi
 }
 
 /** An argument that is null counts as left out. `T` is what the schema promises. */
-export function readArguments<T>({ definition, nodes }: Selected, planning: Planning): T {
+export function readArguments<T>(
+  { definition, nodes }: Selected,
+  planning: Planning,
+  unset: Unset = "refuse unset",
+): T {
   const node = nodes[0] as FieldNode;
-  for (const argument of node.arguments ?? []) checkValue(argument.value, planning, false);
+  for (const argument of node.arguments ?? []) checkValue(argument.value, planning, unset, false);
   const values = getArgumentValues(definition, node, planning.variables);
   for (const name in values) values[name] ??= undefined;
   return values as T;

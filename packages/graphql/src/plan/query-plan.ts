@@ -3,6 +3,7 @@ import type { Table } from "@forc-index/schema";
 import { readScalarInput, selectDigest } from "@forc-index/tables";
 import type { RootExtensions, ServedIndexer } from "../schema/build-schema.ts";
 import { planConnection, planEntity } from "./connection.ts";
+import { plansOf } from "./field-plans.ts";
 import { planIntrospection } from "./introspection.ts";
 import { checkBlocks, requireBlock, requireHistory } from "./past-blocks.ts";
 import {
@@ -36,6 +37,7 @@ function planMeta(meta: Selected, indexer: ServedIndexer, planning: Planning): R
     planning.heights.set(deploymentId, Math.max(waitForHeight, planning.heights.get(deploymentId) ?? 0));
   }
   addStatement(planning);
+  planning.reads.progress(deploymentId);
   let progress: Progress;
   const read = readObject(meta.children, planning.replySize, (field): Read => {
     if (field.name === "digest") return planDigest(field, indexer, planning);
@@ -64,6 +66,8 @@ function planTable(field: Selected, { deploymentId, model }: ServedIndexer, tabl
 export function planQuery(fields: readonly Selected[], operation: Operation, planning: Planning): ReadReply {
   const planRoot = (field: Selected): Read => {
     if (field.name.startsWith("__")) return planIntrospection(field, operation.schema, planning);
+    const own = plansOf(field).planRoot;
+    if (own) return own(field, planning);
     const { indexer, table } = field.definition.extensions as RootExtensions;
     if (!indexer) return readObject(field.children, planning.replySize, planRoot);
     return table ? planTable(field, indexer, table, planning) : planMeta(field, indexer, planning);

@@ -2,6 +2,7 @@ import type { Value, ValueRecord } from "@forc-index/abi";
 import type { Column, Shape } from "@forc-index/schema";
 import { type Cells, createCellReader, type FieldPath, lookUpColumn } from "@forc-index/tables";
 import { rowShape } from "../schema/vocabulary.ts";
+import { plansOf } from "./field-plans.ts";
 import { type Projector, projectList, projectObject, type ReplySize } from "./reply.ts";
 import type { Selected } from "./selection.ts";
 import type { QueueRelation, Source, UseColumn } from "./source.ts";
@@ -23,6 +24,8 @@ function projectValue(selected: Selected, shape: Shape, size: ReplySize): Projec
     const element = projectValue(selected, shape.element, size);
     return (value) => (value === null ? null : projectList(value as Value[], size, element));
   }
+  const { format } = plansOf(selected);
+  if (format) return (value) => (value === null ? null : format(value));
   if (shape.kind !== "object") return (value) => size.addJson(value);
   const object = projectObject<ValueRecord>(selected.children, size, (child) => {
     const field = shape.fields.find(({ name }) => name === child.name) as (typeof shape.fields)[number];
@@ -39,7 +42,8 @@ export function projectRow(row: Selected, source: Source, use: UseColumn, size: 
   const { relations } = rowShape(table);
   const queues: QueueRelation[] = [];
   const projectAt = (selected: Selected, path: FieldPath): Projector<Cells> => {
-    const relation = path.length === 1 && relations?.find(({ name }) => name === selected.name);
+    const relation =
+      path.length === 1 && (plansOf(selected).relation ?? relations?.find(({ name }) => name === selected.name));
     if (relation) {
       queues.push(source.planRelation(selected, relation, use));
       return () => null;

@@ -11,6 +11,7 @@ import {
 } from "@forc-index/tables";
 import { targetOf } from "../schema/vocabulary.ts";
 import { planConnection, planEntity } from "./connection.ts";
+import { plansOf } from "./field-plans.ts";
 import { requireHistory } from "./past-blocks.ts";
 import { addCost, addStatement, type Level, type Planning, STATEMENT_COST } from "./planning.ts";
 import type { Selected } from "./selection.ts";
@@ -30,6 +31,7 @@ function createSource(
     level,
     prepare(query): Fetch {
       addStatement(planning);
+      planning.reads.query(table.deploymentId, table.table, query);
       return fetchFor(query);
     },
     planRelation: (field, relation, use) => planRelation(field, relation, source, use, planning),
@@ -80,9 +82,9 @@ function planRelation(
     joinLevel(level, { source: target, query, path: [relation.targetField], keyShape: keyColumn.shape, keys }),
   );
   const { cost, statements } = planning;
-  const read = relation.many
-    ? planConnection(field, () => source, planning)
-    : planEntity(field, source, undefined, planning);
+  const read =
+    plansOf(field).planRelated?.(field, source, planning) ??
+    (relation.many ? planConnection(field, () => source, planning) : planEntity(field, source, undefined, planning));
   const costForEachRow = planning.cost - cost - (planning.statements - statements) * STATEMENT_COST;
 
   return (row, cells) => {

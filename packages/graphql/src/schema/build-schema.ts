@@ -9,6 +9,7 @@ import {
   GraphQLSchema,
   GraphQLString,
 } from "graphql";
+import type { FieldPlans } from "../plan/field-plans.ts";
 import { changesField, declareRelations, lookupField } from "./entity-fields.ts";
 import { integerType, scalarTypes } from "./scalar-types.ts";
 import { createShapeTypes } from "./shape-types.ts";
@@ -84,12 +85,16 @@ function rootFields(indexer: ServedIndexer, rename: (name: string) => string): {
 
 const isEmpty = (fields: Fields): boolean => Object.keys(fields).length === 0;
 
-function assemble(query: Fields, subscription: Fields): GraphQLSchema {
+function assemble(fields: Fields, subscription: Fields): GraphQLSchema {
+  const query = new GraphQLObjectType({ name: "Query", fields });
+  const _live = {
+    type: new GraphQLNonNull(query),
+    description: "Any query. Its whole answer is sent at once, and again whenever it changes.",
+    extensions: { isLive: true } satisfies FieldPlans,
+  };
   return new GraphQLSchema({
-    query: new GraphQLObjectType({ name: "Query", fields: query }),
-    subscription: isEmpty(subscription)
-      ? undefined
-      : new GraphQLObjectType({ name: "Subscription", fields: subscription }),
+    query,
+    subscription: new GraphQLObjectType({ name: "Subscription", fields: { ...subscription, _live } }),
   });
 }
 

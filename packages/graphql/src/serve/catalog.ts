@@ -2,6 +2,7 @@ import type { Sql } from "@forc-index/postgres";
 import { type ChangeListener, findLiveDeployments, loadBundle } from "@forc-index/registry";
 import { type Model, servedModel } from "@forc-index/schema";
 import { LRUCache } from "lru-cache";
+import { buildHasuraSchema } from "../hasura/build-schema.ts";
 import { queryError } from "../query-error.ts";
 import { buildIndexerSchema, buildNamespaceSchema, type ServedIndexer } from "../schema/build-schema.ts";
 import type { Endpoint } from "./documents.ts";
@@ -11,6 +12,8 @@ import { DeploymentGoneError } from "./failures.ts";
 export interface Target {
   readonly namespace: string;
   readonly identifier?: string;
+  /** Default: our own. Hasura's is for one indexer. */
+  readonly dialect?: "hasura";
 }
 
 export interface ServedEndpoint extends Endpoint {
@@ -37,8 +40,8 @@ const CACHED_ADDRESSES = 20_000;
 
 type Live = readonly { readonly id: number; readonly identifier: string }[];
 
-const toKey = ({ identifier }: Target, live: Live): string =>
-  `${identifier ? "" : "all:"}${live.map(({ id }) => id).join()}`;
+const toKey = ({ identifier, dialect }: Target, live: Live): string =>
+  `${dialect ?? (identifier ? "one" : "all")}:${live.map(({ id }) => id).join()}`;
 
 export function createCatalog({ sql, listener, modelOf, cachedColumns }: CatalogOptions): Catalog {
   const addresses = new LRUCache<string, Promise<Live>>({ max: CACHED_ADDRESSES });
@@ -75,7 +78,7 @@ export function createCatalog({ sql, listener, modelOf, cachedColumns }: Catalog
     return live;
   }
 
-  async function build(key: string, live: Live, { identifier }: Target): Promise<ServedEndpoint> {
+  async function build(key: string, live: Live, { identifier, dialect }: Target): Promise<ServedEndpoint> {
     const indexers: ServedIndexer[] = [];
     for (const deployment of live) {
       const bundle = await loadBundle(sql, deployment.id);
@@ -86,7 +89,8 @@ export function createCatalog({ sql, listener, modelOf, cachedColumns }: Catalog
         model: servedModel(modelOf(bundle.json, bundle.layout)),
       });
     }
-    const schema = identifier && indexers[0] ? buildIndexerSchema(indexers[0]) : buildNamespaceSchema(indexers);
+    const buildOne = dialect === "hasura" ? buildHasuraSchema : buildIndexerSchema;
+    const schema = identifier && indexers[0] ? buildOne(indexers[0]) : buildNamespaceSchema(indexers);
     const endpoint = { key, schema, indexers };
     endpoints.set(key, endpoint);
     return endpoint;

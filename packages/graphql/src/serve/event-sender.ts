@@ -6,7 +6,7 @@ import { BATCH_BYTES, type RowBatch } from "./row-batch.ts";
 import type { Call, ServiceParts } from "./service-parts.ts";
 
 /** An event this small fits in the buffers that every connection has, so it takes nothing from the budget. */
-const BUFFERED_BYTES = 16 * 1024;
+export const BUFFERED_BYTES = 16 * 1024;
 
 interface Events {
   readonly data: readonly unknown[];

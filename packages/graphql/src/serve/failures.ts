@@ -16,8 +16,13 @@ export function isDeploymentGone(error: unknown): boolean {
 }
 
 /** Postgres cannot be reached, is shutting down or starting, or has run out of something. */
-export function isOutage(error: unknown): boolean {
+function isOutage(error: unknown): boolean {
   return /^(08...|53...|57P0.|E[A-Z_]+|CONNECT.*|QUEUE_TIMEOUT)$/.test(codeOf(error)) && !/^ERR_/.test(codeOf(error));
+}
+
+export function isTemporary(error: unknown): boolean {
+  const isBusy = error instanceof GraphQLError && error.extensions.code === "UNAVAILABLE";
+  return isBusy || isOutage(error) || isDeploymentGone(error);
 }
 
 export function timeoutError({ statementTimeoutMs }: QueryLimits): GraphQLError {

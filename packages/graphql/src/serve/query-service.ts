@@ -4,12 +4,14 @@ import type { Model } from "@forc-index/schema";
 import type { ExecutionResult, GraphQLError } from "graphql";
 import { printFirstQuery } from "../first-query.ts";
 import type { QueryLimits } from "../limits.ts";
+import { plansOf } from "../plan/field-plans.ts";
 import { startPlanning } from "../plan/planning.ts";
 import { planQuery } from "../plan/query-plan.ts";
 import { queryError } from "../query-error.ts";
 import { createCatalog, type Target } from "./catalog.ts";
 import { createRequestPreparer, type RequestParameters } from "./documents.ts";
 import { explainFailure, isDeploymentGone } from "./failures.ts";
+import { createLiveQueries } from "./live-queries.ts";
 import { createMemoryBudget } from "./memory-budget.ts";
 import { createReader } from "./reader.ts";
 import type { Call } from "./service-parts.ts";
@@ -45,6 +47,7 @@ export function createQueryService({ sql, listener, limits, modelOf, report }: Q
   const budget = createMemoryBudget(limits);
   const reader = createReader(sql, limits, budget);
   const parts = { limits, listener, catalog, prepare, reader, budget };
+  const followQuery = createLiveQueries(parts);
   const explain = (error: unknown): GraphQLError[] => explainFailure(error, limits, report);
 
   async function* toResults(events: AsyncIterable<unknown>): AsyncGenerator<ExecutionResult> {
@@ -60,7 +63,8 @@ export function createQueryService({ sql, listener, limits, modelOf, report }: Q
     const endpoint = await catalog.find(call);
     const { operation, variables, fields } = prepare(endpoint, parameters);
     if (operation.definition.operation === "subscription") {
-      return toResults(await subscribe(parts, call, endpoint, parameters));
+      const isLive = fields.some((field) => plansOf(field).isLive);
+      return toResults(isLive ? followQuery(call, parameters) : await subscribe(parts, call, endpoint, parameters));
     }
     const memory = budget.open(call);
     return memory.run(async () => {
@@ -74,7 +78,13 @@ export function createQueryService({ sql, listener, limits, modelOf, report }: Q
       const data = await reader.query(call.namespace, { statements, read, memory, isAbandoned: call.isAbandoned });
       memory.keep(replySize.bytes, limits.sendTimeoutMs, call.disconnect);
       call.onFinished(memory.release);
-      return { data } as ExecutionResult;
+      if (planning.cutPages.size === 0) return { data } as ExecutionResult;
+      const warnings = [...planning.cutPages].map((field) => ({
+        code: "PAGE_CUT",
+        field,
+        message: `${field} has more than the ${limits.defaultPageSize} rows shown. Give it "first", or page with "pageInfo".`,
+      }));
+      return { data, extensions: { warnings } } as ExecutionResult;
     });
   }
 
@@ -92,7 +102,9 @@ export function createQueryService({ sql, listener, limits, modelOf, report }: Q
     },
     async firstQuery(target): Promise<string> {
       const { indexers } = await catalog.find(target);
-      return printFirstQuery(indexers, target.identifier === undefined);
+      return target.dialect
+        ? "{\n  _meta {\n    progressBlock\n  }\n}\n"
+        : printFirstQuery(indexers, target.identifier === undefined);
     },
     explain,
     close: catalog.close,

@@ -1,7 +1,6 @@
 import { describeError } from "@forc-index/errors";
 import { selectChain } from "@forc-index/registry";
 import { type Statement, startOfBlock } from "@forc-index/tables";
-import { GraphQLError } from "graphql";
 import { blockOfPosition } from "../plan/feed.ts";
 import { checkHistory, keepsPartOfHistory } from "../plan/past-blocks.ts";
 import { startPlanning } from "../plan/planning.ts";
@@ -9,18 +8,13 @@ import { BEGINNING, planSubscription, type SubscriptionPlan } from "../plan/subs
 import { queryError } from "../query-error.ts";
 import type { Endpoint, RequestParameters } from "./documents.ts";
 import { createEventSender } from "./event-sender.ts";
-import { isDeploymentGone, isOutage } from "./failures.ts";
+import { isDeploymentGone, isTemporary } from "./failures.ts";
 import type { Call, ServiceParts } from "./service-parts.ts";
 import { type Watch, watchDeployment } from "./watch.ts";
 
 /** The most rows that are read for a subscriber at once. More are read only once it has taken these. */
 const MAX_BATCH_ROWS = 200;
 const RETRY_MS = 1000;
-
-function isTemporary(error: unknown): boolean {
-  const isBusy = error instanceof GraphQLError && error.extensions.code === "UNAVAILABLE";
-  return isBusy || isOutage(error) || isDeploymentGone(error);
-}
 
 /**
  * Gives the `data` of each event. A notification only says how far to look: rows are always read from the table, after

@@ -1,7 +1,8 @@
+import { createHash } from "node:crypto";
 import { EventEmitter } from "node:events";
 import type { Sql } from "@forc-index/postgres";
 
-/** Its payload is the id of a deployment whose cursor or state changed, then `WITH_ROWS` and the cursor if a slice did that. */
+/** Its payload is the id of a deployment whose cursor or state changed, then `WITH_ROWS` and the cursor if a slice did that, then `WITH_ROWS` and its tables' marks. */
 export const PROGRESS_CHANNEL = "forc_index_progress";
 export const WITH_ROWS = "+";
 /** As the payload, says that any number of cursors may have moved over quiet blocks. */
@@ -9,10 +10,15 @@ export const IDLE_DEPLOYMENTS = "*";
 /** Its payload is a namespace in which something was deployed, switched, stopped or removed. */
 export const REGISTRY_CHANNEL = "forc_index_registry";
 
+/** Short enough that a notification holds those of all tables. Two that share one only cost a needless query. */
+export const tableMark = (name: string): string => createHash("sha256").update(name).digest("hex").slice(0, 6);
+
 export interface Advance {
   readonly mayHaveRows: boolean;
   /** Where it is known: every row of the blocks before this one can be read, and any later one will be told of. */
   readonly nextBlock?: number;
+  /** Where it is known: the `tableMark` of each table that changed. */
+  readonly tableMarks?: readonly string[];
 }
 
 /** Each method returns the function that ends its subscription. Both also fire after a lost connection. */
@@ -29,8 +35,10 @@ export async function createChangeListener(sql: Sql): Promise<ChangeListener> {
   await sql.listen(
     PROGRESS_CHANNEL,
     (payload) => {
-      const [id = "", cursor] = payload.split(WITH_ROWS);
-      const advance = cursor ? { mayHaveRows: true, nextBlock: Number(cursor) } : { mayHaveRows: false };
+      const [id = "", cursor, marks] = payload.split(WITH_ROWS);
+      const advance = cursor
+        ? { mayHaveRows: true, nextBlock: Number(cursor), tableMarks: marks?.split(",") }
+        : { mayHaveRows: false };
       for (const each of id === IDLE_DEPLOYMENTS ? progress.eventNames() : [id]) progress.emit(each, advance);
     },
     () => {

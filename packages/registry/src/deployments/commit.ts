@@ -1,7 +1,7 @@
 import type { BlockRange } from "@forc-index/chain";
 import type { Queryable, Sql } from "@forc-index/postgres";
 import { type TableWriter, writeRows } from "@forc-index/tables";
-import { PROGRESS_CHANNEL, WITH_ROWS } from "./changes.ts";
+import { PROGRESS_CHANNEL, tableMark, WITH_ROWS } from "./changes.ts";
 import { MAY_ADVANCE, UPDATED_CURSOR } from "./cursor.ts";
 import { type Handled, writeHandled } from "./handled.ts";
 
@@ -32,11 +32,14 @@ async function writeSlices(
   slices: ReadonlyMap<number, Slice>,
   whenLocked: "wait" | "skip",
 ): Promise<number[]> {
-  const given = [...slices].map(([id, { from, to, writers, reachesTip }]) => ({
+  const given = [...slices].map(([id, { from, to, writers, handled, reachesTip }]) => ({
     id,
     first: from,
     last: to,
     tip: reachesTip,
+    marks: [...new Set([...writers, ...(handled?.versions ?? [])].map(({ table }) => table.name))]
+      .map(tableMark)
+      .join(),
     added: Object.fromEntries(writers.map(({ table, count }) => [table.name, count])),
   }));
   const ids = transaction`${[...slices.keys()]}::int[]`;
@@ -45,10 +48,10 @@ async function writeSlices(
     update forc_index.deployments d
     set next_block = given.last + 1, problem = null, turn_at = now(),
       at_tip_at = case when given.tip then now() else at_tip_at end, row_counts = ${countsAfter(transaction)}
-    from json_to_recordset(${JSON.stringify(given)}::text::json) given (id int, first int, last int, tip boolean, added jsonb)
+    from json_to_recordset(${JSON.stringify(given)}::text::json) given (id int, first int, last int, tip boolean, marks text, added jsonb)
     where d.id = any(${whenLocked === "skip" ? free : ids}) and d.id = given.id
       and ${transaction.unsafe(UPDATED_CURSOR)} = given.first and ${transaction.unsafe(MAY_ADVANCE)}
-    returning d.id, pg_notify(${PROGRESS_CHANNEL}, d.id::text || ${WITH_ROWS} || next_block)`;
+    returning d.id, pg_notify(${PROGRESS_CHANNEL}, d.id::text || ${WITH_ROWS} || next_block || ${WITH_ROWS} || given.marks)`;
   const writersOf = ({ id }: { id: number }) => slices.get(id)?.writers.map((writer) => [id, writer] as const) ?? [];
   await writeRows(transaction, moved.flatMap(writersOf));
   return moved.map(({ id }) => id);

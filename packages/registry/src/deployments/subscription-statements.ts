@@ -14,3 +14,11 @@ export function selectEndOfChanges(deploymentId: number): Statement {
     (bind) => `select next_block, null from forc_index.deployments where id = ${bind(deploymentId, "integer")}`,
   );
 }
+
+/** Gives three cells: Fuel's id of the deployment's chain, if that is known yet, and its first and last blocks. */
+export function selectPlace(deploymentId: number): Statement {
+  return buildStatement(
+    (bind) => `select (select fuel_chain_id from forc_index.chains where id = chain), start_block, end_block
+      from forc_index.deployments where id = ${bind(deploymentId, "integer")}`,
+  );
+}

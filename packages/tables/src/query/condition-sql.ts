@@ -6,13 +6,15 @@ import { isIndexedByPrefix, printPrefix } from "../entities/entity-indexes.ts";
 import { isUnbounded, MAX_SHORT_BYTES, printHash, printLengthTest } from "../layout/unbounded-values.ts";
 import { printChainCondition } from "./chain-order.ts";
 import { bindValue, bindValues, familyOf, toParameter } from "./column-value.ts";
-import type { Condition, FieldPath, RelatedCondition, ValueCondition } from "./condition.ts";
+import type { Condition, FieldPath, PatternCondition, RelatedCondition, ValueCondition } from "./condition.ts";
 import { printLink } from "./link.ts";
 import { elementOperand, lookUpColumn, type Operand, rowOperand } from "./operand.ts";
 import type { Bind } from "./statement.ts";
 import { printRowsOf, rowAlias, type TableSource } from "./table-source.ts";
 
 const OPERATORS = { eq: "=", ne: "is distinct from", gt: ">", gte: ">=", lt: "<", lte: "<=" } as const;
+
+const PATTERN_OPERATORS = { like: "like", ilike: "ilike", similar: "similar to", regex: "~", iregex: "~*" } as const;
 
 interface Scope {
   readonly bind: Bind;
@@ -48,6 +50,14 @@ function printValueTest({ op, path, value }: ValueCondition, { operand, bind }: 
   if (op === "contains" && familyOf(shape) === "json") return `${sql} @> ${bindValue(bind, shape, value)}`;
   if (familyOf(shape) !== "text") throw new UserError(`"${op}" tests text, and ${path.join(".")} is not text.`);
   return printTextTest(op, sql, String(value), bind);
+}
+
+function printPatternTest({ op, path, pattern }: PatternCondition, { operand, bind }: Scope): string {
+  const { sql, shape } = operand(path);
+  const text = familyOf(shape) === "hex" ? `('0x' || encode(${sql}, 'hex'))` : sql;
+  // Our columns' own collation knows the case of ASCII letters alone.
+  const collation = op === "ilike" || op === "iregex" ? ' collate "default"' : "";
+  return `${text}${collation} ${PATTERN_OPERATORS[op]} ${bind(escapeText(pattern), "text")}`;
 }
 
 function printIn({ sql, shape }: Operand, values: readonly Value[], bind: Bind): string {
@@ -88,7 +98,7 @@ function print(condition: Condition, scope: Scope): string {
     case "related":
       throw new UserError("Only an entity has relations to test.");
     default:
-      return printValueTest(condition, scope);
+      return "pattern" in condition ? printPatternTest(condition, scope) : printValueTest(condition, scope);
   }
 }
 

@@ -14,19 +14,31 @@ export type Condition =
   | { readonly op: "and" | "or"; readonly conditions: readonly Condition[] }
   | { readonly op: "not"; readonly condition: Condition }
   | ValueCondition
+  | PatternCondition
   | { readonly op: "in" | "notIn"; readonly path: FieldPath; readonly values: readonly Value[] }
   | { readonly op: "isNull" | "isEmpty"; readonly path: FieldPath }
   /** Some element of a list passes. */
   | { readonly op: "some"; readonly path: FieldPath; readonly condition: Condition }
   | RelatedCondition;
 
-/** Some entity of `target` whose `targetPath` matches `path` passes. */
-export interface RelatedCondition {
-  readonly op: "related";
+/** Leads from a row to the entities of `target` whose `targetPath` matches its `path`. */
+export interface Link {
   readonly path: FieldPath;
   readonly target: Table;
   readonly targetPath: FieldPath;
+}
+
+/** Some linked entity passes. */
+export interface RelatedCondition extends Link {
+  readonly op: "related";
   readonly condition: Condition;
+}
+
+/** For text, and for bytes as `0x` hex. The patterns are Postgres's. */
+export interface PatternCondition {
+  readonly op: "like" | "ilike" | "similar" | "regex" | "iregex";
+  readonly path: FieldPath;
+  readonly pattern: string;
 }
 
 export interface ValueCondition {

@@ -2,14 +2,19 @@ import type { Value } from "@forc-index/abi";
 import type { Table } from "@forc-index/schema";
 import { quoteName } from "../layout/sql-names.ts";
 import { bindValue } from "./column-value.ts";
-import type { FieldPath } from "./condition.ts";
+import type { FieldPath, Link } from "./condition.ts";
+import { printLink } from "./link.ts";
 import { requireColumn } from "./operand.ts";
 import type { Bind } from "./statement.ts";
+import { printRowsOf, rowAlias, type TableSource } from "./table-source.ts";
 
 /** Null sorts above every value, as it does in an index. */
 export interface OrderKey {
   readonly path: FieldPath;
   readonly descending: boolean;
+  /** Neither of these can be used with a `Bound`. With `via`, `path` is in the last of the entities that it leads to. */
+  readonly nullsAreLowest?: boolean;
+  readonly via?: readonly Link[];
 }
 
 /** The rows that follow a place in an order. */
@@ -25,10 +30,27 @@ export function reverseOrder(order: readonly OrderKey[]): OrderKey[] {
   return order.map(({ path, descending }) => ({ path, descending: !descending }));
 }
 
-export function printOrder(table: Table, order: readonly OrderKey[]): string {
-  return order
-    .map(({ path, descending }) => quoteName(requireColumn(table, path).name) + (descending ? " desc" : ""))
-    .join(", ");
+function printKey(
+  source: TableSource,
+  table: Table,
+  { path, via = [] }: Pick<OrderKey, "path" | "via">,
+  level: number,
+  bind: Bind,
+): string {
+  const [link, ...rest] = via;
+  if (!link) return quoteName(requireColumn(table, path).name);
+  const { name, shape } = requireColumn(table, link.path);
+  const rows = printRowsOf(source, link.target, level + 1, { linkedBy: link.targetPath }, bind);
+  const test = printLink({ sql: `${rowAlias(level)}.${quoteName(name)}`, shape }, link.target, link.targetPath, bind);
+  return `(select ${printKey(source, link.target, { path, via: rest }, level + 1, bind)} from ${rows} where ${test} limit 1)`;
+}
+
+export function printOrder(source: TableSource, order: readonly OrderKey[], bind: Bind): string {
+  const printed = order.map((key) => {
+    const nulls = key.nullsAreLowest ? ` nulls ${key.descending ? "last" : "first"}` : "";
+    return `${printKey(source, source.table, key, 0, bind)}${key.descending ? " desc" : ""}${nulls}`;
+  });
+  return printed.join(", ");
 }
 
 export function printBound(table: Table, { order, position, inclusive }: Bound, bind: Bind): string {

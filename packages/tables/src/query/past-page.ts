@@ -46,7 +46,7 @@ export function printPastPage(source: TableSource, query: PageQuery, bind: Bind)
   const columns = [...new Set(["id", ...query.columns.map(({ name }) => name)])].map(quoteName).join(", ");
   const boundTests = bounds.map((bound) => printBound(table, bound, bind));
   const printFilter = (conditions: readonly Condition[]): string =>
-    `where ${[printCondition(source, { op: "and", conditions }, bind), ...boundTests].join(" and ")} order by ${printOrder(table, order)}`;
+    `where ${[printCondition(source, { op: "and", conditions }, bind), ...boundTests].join(" and ")} order by ${printOrder(source, order, bind)}`;
 
   const filter = printFilter(where ? [where] : []);
   const printFirstOf = (from: string, laterKey = ""): string =>

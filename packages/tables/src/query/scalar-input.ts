@@ -1,6 +1,6 @@
 import type { Value } from "@forc-index/abi";
 import { UserError } from "@forc-index/errors";
-import type { ScalarName } from "@forc-index/schema";
+import { type ScalarName, scalars } from "@forc-index/schema";
 import { scalarParser } from "@forc-index/schema/values";
 
 function refuse(name: ScalarName, input: unknown, wanted: string): never {
@@ -11,5 +11,9 @@ function refuse(name: ScalarName, input: unknown, wanted: string): never {
 
 /** What a user gave for a scalar, in the one form that replies use. @throws UserError */
 export function readScalarInput(name: ScalarName, input: unknown): Value {
-  return scalarParser(name, (_, wanted) => refuse(name, input, wanted))(input);
+  const { family } = scalars[name];
+  // fuels' `bn` is written so in JSON.
+  const isHexNumber =
+    (family === "bigint" || family === "number") && typeof input === "string" && /^0x[\da-f]{1,128}$/i.test(input);
+  return scalarParser(name, (_, wanted) => refuse(name, input, wanted))(isHexNumber ? BigInt(input) : input);
 }

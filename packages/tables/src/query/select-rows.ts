@@ -4,7 +4,7 @@ import { sizeOfColumn } from "./cell-size.ts";
 import type { Condition, FieldPath } from "./condition.ts";
 import { printCondition } from "./condition-sql.ts";
 import { printLink } from "./link.ts";
-import type { Operand } from "./operand.ts";
+import { type Operand, requireColumn } from "./operand.ts";
 import { type Bound, type OrderKey, printBound, printOrder } from "./order.ts";
 import { printPastPage } from "./past-page.ts";
 import { type Bind, buildStatement, type Statement } from "./statement.ts";
@@ -21,6 +21,9 @@ export interface RowFilter {
 
 export interface RowQuery extends RowFilter {
   readonly columns: readonly Column[];
+  /** Keeps the first row for each value of these, with which the order must start. */
+  readonly distinctOn?: readonly FieldPath[];
+  /** Infinity for none. */
   readonly limit: number;
   readonly offset?: number;
 }
@@ -39,12 +42,14 @@ export function printFromWhere(source: TableSource, { where, bounds = [], link }
 
 export function printRows(source: TableSource, query: RowQuery, bind: Bind): string {
   const columns = query.columns.map((column) => quoteName(column.name)).join(", ");
-  const order = query.order ? ` order by ${printOrder(source.table, query.order)}` : "";
+  const order = query.order ? ` order by ${printOrder(source, query.order, bind)}` : "";
   const offset = query.offset ? ` offset ${bind(query.offset, "bigint")}` : "";
   const page = query.link ? undefined : printPastPage(source, query, bind);
   const from = page ? `from ${page} page` : printFromWhere(source, query, bind);
   // The limit is no parameter, so that a prepared plan knows how few rows are wanted.
-  return `select ${columns} ${from}${order} limit ${BigInt(query.limit)}${offset}`;
+  const limit = query.limit === Infinity ? "all" : BigInt(query.limit);
+  const distinct = query.distinctOn?.map((path) => quoteName(requireColumn(source.table, path).name)).join(", ");
+  return `select ${distinct ? `distinct on (${distinct}) ` : ""}${columns} ${from}${order} limit ${limit}${offset}`;
 }
 
 /** Gives one cell for each of `columns`. */
