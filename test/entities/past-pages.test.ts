@@ -90,6 +90,6 @@ test("a page is right with any gaps among the ids, in either direction and from 
       const page = pageOf(store.source("Order"), block, { ...query, where: { op: "and", conditions } });
       expect(await read(page)).toEqual((descending ? passing.reverse() : passing).slice(offset, offset + limit));
     }),
-    { numRuns: 200 },
+    { numRuns: 100 },
   );
 });

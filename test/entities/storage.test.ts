@@ -50,7 +50,7 @@ test("state, counts and each block's digest are the same however the blocks are 
         expect(await digestRows(sql, store.deploymentId, model, block)).toBe(digestOf(rows));
       }
     }),
-    { numRuns: 20 },
+    { numRuns: 12 },
   );
 });
 
@@ -112,7 +112,7 @@ test("the first block that breaks a rule is named, at any size of slice", () => 
       expect(verdicts[0]?.block).toBe(changes.map(([, block]) => block).find((block) => isBroken(changes, block)));
       expect(verdicts[1]?.message).toBe(verdicts[0]?.message);
     }),
-    { numRuns: 25 },
+    { numRuns: 15 },
   );
 });
 

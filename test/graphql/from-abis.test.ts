@@ -6,6 +6,7 @@ import { servedModel } from "@forc-index/schema";
 import { parse, validate, validateSchema } from "graphql";
 import { afterAll, expect, test } from "vitest";
 import { printFirstQuery } from "../../packages/graphql/src/first-query.ts";
+import { buildHasuraSchema } from "../../packages/graphql/src/hasura/build-schema.ts";
 import { buildIndexerSchema, buildNamespaceSchema } from "../../packages/graphql/src/schema/build-schema.ts";
 import { buildAbi } from "../support/abi-builder.ts";
 import { corpusPath, describeCorpus } from "../support/corpus.ts";
@@ -27,6 +28,7 @@ async function expectWorking(name, models) {
   for (const indexer of indexers) {
     const schema = buildIndexerSchema(indexer);
     expect(validateSchema(schema)).toEqual([]);
+    expect(validateSchema(buildHasuraSchema(indexer))).toEqual([]);
     expect(validate(schema, parse(printFirstQuery([indexer], false)))).toEqual([]);
     await writeClient(join(folder, name, `${indexer.identifier}.ts`), indexer.model);
   }

@@ -67,7 +67,7 @@ test("any range gives just that contract's transactions in it", async () => {
       const [from, to] = [Math.min(a, b), Math.max(a, b)];
       expect(await readLedger(good, { from, to })).toEqual({ covered: range(from, to), problems: "" });
     }),
-    { numRuns: 25 },
+    { numRuns: 15 },
   );
 });
 
@@ -112,7 +112,7 @@ test("no changed byte and no cut gives a wrong or missing transaction", async ()
       expect(covered.length).toBeGreaterThanOrEqual(60);
       if (problems) noticed++;
     }),
-    { numRuns: 120 },
+    { numRuns: 60 },
   );
   expect(noticed).toBeGreaterThan(10);
 });

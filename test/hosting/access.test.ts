@@ -8,7 +8,7 @@ import { makeWallet, signIn, startHosted } from "./tenants.ts";
 /** Every route must refuse strangers, unless it is listed here. */
 const OPEN = [
   /^GET \/(health|ready|metrics)$/,
-  /^ALL \/api(\/graph)?\/:namespace(\/:identifier)?\/?$/,
+  /^ALL \/api(\/graph)?\/:namespace(\/:identifier(\/v1\/graphql)?)?\/?$/,
   /^GET \/(|new|tokens|accounts|namespaces\/\*|indexers\/\*|assets\/:name)$/,
   /^GET \/v1\/(service|openapi\.json)$/,
   /^POST \/v1\/auth\/(challenges|sign-in)$/,

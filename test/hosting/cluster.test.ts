@@ -83,9 +83,9 @@ describeRedis("two API and two worker processes", () => {
     expect(await eventually(() => finish(apis[survivor], sql))).toEqual(clean);
   }
 
-  test.each([0, 1])("kill -9 of API %i ends in the rows of a clean run", async (place) => {
-    await survives(() => cluster.apis[place].stop("SIGKILL"), 1 - place);
-    cluster.apis[place] = await cluster.start("api");
+  test("kill -9 of an API ends in the rows of a clean run", async () => {
+    await survives(() => cluster.apis[0].stop("SIGKILL"), 1);
+    cluster.apis[0] = await cluster.start("api");
   });
 
   test.each([

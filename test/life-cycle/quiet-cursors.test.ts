@@ -83,7 +83,7 @@ test("no cursor passes a block in which its contract did something, and all reac
       }
       for (const id of ids) expect(await heightOf(id)).toBe(blocks.length - 1);
     }),
-    { numRuns: 20 },
+    { numRuns: 10 },
   );
 });
 

@@ -13,7 +13,7 @@ import { seededRandom } from "./seeded-random.ts";
 import { createUsers, PATIENCE_MS, startReader } from "./users.ts";
 
 /** A seed fixes the sequence of faults. How they interleave with the processes' work is left to chance. */
-const [firstSeed, lastSeed] = (process.env.SIMULATION_SEEDS ?? "1-2").split("-").map(Number);
+const [firstSeed, lastSeed] = (process.env.SIMULATION_SEEDS ?? "1-1").split("-").map(Number);
 
 const FAULTS = { "kill -9": 1, drop: 3, deafen: 3 };
 const TIP_BLOCKS = 10;

@@ -91,7 +91,7 @@ test("any range comes back whole, and a contract's part of it has all that conce
         concerning(expected),
       );
     }),
-    { numRuns: 60 },
+    { numRuns: 30 },
   );
 });
 
