@@ -6,6 +6,7 @@ import "./handlers-at-tip.ts";
 import "./queries.ts";
 import "./query-memory.ts";
 import "./latency.ts";
+import "./live.ts";
 import "./idle.ts";
 import "./history.ts";
 import "./parquet.ts";

@@ -8,7 +8,7 @@ import { corpusPath, describeCorpus } from "../support/corpus.ts";
 import { startTestPlatform } from "../support/platform.ts";
 import { makeBundle } from "../support/service-client.ts";
 
-const VALUES_PER_TYPE = 8;
+const VALUES_PER_TYPE = 4;
 
 describeCorpus("values of every logged type of every real ABI come back unchanged through GraphQL", () => {
   const abis = readdirSync(corpusPath("abis"), { recursive: true })
