@@ -29,6 +29,14 @@ test("live queries: from a block on the node to 1,000 clients of 10 queries", as
     if (number % 100 === 0) await eventually(() => expect(delays[1]).toHaveLength(number));
   }
 
+  // Postgres takes up to 10 s to publish an idle session's counts.
+  const countReads = async () => {
+    await sleep(11_000);
+    return (
+      await service.sql`select (seq_scan + idx_scan)::int as reads from pg_stat_user_tables where relname = 'Paid'`
+    )[0].reads;
+  };
+  const readsBefore = await countReads();
   for (const height of range(2, delays.length - 1)) {
     appended[height] = performance.now();
     node.append([makeBlock(height, [payment(height)])]);
@@ -36,5 +44,9 @@ test("live queries: from a block on the node to 1,000 clients of 10 queries", as
     await eventually(() => expect(delays[height]).toHaveLength(CLIENTS));
   }
   const timed = delays.slice(-BLOCKS).flat();
+  report(
+    "Statements on the table for each block",
+    figure(((await countReads()) - readsBefore) / (WARM_UP_BLOCKS + BLOCKS)),
+  );
   report("Block to client at p95", `${figure(percentile(timed, 0.95))} ms (median ${figure(median(timed))} ms)`);
 });

@@ -1,6 +1,9 @@
 import { expect, test } from "vitest";
+import { range } from "../indexing/ledger.ts";
+import { buildAbi } from "../support/abi-builder.ts";
+import { makeBundle } from "../support/service-client.ts";
 import { asking, latencies, requestsPerSecond } from "./load.ts";
-import { figure, report } from "./measure.ts";
+import { figure, report, timed } from "./measure.ts";
 import { backfilled, EVENTS, runProgram } from "./stage.ts";
 import { TRADERS } from "./workload.ts";
 
@@ -52,5 +55,25 @@ test.for(["first: 20", "last: 20"])("queries: %s at ten times the rows", async (
   report(
     `Latency of ${paging} at 10 times the rows`,
     `${figure(large / small)}× (${figure(small)} ms, ${figure(large)} ms)`,
+  );
+});
+
+test("queries: beside the first one to a very large bundle", async () => {
+  const stage = await backfilled(EVENTS / 10);
+  const fields = Object.fromEntries(range(1, 40).map((at) => [`field_${at}`, "u64"]));
+  const structs = Object.fromEntries(range(1, 400).map((at) => [`Event${at}`, fields]));
+  const abi = buildAbi({ structs, logs: Object.keys(structs), functions: {} });
+  await stage.upload(makeBundle({ abi, ids: [TRADERS[0]], startBlock: 2 ** 30 }, { identifier: "large" }));
+  const ask = ourQuery(stage, "first: 20");
+  await ask();
+  let [isAnswered, longest] = [false, 0];
+  const large = timed(() => stage.query("acme/large", "{ Event1 { totalCount } }")).finally(() => {
+    isAnswered = true;
+  });
+  while (!isAnswered) longest = Math.max(longest, (await timed(ask)).seconds);
+  const first = (await large).seconds;
+  report(
+    "Another's longest wait, against that query's time",
+    `${figure(longest / first)}× (${figure(longest)} s, ${figure(first)} s)`,
   );
 });

@@ -4,6 +4,7 @@ import { describeBrowser, startDashboard } from "../support/browser.ts";
 import { createTestDatabase } from "../support/database.ts";
 import { checkAccounts } from "./account-checks.ts";
 import { checkBrowsing } from "./browsing-checks.ts";
+import { checkClients } from "./client-checks.ts";
 import { guestbookBlocks } from "./guestbook.ts";
 import { checkMainJob } from "./main-job-checks.ts";
 
@@ -23,5 +24,6 @@ describeBrowser("the dashboard, in Chromium", () => {
 
   describe("the main job", { timeout: 300_000 }, () => checkMainJob(run));
   describe("browsing", () => checkBrowsing(run));
+  describe("other people's clients", () => checkClients(run));
   describe("accounts", () => checkAccounts(run));
 });

@@ -1,3 +1,4 @@
+import { text } from "node:stream/consumers";
 import { beforeAll, expect, test } from "vitest";
 import { withHandlers } from "../handlers/with-handlers.ts";
 import { range } from "../indexing/ledger.ts";
@@ -12,6 +13,16 @@ export function checkBrowsing(run) {
   const deploy = (identifier, range) =>
     run.service.deploy(makeBundle({ abi: guestbookAbi, ids: [GUESTBOOK], ...range }, { identifier }));
   beforeAll(() => deploy("book", { endBlock: TIP }));
+
+  test("shows a private indexer's rows, and downloads them", async () => {
+    await run.service.deploy(
+      makeBundle({ abi: guestbookAbi, ids: [GUESTBOOK], endBlock: TIP }, { identifier: "diary", private: true }),
+    );
+    const page = await open("/indexers/acme/diary/tables/Signed");
+    const [download] = await Promise.all([page.waitForEvent("download"), button(page, "Download CSV").click()]);
+    expect(download.suggestedFilename()).toBe(`diary-Signed-${TIP}.csv`);
+    expect((await text(await download.createReadStream())).match(/^0x/gm)).toHaveLength(60);
+  });
 
   test("pages, sorts and filters a table, and the address keeps the view", async () => {
     const page = await open(`${BOOK}/tables/Signed`);

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseBundle, planIndexer } from "@forc-index/project";
 import { servedModel } from "@forc-index/schema";
-import { parse, validate, validateSchema } from "graphql";
+import { GraphQLSchema, parse, validate, validateSchema } from "graphql";
 import { afterAll, expect, test } from "vitest";
 import { printFirstQuery } from "../../packages/graphql/src/first-query.ts";
 import { buildHasuraSchema } from "../../packages/graphql/src/hasura/build-schema.ts";
@@ -18,6 +18,9 @@ const folder = await mkdtemp(join(tmpdir(), "forc-index-abis-"));
 afterAll(() => rm(folder, { recursive: true }));
 const modelOf = (abi, entities) => planIndexer(parseBundle({ ...makeBundle({ abi, ids: [hash(1)] }), entities })).model;
 
+/** The service takes its own schemas for valid, so this is where they are checked. */
+const faultsOf = (schema) => validateSchema(new GraphQLSchema({ ...schema.toConfig(), assumeValid: false }));
+
 async function expectWorking(name, models) {
   await mkdir(join(folder, name));
   const indexers = models.map((model, index) => ({
@@ -26,13 +29,13 @@ async function expectWorking(name, models) {
     model: servedModel(model),
   }));
   for (const indexer of indexers) {
-    const schema = buildIndexerSchema(indexer);
-    expect(validateSchema(schema)).toEqual([]);
-    expect(validateSchema(buildHasuraSchema(indexer))).toEqual([]);
+    const schema = await buildIndexerSchema(indexer);
+    expect(faultsOf(schema)).toEqual([]);
+    expect(faultsOf(await buildHasuraSchema(indexer))).toEqual([]);
     expect(validate(schema, parse(printFirstQuery([indexer], false)))).toEqual([]);
     await writeClient(join(folder, name, `${indexer.identifier}.ts`), indexer.model);
   }
-  expect(validateSchema(buildNamespaceSchema(indexers.slice(0, 5)))).toEqual([]);
+  expect(faultsOf(await buildNamespaceSchema(indexers.slice(0, 5)))).toEqual([]);
   expect(await typeCheck(join(folder, name))).toBe("");
 }
 
@@ -50,7 +53,7 @@ test("types named like the API's own give a valid schema and client", async () =
   await expectWorking("awkward", [modelOf(abi), modelOf(buildAbi({})), modelOf(abi, entities)]);
 });
 
-describeCorpus("real ABIs", () => {
+describeCorpus("real ABIs", async () => {
   test("each gives a valid schema, first query and client", async () => {
     const files = (await readdir(corpusPath("abis"), { recursive: true })).filter((name) => name.endsWith(".json"));
     const abis = await Promise.all(

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { buildClientSchema, getIntrospectionQuery, validateSchema } from "graphql";
+import { createClient } from "graphql-sse";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { pool, startMarket, swap } from "../entities/market.ts";
 import { range } from "../indexing/ledger.ts";
@@ -105,7 +106,7 @@ test("filters and orders give the rows that SQL does, nulls included", async () 
   });
 });
 
-test("the same question has the same rows in both dialects", async () => {
+test("the same question has the same rows in each dialect", async () => {
   const check = async (operator, volume, isDescending, limit, offset) => {
     const direction = isDescending ? "desc" : "asc";
     const { Pool: theirs } = await ask(
@@ -115,7 +116,12 @@ test("the same question has the same rows in both dialects", async () => {
       "acme/amm",
       `{ Pool(where: { volume: { ${operator}: ${volume} } }, orderBy: { name: ${direction.toUpperCase()} }, first: ${limit}, offset: ${offset}) { nodes { id volume parent { name } } } }`,
     );
+    const { pool: originals } = await server.query(
+      "graph/acme/amm",
+      `{ pool(filter: { volume: { ${operator.replace("eq", "equals")}: ${volume} } }, order: { name: ${direction} }, first: ${limit}, offset: ${offset}) { id volume parent { name } } }`,
+    );
     expect(theirs).toEqual(ours.nodes);
+    expect(originals).toEqual(ours.nodes.map((row) => ({ ...row, volume: Number(row.volume) })));
   };
   await fc.assert(
     fc.asyncProperty(
@@ -203,4 +209,27 @@ test("its schema is valid, and has the names that generated clients use", async 
   const names =
     "query_root subscription_root Pool_bool_exp Pool_order_by Pool_select_column order_by numeric timestamptz String_comparison_exp Pool_aggregate_fields";
   expect(names.split(" ").filter((name) => !built.getType(name))).toEqual([]);
+});
+
+test("a stream gives every row once, in batches, also where a batch ends among equal values", async () => {
+  const amm = await platform.deploy("acme/streamed");
+  const save = (block, ...totals) =>
+    amm.commit(
+      block,
+      totals.map((total, at) => ["Pool", block, pool(`p${block}${at}`, total)]),
+    );
+  await save(1, 1, 7, 5, 5, 5, 6);
+  const client = createClient({ url: server.url("acme/streamed/v1/graphql"), retryAttempts: 0 });
+  const batches = client.iterate({
+    query:
+      "subscription { Pool_stream(batch_size: 2, cursor: { initial_value: { volume: 1 } }, where: { volume: { _neq: 6 } }) { id } }",
+  });
+  const next = async () => idsOf((await batches.next()).value.data.Pool_stream);
+  expect([await next(), await next()]).toEqual([
+    ["p12", "p13"],
+    ["p14", "p11"],
+  ]);
+  await save(2, 2, 9);
+  expect(await next()).toEqual(["p21"]);
+  client.dispose();
 });

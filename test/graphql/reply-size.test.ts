@@ -78,7 +78,7 @@ test("introspection gives what graphql's own executor does", async () => {
     directiveIsRepeatable: true,
     inputValueDeprecation: true,
   });
-  const schema = buildIndexerSchema({ identifier: "notes", deploymentId: notes.id, model: { tables: [note] } });
+  const schema = await buildIndexerSchema({ identifier: "notes", deploymentId: notes.id, model: { tables: [note] } });
   const typeOf = (data) => data.__schema.types.filter(({ name }) => /Note|Part|^__/.test(name));
   const data = await server.query("acme/notes", source);
   expect(typeOf(data)).toEqual(typeOf(graphqlSync({ schema, source }).data));

@@ -114,7 +114,8 @@ export async function startPlatform() {
       sql: pool,
       listener: await createChangeListener(pool),
       logger: pino({}, { write: (line) => logged.push(line) }),
-      modelOf: (bundle) => bundle,
+      modelOf: ({ json }) => json,
+      isMember: async () => false,
       ...options,
       limits,
     });

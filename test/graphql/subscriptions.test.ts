@@ -47,7 +47,7 @@ test("new rows that pass the filter arrive, at an indexer's address and at its n
 });
 
 test("with more indexers than schemas are kept for, a subscriber's rows build none again", async () => {
-  const modelOf = vi.fn((bundle) => bundle);
+  const modelOf = vi.fn(({ json }) => json);
   const cramped = await platform.startServer({ limits: { cachedColumns: 2 }, modelOf });
   const followed = [];
   for (const path of ["many/a", "many/b", "many/c"]) {
@@ -185,4 +185,16 @@ test("a query can wait for a block, holding no connection, through a switch", as
   expect(await impatient.refusal("seven/amm", wait(9))).toMatch(/^HEIGHT_NOT_REACHED.*at block 8. Ask again/);
   await next.stop();
   expect(await never).toMatch(/^HEIGHT_NOT_REACHED.*STOPPED/);
+});
+
+test("a selective subscription from block 0 goes through the table in steps", async () => {
+  const amm = await platform.deploy("steps/amm", [swap]);
+  await amm.commit(300, { Swap: range(1, 300).map((height) => swapAt(height, 0, height)) });
+  // Each row costs the filter 5 ms, so one statement for them all would be over its time.
+  await platform.sql.unsafe(`alter table forc_index_${amm.id}."Swap" rename to stored;
+    create function slowly(n numeric) returns numeric stable language plpgsql as 'begin perform pg_sleep(0.005); return n; end';
+    create view forc_index_${amm.id}."Swap" as select _id, slowly(amount) as amount from forc_index_${amm.id}.stored`);
+  const stepping = await platform.startServer({ limits: { maxPageSize: 4, statementTimeoutMs: 1000 } });
+  const seen = await follow(stepping, "steps/amm", "fromBlock: 0, where: { amount: { in: [21, 22, 299] } }");
+  await eventually(() => expect(seen.error ?? seen.amounts).toEqual([21, 22, 299]));
 });

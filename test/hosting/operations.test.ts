@@ -46,6 +46,8 @@ test("/ready shows a stuck follower or queue, and not one tenant's failure", asy
   await failing([]);
   await node.close();
   await failing(["network local"]);
+  const health = await fetch(`${url}/api/health`);
+  expect([health.status, await health.json()]).toMatchObject([503, { client_status: "NotOk", database_status: "OK" }]);
 });
 
 test("a block costs an indexer no job if its contracts did nothing or little, and its height still advances", async () => {

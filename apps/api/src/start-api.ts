@@ -7,10 +7,11 @@ import { type Context, Hono } from "hono";
 import { routePath } from "hono/route";
 import type { Logger } from "pino";
 import { createDashboardRoutes } from "./dashboard/routes.ts";
+import { createMemberCheck } from "./graphql/member-check.ts";
 import { createGraphQLRoutes } from "./graphql/routes.ts";
 import { listen, type RunningServer } from "./listen.ts";
 import { createManagementRoutes, defaultHosting } from "./management/management-routes.ts";
-import { planUpload, type UploadPlanner } from "./management/plan-upload.ts";
+import { deriveStoredModel, type Planner, planUpload } from "./management/plan-upload.ts";
 import type { Hosting } from "./management/route.ts";
 import { createRequestMetrics } from "./operations/request-metrics.ts";
 import { createOperations, type OperationsOptions } from "./operations/routes.ts";
@@ -26,7 +27,8 @@ export interface ApiOptions extends OperationsOptions {
   readonly hosting?: Partial<Hosting>;
   readonly queryLimits?: Partial<QueryLimits>;
   /** Default: on this thread, where a large upload holds up every query. */
-  readonly planner?: UploadPlanner;
+  readonly planner?: Planner;
+  readonly servesSql?: boolean;
   readonly logger: Logger;
 }
 
@@ -52,7 +54,7 @@ function answerError(error: Error, context: Context, logger: Logger): Response {
 
 /** The database must have been migrated. */
 export async function startApi(options: ApiOptions): Promise<RunningApi> {
-  const { databaseUrl, adminTokens, planner = planUpload, logger } = options;
+  const { databaseUrl, adminTokens, planner = { planUpload, deriveStoredModel }, servesSql, logger } = options;
   const limits = withDefaultLimits(options.queryLimits);
   const { requestsPerNamespace: defaultQueryRate, trustedProxies } = limits;
   const database = openDatabase(databaseUrl, MANAGEMENT_CONNECTIONS);
@@ -74,13 +76,22 @@ export async function startApi(options: ApiOptions): Promise<RunningApi> {
     listener,
     logger,
     limits,
+    servesSql,
+    isMember: createMemberCheck(database.sql, adminTokens),
+    modelOf: (bundle) => (bundle.mayBeLarge ? planner.deriveStoredModel(bundle) : deriveStoredModel(bundle)),
     namespaceRate: meter.rateOf,
     onRequest(report): void {
       meter.count(report);
       observe("graphql", report.status, report.milliseconds);
     },
   });
-  const management = { ...database, ...defaultHosting, ...options.hosting, defaultQueryRate, planUpload: planner };
+  const management = {
+    ...database,
+    ...defaultHosting,
+    ...options.hosting,
+    defaultQueryRate,
+    planUpload: planner.planUpload,
+  };
 
   const app = new Hono()
     .route("/", operations.routes)

@@ -63,7 +63,8 @@ export async function startService(settings: Settings, warn: (text: string) => v
           adminTokens: adminToken ? [token, adminToken] : [token],
           hosting,
           queryLimits,
-          planner: planner.plan,
+          planner,
+          servesSql: settings.servesSql,
           logger: createLogger(settings.logLevel),
         }));
     // An upload that is under way needs the planner, which has no thread before the first.

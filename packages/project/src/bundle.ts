@@ -18,6 +18,8 @@ export interface Bundle {
   readonly transactions?: true;
   /** Whether it has `_OutgoingCall`. */
   readonly outgoingCalls?: true;
+  /** Whether queries need a token. */
+  readonly private?: true;
   /** GraphQL SDL. */
   readonly entities?: string;
   readonly handlers?: BundledHandlers;

@@ -13,6 +13,7 @@ export {
   type AccountRights,
   createToken,
   hashSecret,
+  isTokenSecret,
   listTokens,
   lockToken,
   type NewToken,
@@ -45,7 +46,13 @@ export {
 } from "./deployments/indexer-commands.ts";
 export { type IndexingQueue, type Job, PAUSE_SECONDS } from "./deployments/life-cycle.ts";
 export { appendLogLines, type LogLine, readLogLines } from "./deployments/log-lines.ts";
-export { type DeploymentSummary, findLiveDeployments, listDeployments, loadBundle } from "./deployments/lookup.ts";
+export {
+  type DeploymentSummary,
+  findLiveDeployments,
+  listDeployments,
+  loadBundle,
+  type StoredBundle,
+} from "./deployments/lookup.ts";
 export {
   addChain,
   type Chain,

@@ -5,7 +5,7 @@ import { builtInTables, outgoingCallTable, proxyEventTable, transactionTable } f
 import { addContractIndex, type ContractIds } from "./contract-index.ts";
 import { createConverters } from "./converters.ts";
 import { createEntityTables } from "./entities/entity-tables.ts";
-import { parseSdl } from "./entities/parse-sdl.ts";
+import { parseSdl, readRootAliases } from "./entities/parse-sdl.ts";
 import { fitRow } from "./fit-row.ts";
 import { MAX_MODEL_COLUMNS, MAX_MODEL_INDEXES, MAX_TABLES } from "./limits.ts";
 import { createMemberMerger, type MembersOf } from "./merged-members.ts";
@@ -194,6 +194,7 @@ export function deriveModel(given: ModelSources): DerivedModel {
       ]),
     ),
   }));
-  const model = { tables: keepStored(tables, stored, indexes) };
+  const rootAliases = readRootAliases(entities);
+  const model = { tables: keepStored(tables, stored, indexes), ...(rootAliases.size > 0 && { rootAliases }) };
   return { model, eventTables: tables.filter(({ kind }) => kind !== "entity"), bindings };
 }

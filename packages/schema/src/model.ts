@@ -3,6 +3,8 @@ import type { ScalarName } from "./scalars.ts";
 /** What an indexer stores and serves. DDL, row encoding, GraphQL and TypeScript types all derive from it. */
 export interface Model {
   readonly tables: readonly Table[];
+  /** The original Fuel indexer's older schemas name their own root fields. Each leads to an `entityName`. */
+  readonly rootAliases?: ReadonlyMap<string, string>;
 }
 
 /**

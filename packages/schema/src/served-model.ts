@@ -24,7 +24,7 @@ function serve(table: EntityTable, tables: ReadonlyMap<string, EntityTable>): En
 }
 
 /** The same tables and columns, with each entity's fields under their `apiNames`. */
-export function servedModel({ tables }: Model): Model {
+export function servedModel({ tables, rootAliases }: Model): Model {
   const entities = new Map(tables.filter(isEntityTable).map((table) => [table.name, table]));
-  return { tables: tables.map((table) => (isEntityTable(table) ? serve(table, entities) : table)) };
+  return { rootAliases, tables: tables.map((table) => (isEntityTable(table) ? serve(table, entities) : table)) };
 }

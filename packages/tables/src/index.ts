@@ -8,9 +8,9 @@ export { findEntityPage, loadEntities, scanEntityIds } from "./entities/read-ent
 export { writeEntities } from "./entities/write-entities.ts";
 export { dropTables } from "./layout/drop-tables.ts";
 export { buildIndexes, hasLargeTables, INDEX_VERSION, updateIndexes } from "./layout/indexes.ts";
-export { deploymentSchema, tableName } from "./layout/sql-names.ts";
+export { deploymentSchema, type IndexerName, indexerLock, tableName } from "./layout/sql-names.ts";
 export { createTables, tablesScript } from "./layout/table-definitions.ts";
-export { dropViewSchema, findViewsInTheWay, type IndexerName, pointViews, ViewsInTheWay } from "./layout/views.ts";
+export { dropViewSchema, findViewsInTheWay, pointViews, ViewsInTheWay } from "./layout/views.ts";
 export { runBounded } from "./query/bounded-rows.ts";
 export { completeOrder, startOfBlock } from "./query/chain-order.ts";
 export { createCellReader, familyOf } from "./query/column-value.ts";
@@ -30,6 +30,7 @@ export { type RelatedQuery, readRelated } from "./query/select-related.ts";
 export { type RowQuery, selectRows } from "./query/select-rows.ts";
 export { buildStatement, type Cells, runStatement, type Statement } from "./query/statement.ts";
 export type { AsOf, TableSource } from "./query/table-source.ts";
+export { runUserQuery } from "./user-sql/run-query.ts";
 export {
   createRowCounter,
   createTableWriter,

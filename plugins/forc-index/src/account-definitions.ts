@@ -38,6 +38,12 @@ export const accountCommands: readonly CommandDefinition[] = [
     ],
     options: [
       { name: "namespace", value: "NAME", summary: "Limit the new token to the indexers of one namespace" },
+      {
+        name: "scope",
+        value: "SCOPE",
+        choices: ["all", "query"],
+        summary: "With query, it can only read private indexers",
+      },
       { name: "days", value: "N", summary: "Let the new token expire (default: never)" },
       ...serviceOptions,
     ],

@@ -150,6 +150,16 @@ export const commands: readonly CommandDefinition[] = [
     load: () => import("./commands/query.ts"),
   },
   {
+    name: "export",
+    summary: "Print a whole table, as of one block",
+    arguments: [indexerArgument, { name: "table", summary: "The table or entity" }],
+    options: [
+      { name: "format", value: "FORMAT", choices: ["csv", "jsonl"], summary: "How to print the rows (default: csv)" },
+      ...clientOptions,
+    ],
+    load: () => import("./commands/export.ts"),
+  },
+  {
     name: "digest",
     summary: "Print a hash of all rows of an indexer, to compare with another",
     arguments: [indexerArgument],

@@ -1,6 +1,6 @@
 import { isLocalUrl } from "@forc-index/chain/local-host";
 import { UserError } from "@forc-index/errors";
-import { createManagementClient, type ManagementClient } from "@forc-index/sdk/management";
+import { bearerHeaders, createManagementClient, type ManagementClient } from "@forc-index/sdk/management";
 import { findToken } from "./credentials.ts";
 import { DEFAULT_URL } from "./shared-options.ts";
 
@@ -25,8 +25,17 @@ export function serviceUrl(options: ServiceOptions): string {
   return url.origin + url.pathname.replace(/\/+$/, "");
 }
 
+function tokenFor(url: string, options: ServiceOptions): string | undefined {
+  return (options.token ?? process.env.FORC_INDEX_TOKEN)?.trim() || findToken(url);
+}
+
 export function connect(options: ServiceOptions): ManagementClient {
   const url = serviceUrl(options);
-  const token = (options.token ?? process.env.FORC_INDEX_TOKEN)?.trim() || findToken(url);
-  return createManagementClient({ url, token });
+  return createManagementClient({ url, token: tokenFor(url, options) });
+}
+
+/** An address beneath /api, with the token that a private indexer asks for. */
+export function queryAddress(path: string, options: ServiceOptions): { url: string; headers: Record<string, string> } {
+  const url = serviceUrl(options);
+  return { url: `${url}/api/${path}`, headers: bearerHeaders(tokenFor(url, options)) };
 }

@@ -30,6 +30,12 @@ export async function findTargets(argument: string | undefined, { path }: Projec
   return { isWorkspace, indexers: projects.map(({ namespace, identifier }) => ({ namespace, identifier })) };
 }
 
+export async function findOneTarget(argument: string | undefined, options: ProjectOptions): Promise<IndexerName> {
+  const { indexers } = await findTargets(argument, options);
+  if (indexers.length === 1) return indexers[0] as IndexerName;
+  throw new UserError("The workspace has several indexers.", `Name one: ${indexers.map(showName).join(", ")}.`);
+}
+
 export function showName({ namespace, identifier }: IndexerName): string {
   return `${namespace}/${identifier}`;
 }

@@ -1,28 +1,25 @@
 import {
-  type Call,
-  createProtocol,
   createQueryService,
   defaultQueryLimits,
   type ErrorCode,
   type QueryLimits,
+  type QueryServiceOptions,
   queryError,
   statusOf,
   type Target,
 } from "@forc-index/graphql";
 import type { Sql } from "@forc-index/postgres";
-import { parseBundle, planIndexer } from "@forc-index/project";
 import type { ChangeListener } from "@forc-index/registry";
-import type { Model } from "@forc-index/schema";
-import type { HttpBindings } from "@hono/node-server";
 import { type Context, Hono } from "hono";
 import type { Logger } from "pino";
 import { refuseSocket, type Upgrade } from "../listen.ts";
 import { clientAddress, clientOf } from "./client-address.ts";
-import { createEventStream } from "./event-stream.ts";
-import { renderGraphiQL, wantsGraphiQL } from "./graphiql-page.ts";
+import { answerGraphQL } from "./graphql-answer.ts";
+import { type Answer, CORS, startHttpCall } from "./http-call.ts";
+import type { MemberCheck } from "./member-check.ts";
 import { createOpenRequests } from "./open-requests.ts";
-import { readBody } from "./request-body.ts";
 import { createRateLimiter } from "./request-rates.ts";
+import { answerExport, answerSql } from "./table-answers.ts";
 import { createWebSockets } from "./websockets.ts";
 
 export interface GraphQLRequestReport {
@@ -45,7 +42,9 @@ export interface GraphQLRoutesOptions {
   readonly namespaceRate?: (namespace: string) => number | undefined;
   readonly onRequest?: (report: GraphQLRequestReport) => void;
   /** Derives the tables from a stored bundle. */
-  readonly modelOf?: (bundle: unknown) => Model;
+  readonly modelOf: QueryServiceOptions["modelOf"];
+  readonly isMember: MemberCheck;
+  readonly servesSql?: boolean;
 }
 
 export interface GraphQLRoutes {
@@ -56,20 +55,8 @@ export interface GraphQLRoutes {
 }
 
 const NAME = /^[a-z][a-z0-9_-]{0,30}$/;
-const HASURA_PATH = "/:namespace/:identifier/v1/graphql";
 /** The same addresses as the routes have. */
 const SOCKET_PATH = /^\/api(?:\/graph)?\/([^/?]+)(?:\/([^/?]+)(\/v1\/graphql)?)?\/?(?:\?|$)/;
-const CORS = { "access-control-allow-origin": "*", "access-control-expose-headers": "retry-after" };
-
-/** The socket's side of a call. A request that was made within the process has none. */
-function connectionOf({ env }: Context): Pick<Call, "isAbandoned" | "onFinished" | "disconnect"> {
-  const { incoming, outgoing } = (env ?? {}) as Partial<HttpBindings>;
-  return {
-    isAbandoned: () => outgoing?.destroyed === true,
-    onFinished: (callback) => (outgoing && !outgoing.destroyed ? outgoing.once("close", callback) : callback()),
-    disconnect: () => incoming?.socket.destroy(),
-  };
-}
 
 function answerPreflight({ req }: Context): Response {
   const headers = {
@@ -81,15 +68,12 @@ function answerPreflight({ req }: Context): Response {
   return new Response(null, { status: 204, headers });
 }
 
-/** The public GraphQL API of every indexer and namespace, to be mounted at /api. */
+/** All that reads the rows of indexers and namespaces, to be mounted at /api. */
 export function createGraphQLRoutes(options: GraphQLRoutesOptions): GraphQLRoutes {
-  const { sql, listener, logger, namespaceRate, onRequest } = options;
-  const { modelOf = (bundle: unknown, layout: number): Model => planIndexer(parseBundle(bundle), layout).model } =
-    options;
+  const { sql, listener, logger, namespaceRate, onRequest, modelOf, isMember, servesSql = false } = options;
   const limits = { ...defaultQueryLimits, ...options.limits };
   const report = (error: unknown): void => logger.error({ err: error }, "a GraphQL request failed");
   const service = createQueryService({ sql, listener, limits, modelOf, report });
-  const protocol = createProtocol();
   const openRequests = createOpenRequests(limits);
   const [clientRates, namespaceRates] = [
     createRateLimiter(limits.burstSeconds),
@@ -113,57 +97,24 @@ export function createGraphQLRoutes(options: GraphQLRoutesOptions): GraphQLRoute
     check(namespaceRates(namespace, rate), `The namespace ${namespace}`, rate);
   }
 
-  async function answer(context: Context, target: Target, fail: (code: unknown) => void): Promise<Response> {
-    const { req } = context;
-    const client = clientAddress(context, limits.trustedProxies);
-    admit(target, client, context);
-    if (wantsGraphiQL(context)) {
-      return renderGraphiQL(
-        context,
-        [target.namespace, target.identifier].filter(Boolean).join("/"),
-        await service.firstQuery(target),
-      );
-    }
-
-    let open: AbortController | undefined;
-    const end = (): void => open?.abort();
-    const stayOpen = (): AbortSignal => {
-      if (!open) req.raw.signal.addEventListener("abort", end);
-      open ??= openRequests.open(target.namespace, client);
-      if (req.raw.signal.aborted) end();
-      return open.signal;
-    };
-    const events = createEventStream(end);
-    const call = { ...target, ...connectionOf(context), client, stayOpen, drained: events.drained };
-    const request = {
-      url: req.url,
-      method: req.method,
-      accept: req.header("accept"),
-      contentType: req.header("content-type"),
-      body: req.method === "POST" ? await readBody(req, limits.maxBodyBytes) : undefined,
-    };
-    const { status, headers, body } = await protocol(request, async (parameters) => {
-      const result = await service.execute(call, parameters);
-      if ("errors" in result) fail(result.errors?.[0]?.extensions.code);
-      return result;
-    });
-    if (typeof body === "string") {
-      end();
-      return new Response(body, { status, headers: { ...headers, ...CORS, vary: "accept" } });
-    }
-    // nginx would otherwise hold events back until it has a buffer full.
-    return new Response(events.open(body), { status, headers: { ...headers, ...CORS, "x-accel-buffering": "no" } });
-  }
-
-  async function serve(context: Context, dialect?: Target["dialect"]): Promise<Response> {
+  async function serve(context: Context, answer: Answer, dialect?: Target["dialect"]): Promise<Response> {
     if (context.req.method === "OPTIONS") return answerPreflight(context);
     const started = performance.now();
-    const target = { ...context.req.param(), dialect } as unknown as Target;
+    const { namespace = "", identifier } = context.req.param();
+    const target: Target = { namespace, identifier, dialect };
     let code: ErrorCode | undefined;
     const fail = (reason: unknown): void => {
       code = reason as ErrorCode;
     };
-    const response = await answer(context, target, fail).catch((error: unknown) => {
+    const respond = async (): Promise<Response> => {
+      const client = clientAddress(context, limits.trustedProxies);
+      admit(target, client, context);
+      return await answer({
+        ...(await startHttpCall({ limits, openRequests, isMember }, context, target, client)),
+        fail,
+      });
+    };
+    const response = await respond().catch((error: unknown) => {
       const errors = service
         .explain(error)
         .map(({ message, extensions }) => ({ message, extensions: { code: extensions.code } }));
@@ -179,6 +130,7 @@ export function createGraphQLRoutes(options: GraphQLRoutesOptions): GraphQLRoute
     openRequests,
     limits,
     admit,
+    isMember,
     onOperation(target, errors, milliseconds): void {
       const code = errors?.[0]?.extensions.code as ErrorCode | undefined;
       onRequest?.({ ...target, status: code ? statusOf(code) : 200, code, milliseconds });
@@ -205,17 +157,20 @@ export function createGraphQLRoutes(options: GraphQLRoutesOptions): GraphQLRoute
     }
   };
 
+  const [ours, withOriginal] = [answerGraphQL(service), answerGraphQL(service, true)];
+  const answers: readonly (readonly [path: string, answer: Answer, dialect?: "hasura"])[] = [
+    ["/:namespace/:identifier/v1/graphql", ours, "hasura"],
+    ["/:namespace/:identifier/export/:table", answerExport(service)],
+    ["/sql/:namespace/:identifier", answerSql(service, servesSql)],
+    ["/playground/:namespace/:identifier", withOriginal],
+    ["/graph/:namespace/:identifier", withOriginal],
+    ["/graph/:namespace", withOriginal],
+    ["/:namespace/:identifier", ours],
+    ["/:namespace", ours],
+  ];
   const routes = new Hono();
-  for (const path of [
-    HASURA_PATH,
-    "/graph/:namespace/:identifier",
-    "/graph/:namespace",
-    "/:namespace/:identifier",
-    "/:namespace",
-  ]) {
-    for (const each of [path, `${path}/`])
-      routes.all(each, (context) => serve(context, path === HASURA_PATH ? "hasura" : undefined));
-  }
+  for (const [path, answer, dialect] of answers)
+    for (const each of [path, `${path}/`]) routes.all(each, (context) => serve(context, answer, dialect));
   return {
     routes,
     upgrade,

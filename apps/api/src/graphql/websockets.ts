@@ -9,6 +9,7 @@ import {
   type SubscribePayload,
 } from "graphql-ws";
 import { type WebSocket, WebSocketServer } from "ws";
+import { type MemberCheck, watchMembership } from "./member-check.ts";
 import { OLDER_PROTOCOL, speakOlderProtocol } from "./older-protocol.ts";
 import type { OpenRequests } from "./open-requests.ts";
 
@@ -24,6 +25,7 @@ export interface WebSocketOptions {
   readonly limits: QueryLimits;
   /** Throws if the client or the namespace is over its rate. */
   readonly admit: (target: Target, client: string) => void;
+  readonly isMember: MemberCheck;
   readonly onOperation: (target: Target, errors: readonly GraphQLError[] | undefined, milliseconds: number) => void;
 }
 
@@ -31,8 +33,12 @@ export type Accept = (request: IncomingMessage, socket: Duplex, head: Buffer, ta
 
 interface Connection {
   readonly socket: WebSocket;
-  readonly target: Target;
+  /** `isMember` is known once the client has said who it is. */
+  target: Target;
   readonly client: string;
+  /** Of the request that opened it. A browser cannot set one. */
+  readonly authorization: string | undefined;
+  readonly signal: AbortSignal;
   /** Each ends one operation, by its id. */
   readonly enders: Map<string, () => void>;
 }
@@ -63,6 +69,12 @@ function endingAtOnce(
   return own;
 }
 
+/** Clients put it in their connection's parameters, at the top or, for Hasura, in `headers`. */
+function findAuthorization(parameters: Readonly<Record<string, unknown>> = {}): string | undefined {
+  const entries = [parameters, parameters?.headers].flatMap((each) => Object.entries(each ?? {}));
+  return entries.find(([name, value]) => /^authorization$/i.test(name) && typeof value === "string")?.[1];
+}
+
 function toProtocolSocket(socket: WebSocket): ProtocolSocket {
   // A client that asks and does not read would otherwise pile up answers, if only pongs and refusals.
   const keepPace = (): void => (socket.bufferedAmount > MAX_UNSENT_BYTES ? socket.pause() : socket.resume());
@@ -77,7 +89,8 @@ function toProtocolSocket(socket: WebSocket): ProtocolSocket {
 }
 
 /** GraphQL over WebSocket. A connection counts as one subscription, beside those that it carries. */
-export function createWebSockets({ service, openRequests, limits, admit, onOperation }: WebSocketOptions): Accept {
+export function createWebSockets(options: WebSocketOptions): Accept {
+  const { service, openRequests, limits, admit, isMember, onOperation } = options;
   async function start(
     { socket, target, client, enders }: Connection,
     id: string,
@@ -117,6 +130,14 @@ export function createWebSockets({ service, openRequests, limits, admit, onOpera
   }
 
   const protocol = makeServer<Record<string, unknown>, Connection>({
+    async onConnect({ extra: connection, connectionParams }): Promise<void> {
+      const { target, socket, signal } = connection;
+      const authorization = findAuthorization(connectionParams) ?? connection.authorization;
+      const check = (): Promise<boolean> => isMember(authorization, target.namespace);
+      if (!(await check())) return;
+      connection.target = { ...target, isMember: true };
+      watchMembership(check, signal, () => socket.terminate());
+    },
     async onSubscribe({ extra: connection }, id, payload): Promise<ExecutionArgs | readonly GraphQLError[]> {
       const startedAt = performance.now();
       const result = await start(connection, id, payload);
@@ -145,7 +166,14 @@ export function createWebSockets({ service, openRequests, limits, admit, onOpera
     stream.once("close", () => open.abort());
     dialects.set(request, target.dialect);
     server.handleUpgrade(request, stream, head, (socket) => {
-      const connection: Connection = { socket, target, client, enders: new Map() };
+      const connection: Connection = {
+        socket,
+        target,
+        client,
+        authorization: request.headers.authorization,
+        signal: open.signal,
+        enders: new Map(),
+      };
       const plain = toProtocolSocket(socket);
       const older = socket.protocol === OLDER_PROTOCOL ? speakOlderProtocol(plain) : undefined;
       const closed = protocol.opened(older ?? plain, connection);

@@ -12,7 +12,7 @@ function describeDeployment({
   endBlock,
   rowCounts,
   createdAt,
-  progress,
+  progress: { plainProblem: _, ...progress },
   source,
   secondsLeft,
 }: DeploymentSummary): DeploymentReply {
@@ -38,9 +38,9 @@ export async function describeIndexers(
 ): Promise<IndexerReply[]> {
   const indexers = new Map<string, IndexerReply>();
   for (const deployment of await listDeployments(sql, filter)) {
-    const { namespace, identifier } = deployment;
+    const { namespace, identifier, isPrivate } = deployment;
     const path = `/api/${namespace}/${identifier}`;
-    const indexer = indexers.get(path) ?? { namespace, identifier, path, deployments: [] };
+    const indexer = indexers.get(path) ?? { namespace, identifier, path, private: isPrivate, deployments: [] };
     indexer.deployments.push(describeDeployment(deployment));
     indexers.set(path, indexer);
   }

@@ -1,6 +1,7 @@
 import { UserError } from "@forc-index/errors";
 import { type Bundle, bundleDigest, parseBundle, planIndexer, serializeBundle } from "@forc-index/project";
-import type { DeployRequest } from "@forc-index/registry";
+import type { DeployRequest, StoredBundle } from "@forc-index/registry";
+import type { Model } from "@forc-index/schema";
 
 /** Plain data, so that it can come from another thread. */
 export interface PlannedUpload {
@@ -8,7 +9,14 @@ export interface PlannedUpload {
   readonly wanted: Pick<Bundle, "network" | "deployedOn">;
 }
 
-export type UploadPlanner = (text: string) => PlannedUpload | Promise<PlannedUpload>;
+/** The work on bundles that can take seconds. */
+export interface Planner {
+  planUpload(text: string): PlannedUpload | Promise<PlannedUpload>;
+  deriveStoredModel(bundle: StoredBundle): Model | Promise<Model>;
+}
+
+/** In parts of ABIs and characters of entities. Deriving this much takes some tens of milliseconds. */
+const LARGE_SIZE = 20_000;
 
 function parseJson(text: string): unknown {
   try {
@@ -32,9 +40,16 @@ export function planUpload(text: string): PlannedUpload {
       digest: bundleDigest(bundle),
       contracts: ids.includes("*") ? "*" : [...new Set(ids)],
       model,
+      isPrivate: bundle.private,
+      isLarge: contracts.reduce((sum, { abi }) => sum + abi.size, bundle.entities?.length ?? 0) > LARGE_SIZE,
       startBlock,
       endBlock,
     },
     wanted: { network, deployedOn },
   };
+}
+
+/** The model of a bundle that is already deployed. */
+export function deriveStoredModel({ json, layout }: Pick<StoredBundle, "json" | "layout">): Model {
+  return planIndexer(parseBundle(json), layout).model;
 }

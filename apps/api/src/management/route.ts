@@ -6,7 +6,7 @@ import type { Context } from "hono";
 import { z } from "zod";
 import type { Caller } from "./access/caller.ts";
 import type { AccessRule } from "./access/rules.ts";
-import type { UploadPlanner } from "./plan-upload.ts";
+import type { Planner } from "./plan-upload.ts";
 
 /** How the operator has set the service up for tenants. */
 export interface Hosting {
@@ -26,7 +26,7 @@ export interface Hosting {
 export interface Management extends Hosting {
   readonly sql: Sql;
   readonly defaultQueryRate: number;
-  readonly planUpload: UploadPlanner;
+  readonly planUpload: Planner["planUpload"];
 }
 
 /** A name has one meaning in every path. `checkNameSyntax` throws its own error, which says more than a validator's. */

@@ -50,7 +50,10 @@ export function serveRoutes(routes: readonly Route[], options: ServeOptions): Ho
     const secret = secretOf(context);
     if (route.access !== "public" && isAdmin(secret)) return OPERATOR;
     limitRate(context, route);
-    return route.access === "public" ? undefined : await findCaller(management.sql, secret);
+    if (route.access === "public") return undefined;
+    const caller = await findCaller(management.sql, secret);
+    if (caller.token?.scope !== "query") return caller;
+    throw new RequestError(403, "This token is only for queries.", "Use the token that `forc index auth` gives.");
   }
 
   async function authorize({ access }: Route, caller: Caller | undefined, target: Target): Promise<void> {

@@ -69,6 +69,15 @@ export function createOperations({ databaseUrl, workerReport }: OperationsOption
       const ready = checks.every(({ ok }) => ok);
       return context.json({ status: ready ? "ready" : "not ready", checks }, ready ? 200 : 503);
     })
+    // In the original Fuel indexer's form. With a query, it is the GraphQL address of a namespace of that name.
+    .get("/api/health", async (context, next) => {
+      if (context.req.query("query") !== undefined) return await next();
+      const checks = await progress();
+      const follows = checks?.every(({ name, ok }) => ok || !name.startsWith("network "));
+      const [client_status, database_status] = [follows, checks].map((ok) => (ok ? "OK" : "NotOk"));
+      const uptime = String(Math.floor(process.uptime()));
+      return context.json({ client_status, uptime, database_status }, follows ? 200 : 503);
+    })
     .get("/metrics", async (context) => {
       const service = await serviceMetrics();
       up.set(service === undefined ? 0 : 1);

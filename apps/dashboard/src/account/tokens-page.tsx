@@ -15,6 +15,7 @@ function NewToken(): ReactNode {
   function submit(value: (name: string) => string, form: HTMLFormElement): void {
     const request = {
       name: value("name"),
+      scope: value("scope") as TokenReply["scope"],
       namespace: value("namespace") || undefined,
       expiresInDays: Number(value("days")) || undefined,
     };
@@ -27,6 +28,10 @@ function NewToken(): ReactNode {
         <SelectField label="Valid in" name="namespace">
           <option value="">Every namespace</option>
           <Options values={namespaces.map(({ name }) => name)} />
+        </SelectField>
+        <SelectField label="May" name="scope">
+          <option value="all">Do everything</option>
+          <option value="query">Only query</option>
         </SelectField>
         <SelectField label="Expires" name="days" defaultValue="90">
           <option value="7">In 7 days</option>
@@ -54,6 +59,7 @@ function TokenRow({ token }: { token: TokenReply }): ReactNode {
     <tr>
       <td className="whole">
         <bdi className="name">{token.name}</bdi> {token.kind === "sign-in" && <span className="tag">sign-in</span>}{" "}
+        {token.scope === "query" && <span className="tag">only queries</span>}
         {isCurrent && <span className="tag">this browser</span>}
       </td>
       <td data-label="Valid in">{token.namespace ?? <span className="muted">Every namespace</span>}</td>
@@ -83,7 +89,10 @@ export function TokensPage(): ReactNode {
   const { client } = useService();
   const query = useQuery({ queryKey: ["tokens"], queryFn: () => client.tokens() });
   return (
-    <Page title="Tokens" lead="A token lets a script deploy and manage indexers as you. Queries need none.">
+    <Page
+      title="Tokens"
+      lead="A token lets a script deploy and manage indexers as you. Only private indexers need one for queries."
+    >
       <NewToken />
       <Card title="Your tokens">
         <Loaded query={query}>

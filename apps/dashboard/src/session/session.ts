@@ -1,5 +1,5 @@
 import { createManagementClient, type ManagementClient } from "@forc-index/sdk/management";
-import { createStoredValue } from "../stored-value.ts";
+import { createStoredValue, type StoredValue } from "../stored-value.ts";
 
 export interface SessionState {
   readonly token: string | null;
@@ -17,6 +17,8 @@ export interface Session {
   end(problem?: unknown): void;
 }
 
+export const storedToken: StoredValue = createStoredValue("token");
+
 export function connect(token?: string): ManagementClient {
   return createManagementClient({ url: location.origin, token });
 }
@@ -29,9 +31,8 @@ function takeLinkedToken(): string | null {
 }
 
 export function createSession(): Session {
-  const stored = createStoredValue("token");
   const listeners = new Set<() => void>();
-  let state: SessionState = { token: stored.get(), checking: false };
+  let state: SessionState = { token: storedToken.get(), checking: false };
 
   function update(change: Partial<SessionState>): void {
     state = { ...state, ...change };
@@ -40,7 +41,7 @@ export function createSession(): Session {
 
   async function signIn(token: string): Promise<void> {
     await connect(token).me();
-    stored.set(token);
+    storedToken.set(token);
   }
 
   function followLink(): void {
@@ -53,7 +54,7 @@ export function createSession(): Session {
     );
   }
 
-  stored.subscribe(() => update({ token: stored.get(), problem: undefined }));
+  storedToken.subscribe(() => update({ token: storedToken.get(), problem: undefined }));
   addEventListener("hashchange", followLink);
   followLink();
   return {
@@ -64,7 +65,7 @@ export function createSession(): Session {
     },
     signIn,
     end(problem?: unknown): void {
-      stored.set(null);
+      storedToken.set(null);
       update({ problem });
     },
   };

@@ -1,12 +1,14 @@
 import { UserError } from "@forc-index/errors";
+import { bearerHeaders } from "@forc-index/sdk/management";
+import { storedToken } from "../session/session.ts";
 
 const TIMEOUT_MS = 45_000;
 
-/** A query's data, from an indexer's public API. */
+/** A query's data, from an indexer's API. */
 export async function ask<Data>(path: string, query: string): Promise<Data> {
   const reply: { data?: Data; errors?: { message: string }[] } | undefined = await fetch(path, {
     method: "POST",
-    headers: { "content-type": "application/json", accept: "application/json" },
+    headers: { "content-type": "application/json", accept: "application/json", ...bearerHeaders(storedToken.get()) },
     body: JSON.stringify({ query }),
     signal: AbortSignal.timeout(TIMEOUT_MS),
   })

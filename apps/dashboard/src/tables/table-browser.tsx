@@ -8,6 +8,7 @@ import { IconButton } from "../ui/icon.tsx";
 import { Card } from "../ui/page.tsx";
 import { Empty, Loaded } from "../ui/states.tsx";
 import { ask } from "./ask.ts";
+import { DownloadButton } from "./download.tsx";
 import { FilterBar } from "./filter-bar.tsx";
 import { Grid } from "./grid.tsx";
 import { printCall, printPageQuery, printWhere } from "./print-query.ts";
@@ -67,6 +68,7 @@ export function TableBrowser({ indexer, table }: Props): ReactNode {
   const turnable = page.isPlaceholderData ? undefined : pageInfo;
   const actions = query && (
     <>
+      <DownloadButton indexer={indexer} table={table.name} />
       <Copy text={query} label="the query" className="button">
         Copy the query
       </Copy>

@@ -42,6 +42,7 @@ export interface Settings {
   readonly pollMs: number | undefined;
   readonly nodeTimeoutMs: number | undefined;
   readonly worker: WorkerTuning;
+  readonly servesSql: boolean;
   readonly queryLimits: Partial<QueryLimits>;
 }
 
@@ -92,6 +93,7 @@ export function readSettings(flags: StartFlags, env: Environment): Settings {
       handlerMs: whole("FORC_INDEX_HANDLER_MS", 100),
       jobLockMs: whole("FORC_INDEX_JOB_LOCK_MS", 200),
     },
+    servesSql: parseChoice(env, "FORC_INDEX_SQL", ["true", "false"]) === "true",
     queryLimits: readNumbers(env, "FORC_INDEX_QUERY", defaultQueryLimits, (key) => [key === "trustedProxies" ? 0 : 1]),
   };
 }

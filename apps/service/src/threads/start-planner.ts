@@ -1,21 +1,16 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import type { PlannedUpload, UploadPlanner } from "@forc-index/api";
+import type { Planner } from "@forc-index/api";
 import { UserError } from "@forc-index/errors";
-import type { PlannerReply } from "./planner-thread.ts";
+import type { PlannerQuestion, PlannerReply } from "./planner-thread.ts";
 
 const MAX_PLANNING_MS = 60_000;
 const MAX_PLANNING_HEAP_MB = 1024;
 /** Uploads are rare, and the thread holds tens of megabytes. */
 const IDLE_MS = 3000;
 
-export interface Planner {
-  readonly plan: UploadPlanner;
-  stop(): Promise<unknown>;
-}
-
-/** Plans uploads one at a time on a thread of their own, so that no query waits for one. */
-export function startPlanner(): Planner {
+/** Plans bundles one at a time on a thread of their own, so that no query waits for one. */
+export function startPlanner(): Planner & { stop(): Promise<unknown> } {
   let thread: Worker | undefined;
   let idle: NodeJS.Timeout | undefined;
   let last: Promise<unknown> = Promise.resolve();
@@ -27,13 +22,13 @@ export function startPlanner(): Planner {
     return await ending;
   }
 
-  async function ask(text: string): Promise<PlannerReply> {
+  async function ask(question: PlannerQuestion): Promise<PlannerReply> {
     clearTimeout(idle);
     thread ??= new Worker(new URL("./planner-thread.js", import.meta.url), {
       resourceLimits: { maxOldGenerationSizeMb: MAX_PLANNING_HEAP_MB },
     });
     try {
-      thread.postMessage(text);
+      thread.postMessage(question);
       const [reply] = await once(thread, "message", { signal: AbortSignal.timeout(MAX_PLANNING_MS) });
       idle = setTimeout(stop, IDLE_MS).unref();
       return reply;
@@ -48,14 +43,13 @@ export function startPlanner(): Planner {
     }
   }
 
-  return {
-    async plan(text: string): Promise<PlannedUpload> {
-      const asked = last.then(() => ask(text));
-      last = asked.catch(() => {});
-      const reply = await asked;
-      if ("planned" in reply) return reply.planned;
-      throw new UserError(reply.message, reply.hint);
-    },
-    stop,
-  };
+  async function plan<Planned>(question: PlannerQuestion): Promise<Planned> {
+    const asked = last.then(() => ask(question));
+    last = asked.catch(() => {});
+    const reply = await asked;
+    if ("planned" in reply) return reply.planned as Planned;
+    throw new UserError(reply.message, reply.hint);
+  }
+
+  return { planUpload: plan, deriveStoredModel: plan, stop };
 }

@@ -31,12 +31,14 @@ export interface HasuraTypes {
   row(table: Table): GraphQLObjectType;
   listField(table: Table): FieldConfig;
   aggregateField(table: Table): FieldConfig;
+  streamField(table: Table): FieldConfig;
 }
 
 const direction = new GraphQLEnumType({
   name: "order_by",
   values: Object.fromEntries(DIRECTIONS.map((name) => [name, {}])),
 });
+const ordering = new GraphQLEnumType({ name: "cursor_ordering", values: { ASC: {}, DESC: {} } });
 const listOf = <Type extends GraphQLNamedType>(type: Type): GraphQLList<GraphQLNonNull<Type>> =>
   new GraphQLList(new GraphQLNonNull(type));
 const typed = <Type>(names: readonly string[], type: Type): Record<string, { type: Type }> =>
@@ -51,7 +53,10 @@ const isLeaf = ({ kind }: Shape): boolean => kind === "scalar" || kind === "enum
 /** `taken` are the names that the schema needs for other types. One of a user's that clashes gets an underscore. */
 export function createHasuraTypes(model: Model, taken: readonly string[]): HasuraTypes {
   const made = new Map<string, GraphQLNamedType>();
-  const names = new Set([...taken, ..."order_by numeric bigint float8 timestamptz uuid jsonb".split(" ")]);
+  const names = new Set([
+    ...taken,
+    ..."order_by cursor_ordering numeric bigint float8 timestamptz uuid jsonb".split(" "),
+  ]);
 
   function named<Type extends GraphQLNamedType>(
     owner: string,
@@ -212,7 +217,24 @@ export function createHasuraTypes(model: Model, taken: readonly string[]): Hasur
     return { type: new GraphQLNonNull(type), args: listArguments(table) };
   }
 
+  function streamField(table: Table): FieldConfig {
+    const sortable = fieldsFor(rowShape(table), "order").filter(({ shape }) => isLeaf(shape));
+    const value = input(table.typeName, "_stream_cursor_value_input", () =>
+      byName(sortable, ({ shape }) => ({ type: leaf(shape) })),
+    );
+    const cursor = input(table.typeName, "_stream_cursor_input", () => ({
+      initial_value: { type: new GraphQLNonNull(value) },
+      ordering: { type: ordering },
+    }));
+    const args = {
+      batch_size: { type: new GraphQLNonNull(GraphQLInt) },
+      cursor: { type: new GraphQLNonNull(new GraphQLList(cursor)) },
+      where: { type: boolExp(rowShape(table)) },
+    };
+    return { type: new GraphQLNonNull(listOf(row(table))), args };
+  }
+
   // Tables claim their names first.
   for (const table of model.tables) row(table);
-  return { row, listField, aggregateField };
+  return { row, listField, aggregateField, streamField };
 }

@@ -22,6 +22,8 @@ export interface Feed {
   readonly end: Statement;
   positionOf(values: readonly Value[]): string;
   boundsOf(after: string, through: string): Bound[];
+  /** A position that `boundsOf` can end at, and that is not before this row. */
+  endAfter(values: readonly Value[]): string;
 }
 
 export const orderOf = (keys: readonly Column[]): Bound["order"] =>
@@ -35,6 +37,7 @@ function rowFeed(source: TableSource): Feed {
     keys,
     end: selectRows(source, { columns: keys, order: reverseOrder(order), limit: 1 }),
     positionOf: ([id]) => String(id),
+    endAfter: ([id]) => String(id),
     boundsOf: (after, through) => [
       { order, position: [after], inclusive: false },
       { order: reverseOrder(order), position: [through], inclusive: true },
@@ -42,8 +45,7 @@ function rowFeed(source: TableSource): Feed {
   };
 }
 
-/** Of a position among an entity's changes. */
-export const blockOfPosition = (position: string): number => Number(position.split(":")[0]) || 0;
+export const blockOfPosition = (position: string): number => Number(position.slice(0, "0x12345678".length)) || 0;
 
 /** A position is the start of a block, then for a change in that block a colon and the id's bytes in hex. */
 function changeFeed(deploymentId: number, table: EntityTable): Feed {
@@ -55,6 +57,7 @@ function changeFeed(deploymentId: number, table: EntityTable): Feed {
     end: selectEndOfChanges(deploymentId),
     positionOf: ([block, id]) =>
       startOfBlock(Number(block)) + (id === null ? "" : `:${Buffer.from(String(id)).toString("hex")}`),
+    endAfter: ([block]) => startOfBlock(Number(block) + 1),
     boundsOf(after, through): Bound[] {
       const [block, id] = [blockOfPosition(after), after.split(":")[1]];
       const start =

@@ -14,6 +14,8 @@ export interface FieldPlans {
   readonly format?: (value: Value) => Value;
   /** For a subscription's root field: the whole answer is sent again whenever it changes. */
   readonly isLive?: boolean;
+  /** Instead, it is run again from its `streamPosition`, and only new rows are sent. */
+  readonly isStream?: boolean;
 }
 
 export const plansOf = ({ definition }: Selected): FieldPlans => definition.extensions as FieldPlans;

@@ -1,3 +1,4 @@
+import type { Value } from "@forc-index/abi";
 import { UserError } from "@forc-index/errors";
 import type { Progress } from "@forc-index/registry";
 import type { Table } from "@forc-index/schema";
@@ -43,6 +44,10 @@ export interface Planning {
   readonly reads: ReadSet;
   /** The fields whose page ended at the default size, though the query did not ask whether there is more. */
   readonly cutPages: Set<string>;
+  /** Whether the reply may give the detail of a problem. */
+  isMember?: boolean;
+  /** For a stream: the keys of the last row that was sent. Reading the reply moves it on, if there are rows. */
+  streamPosition?: readonly Value[];
   readonly levels: Level[];
   /** Each fills one relation of a row that is in the reply already. */
   readonly unfilled: ((snapshot: Snapshot) => Promise<void>)[];

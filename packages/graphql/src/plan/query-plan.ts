@@ -41,6 +41,7 @@ function planMeta(meta: Selected, indexer: ServedIndexer, planning: Planning): R
   let progress: Progress;
   const read = readObject(meta.children, planning.replySize, (field): Read => {
     if (field.name === "digest") return planDigest(field, indexer, planning);
+    if (field.name === "problem" && !planning.isMember) return () => progress.plainProblem;
     return field.name === "deployment" ? () => String(deploymentId) : () => progress[field.name as keyof Progress];
   });
   return async (snapshot, key) => {

@@ -39,6 +39,10 @@ export interface SubscriptionPlan {
   readonly newest: Statement;
   /** Finds the rows that pass the filter, after one position and up to another. */
   between(after: string, through: string, limit: number): Statement;
+  /** Finds the row that is so many after a position, whether or not it passes. Undefined if there is no filter. */
+  readonly step?: (after: string, through: string, rows: number) => Statement;
+  /** Where a step ends, given that row. */
+  endOfStep(cells: Cells): string;
   /** For a row of either statement. */
   positionOf(cells: Cells): string;
   /** Whether its events need statements of their own. The rows of one block can share them. */
@@ -67,7 +71,7 @@ export function planSubscription(fields: readonly Selected[], planning: Planning
   const field = followedField(fields);
   const { indexer, table } = field.definition.extensions as Required<RootExtensions>;
   const { deploymentId, model } = indexer;
-  const { source, keys, end, positionOf, boundsOf } = feedOf({ deploymentId, table });
+  const { source, keys, end, positionOf, boundsOf, endAfter } = feedOf({ deploymentId, table });
   const args = readArguments<SubscriptionArguments>(field, planning);
   const where = readWhere({ table, model }, args.where, planning.limits.maxConditions);
   const codec = createCursorCodec(table, keys);
@@ -100,6 +104,17 @@ export function planSubscription(fields: readonly Selected[], planning: Planning
     newest: end,
     between: (after, through, limit) =>
       selectRows(source, { columns, where, bounds: boundsOf(after, through), order: orderOf(keys), limit }),
+    step:
+      where &&
+      ((after, through, offset) =>
+        selectRows(source, {
+          columns: keys,
+          bounds: boundsOf(after, through),
+          order: orderOf(keys),
+          limit: 1,
+          offset,
+        })),
+    endOfStep: (cells) => endAfter(readKeys(cells)),
     positionOf: (cells) => positionOf(readKeys(cells)),
     hasRelations,
     planEvents(rows, requireMemory): PlannedEvents {

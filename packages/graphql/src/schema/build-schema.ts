@@ -6,10 +6,11 @@ import {
   type GraphQLFieldConfigMap,
   GraphQLNonNull,
   GraphQLObjectType,
-  GraphQLSchema,
+  type GraphQLSchema,
   GraphQLString,
 } from "graphql";
 import type { FieldPlans } from "../plan/field-plans.ts";
+import { assembleSchema, createPause } from "./assemble-schema.ts";
 import { changesField, declareRelations, lookupField } from "./entity-fields.ts";
 import { integerType, scalarTypes } from "./scalar-types.ts";
 import { createShapeTypes } from "./shape-types.ts";
@@ -66,10 +67,15 @@ const metaField: GraphQLFieldConfig<unknown, unknown> = {
   ),
 };
 
-function rootFields(indexer: ServedIndexer, rename: (name: string) => string): { query: Fields; subscription: Fields } {
+async function rootFields(
+  indexer: ServedIndexer,
+  rename: (name: string) => string,
+): Promise<{ query: Fields; subscription: Fields }> {
+  const pause = createPause();
   const types = createShapeTypes(rename);
   const [query, subscription]: [Fields, Fields] = [{}, {}];
   for (const table of indexer.model.tables) {
+    await pause();
     const extensions = { indexer, table };
     const connection = connectionField(types, table);
     query[table.name] = { ...connection, args: { ...connection.args, block: blockArgument }, extensions };
@@ -85,21 +91,18 @@ function rootFields(indexer: ServedIndexer, rename: (name: string) => string): {
 
 const isEmpty = (fields: Fields): boolean => Object.keys(fields).length === 0;
 
-function assemble(fields: Fields, subscription: Fields): GraphQLSchema {
+function assemble(fields: Fields, subscription: Fields): Promise<GraphQLSchema> {
   const query = new GraphQLObjectType({ name: "Query", fields });
   const _live = {
     type: new GraphQLNonNull(query),
     description: "Any query. Its whole answer is sent at once, and again whenever it changes.",
     extensions: { isLive: true } satisfies FieldPlans,
   };
-  return new GraphQLSchema({
-    query,
-    subscription: new GraphQLObjectType({ name: "Subscription", fields: { ...subscription, _live } }),
-  });
+  return assembleSchema(query, new GraphQLObjectType({ name: "Subscription", fields: { ...subscription, _live } }));
 }
 
-export function buildIndexerSchema(indexer: ServedIndexer): GraphQLSchema {
-  const { query, subscription } = rootFields(indexer, (name) => name);
+export async function buildIndexerSchema(indexer: ServedIndexer): Promise<GraphQLSchema> {
+  const { query, subscription } = await rootFields(indexer, (name) => name);
   return assemble(query, subscription);
 }
 
@@ -108,7 +111,7 @@ export function namespaceFieldName(identifier: string): string {
 }
 
 /** One root field for each indexer, whose types are all named `_identifier_Name`. */
-export function buildNamespaceSchema(indexers: readonly ServedIndexer[]): GraphQLSchema {
+export async function buildNamespaceSchema(indexers: readonly ServedIndexer[]): Promise<GraphQLSchema> {
   const roots: Record<"query" | "subscription", Fields> = { query: {}, subscription: {} };
   const taken = new Set<string>();
   for (const indexer of indexers) {
@@ -122,7 +125,7 @@ export function buildNamespaceSchema(indexers: readonly ServedIndexer[]): GraphQ
       taken.add(unique);
       return unique;
     };
-    const { query, subscription } = rootFields(indexer, rename);
+    const { query, subscription } = await rootFields(indexer, rename);
     const wrap = (name: string, fields: Fields): GraphQLFieldConfig<unknown, unknown> => ({
       type: new GraphQLNonNull(new GraphQLObjectType({ name: rename(name), fields })),
     });

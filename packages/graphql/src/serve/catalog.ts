@@ -1,5 +1,5 @@
 import type { Sql } from "@forc-index/postgres";
-import { type ChangeListener, findLiveDeployments, loadBundle } from "@forc-index/registry";
+import { type ChangeListener, findLiveDeployments, loadBundle, type StoredBundle } from "@forc-index/registry";
 import { type Model, servedModel } from "@forc-index/schema";
 import { LRUCache } from "lru-cache";
 import { buildHasuraSchema } from "../hasura/build-schema.ts";
@@ -14,6 +14,8 @@ export interface Target {
   readonly identifier?: string;
   /** Default: our own. Hasura's is for one indexer. */
   readonly dialect?: "hasura";
+  /** Whether the request has a token for the namespace. Without one, private indexers are not served. */
+  readonly isMember?: boolean;
 }
 
 export interface ServedEndpoint extends Endpoint {
@@ -32,13 +34,13 @@ export interface Catalog {
 export interface CatalogOptions {
   readonly sql: Sql;
   readonly listener: ChangeListener;
-  readonly modelOf: (bundle: unknown, layout: number) => Model;
+  readonly modelOf: (bundle: StoredBundle) => Model | Promise<Model>;
   readonly cachedColumns: number;
 }
 
 const CACHED_ADDRESSES = 20_000;
 
-type Live = readonly { readonly id: number; readonly identifier: string }[];
+type Live = readonly { readonly id: number; readonly identifier: string; readonly isPrivate: boolean }[];
 
 const toKey = ({ identifier, dialect }: Target, live: Live): string =>
   `${dialect ?? (identifier ? "one" : "all")}:${live.map(({ id }) => id).join()}`;
@@ -67,7 +69,7 @@ export function createCatalog({ sql, listener, modelOf, cachedColumns }: Catalog
     throw queryError("NOT_FOUND", `No indexer is deployed ${what}. Check the URL, or run \`forc index deploy\`.`);
   }
 
-  function findLive(target: Target): Promise<Live> {
+  function findAll(target: Target): Promise<Live> {
     const address = `${target.namespace}/${target.identifier ?? ""}`;
     const known = addresses.get(address);
     if (known) return known;
@@ -78,6 +80,14 @@ export function createCatalog({ sql, listener, modelOf, cachedColumns }: Catalog
     return live;
   }
 
+  async function findLive(target: Target): Promise<Live> {
+    const all = await findAll(target);
+    const live = target.isMember ? all : all.filter(({ isPrivate }) => !isPrivate);
+    if (live.length > 0) return live;
+    const hint = `Send a token for the namespace ${target.namespace}, as "Authorization: Bearer TOKEN".`;
+    throw queryError("UNAUTHORIZED", `What is deployed here is private. ${hint}`);
+  }
+
   async function build(key: string, live: Live, { identifier, dialect }: Target): Promise<ServedEndpoint> {
     const indexers: ServedIndexer[] = [];
     for (const deployment of live) {
@@ -86,11 +96,11 @@ export function createCatalog({ sql, listener, modelOf, cachedColumns }: Catalog
       indexers.push({
         identifier: deployment.identifier,
         deploymentId: deployment.id,
-        model: servedModel(modelOf(bundle.json, bundle.layout)),
+        model: servedModel(await modelOf(bundle)),
       });
     }
     const buildOne = dialect === "hasura" ? buildHasuraSchema : buildIndexerSchema;
-    const schema = identifier && indexers[0] ? buildOne(indexers[0]) : buildNamespaceSchema(indexers);
+    const schema = await (identifier && indexers[0] ? buildOne(indexers[0]) : buildNamespaceSchema(indexers));
     const endpoint = { key, schema, indexers };
     endpoints.set(key, endpoint);
     return endpoint;

@@ -117,7 +117,7 @@ function validateDocument(schema: GraphQLSchema, document: DocumentNode, source:
 }
 
 /** graphql reads input fields with no check that they are the object's own, so it would find a `constructor` in all. */
-function withoutPrototypes(value: unknown, nesting: number): unknown {
+export function withoutPrototypes(value: unknown, nesting: number): unknown {
   if (value === null || typeof value !== "object") return value;
   if (nesting > MAX_NESTING) throw tooNested();
   if (Array.isArray(value)) return value.map((item) => withoutPrototypes(item, nesting + 1));
@@ -132,12 +132,10 @@ interface CheckedOperation extends Omit<Operation, "schema"> {
   readonly isFixed: boolean;
 }
 
-function checkOperation(
-  schema: GraphQLSchema,
-  limits: QueryLimits,
+export function parseDocument(
   query: string,
-  operationName?: string | null,
-): CheckedOperation {
+  limits: QueryLimits,
+): { source: Source; document: DocumentNode; tokens: number } {
   const source = new Source(query);
   let tokens: number;
   let document: DocumentNode;
@@ -148,6 +146,16 @@ function checkOperation(
     throw error instanceof GraphQLError && !error.extensions.code ? refuse("GRAPHQL_PARSE_FAILED", [error]) : error;
   }
   checkNames(document, limits);
+  return { source, document, tokens };
+}
+
+function checkOperation(
+  schema: GraphQLSchema,
+  limits: QueryLimits,
+  query: string,
+  operationName?: string | null,
+): CheckedOperation {
+  const { source, document, tokens } = parseDocument(query, limits);
   checkRepetition(document);
   validateDocument(schema, document, source);
   const definition = getOperationAST(document, operationName || undefined);

@@ -38,6 +38,8 @@ export function explainFailure(error: unknown, limits: QueryLimits, report: (err
   if (error instanceof AggregateError && error.errors[0] instanceof GraphQLError) return error.errors;
   if (error instanceof UserError) return [queryError("BAD_USER_INPUT", describeError(error))];
   const code = codeOf(error);
+  if (code === "57014" && describeError(error).includes("user request"))
+    return [queryError("UNAVAILABLE", "The query was cancelled, as it is when a deployment goes live. Try again.")];
   if (code === "57014") return [timeoutError(limits)];
   // A value or a statement beyond what Postgres takes.
   if (/^(22|54)...$/.test(code)) return [queryError("BAD_USER_INPUT", `Postgres refused: ${describeError(error)}.`)];

@@ -59,6 +59,7 @@ export function createLiveQueries({ limits, listener, catalog, prepare, reader, 
       const memory = budget.open({ namespace });
       const answer = await memory.run(async (): Promise<Answer> => {
         const planning = startPlanning(variables, limits, memory.require);
+        planning.isMember = target.isMember;
         const read = planQuery(fields, operation, planning);
         if (planning.heights.size > 0) throw new UserError('A live query takes no "waitForHeight".', "Leave it out.");
         // Before the snapshot, so that no commit falls between the two.
@@ -113,12 +114,12 @@ export function createLiveQueries({ limits, listener, catalog, prepare, reader, 
   }
 
   function join(
-    { namespace, identifier, dialect }: Target,
+    { namespace, identifier, dialect, isMember }: Target,
     parameters: RequestParameters,
     notify: () => void,
   ): SharedQuery {
     const { query, operationName, variables } = parameters;
-    const key = JSON.stringify([namespace, identifier, dialect, query, operationName ?? "", variables ?? {}]);
+    const key = JSON.stringify([namespace, identifier, dialect, isMember, query, operationName ?? "", variables ?? {}]);
     const known = running.get(key);
     // One whose last client has left is already on its way out.
     if (known && known.clients.size > 0 && !known.failure) {
@@ -127,7 +128,7 @@ export function createLiveQueries({ limits, listener, catalog, prepare, reader, 
     }
     const shared: SharedQuery = { clients: new Set([notify]), wake: () => {} };
     running.set(key, shared);
-    void keepAnswering(shared, { namespace, identifier, dialect }, parameters).then(() => {
+    void keepAnswering(shared, { namespace, identifier, dialect, isMember }, parameters).then(() => {
       if (running.get(key) === shared) running.delete(key);
       for (const each of shared.clients) each();
     });

@@ -1,21 +1,24 @@
 import type { Sql } from "@forc-index/postgres";
 import type { ChangeListener } from "@forc-index/registry";
-import type { Model } from "@forc-index/schema";
 import type { ExecutionResult, GraphQLError } from "graphql";
 import { printFirstQuery } from "../first-query.ts";
 import type { QueryLimits } from "../limits.ts";
+import { findTranslation } from "../original/find-translation.ts";
 import { plansOf } from "../plan/field-plans.ts";
 import { startPlanning } from "../plan/planning.ts";
 import { planQuery } from "../plan/query-plan.ts";
-import { queryError } from "../query-error.ts";
-import { createCatalog, type Target } from "./catalog.ts";
+import { type ErrorCode, queryError } from "../query-error.ts";
+import { type CatalogOptions, createCatalog, type Target } from "./catalog.ts";
 import { createRequestPreparer, type RequestParameters } from "./documents.ts";
 import { explainFailure, isDeploymentGone } from "./failures.ts";
 import { createLiveQueries } from "./live-queries.ts";
 import { createMemoryBudget } from "./memory-budget.ts";
 import { createReader } from "./reader.ts";
 import type { Call } from "./service-parts.ts";
+import { answerSql } from "./sql-queries.ts";
+import { followStream } from "./streams.ts";
 import { subscribe } from "./subscription.ts";
+import { createTableExport, type ExportTable } from "./table-export.ts";
 import { waitForHeight } from "./wait-for-height.ts";
 
 export interface QueryServiceOptions {
@@ -23,7 +26,7 @@ export interface QueryServiceOptions {
   readonly listener: ChangeListener;
   readonly limits: QueryLimits;
   /** Derives a model from a stored bundle. */
-  readonly modelOf: (bundle: unknown, layout: number) => Model;
+  readonly modelOf: CatalogOptions["modelOf"];
   /** Is given each failure whose cause the client is not told. */
   readonly report: (error: unknown) => void;
 }
@@ -33,6 +36,10 @@ export type Result = ExecutionResult | AsyncIterable<ExecutionResult>;
 export interface QueryService {
   /** Never rejects: a failure is a result with `errors`. */
   execute(call: Call, parameters: RequestParameters): Promise<Result>;
+  /** Like `execute`, and also takes the original Fuel indexer's queries. Its JSON needs `unmarkNumbers`. */
+  executeEither(call: Call, parameters: RequestParameters): Promise<Result>;
+  answerSql(call: Call, query: string): Promise<string>;
+  readonly exportTable: ExportTable;
   /** A query that works at this address. */
   firstQuery(target: Target): Promise<string>;
   explain(error: unknown): GraphQLError[];
@@ -63,6 +70,7 @@ export function createQueryService({ sql, listener, limits, modelOf, report }: Q
     const endpoint = await catalog.find(call);
     const { operation, variables, fields } = prepare(endpoint, parameters);
     if (operation.definition.operation === "subscription") {
+      if (fields.some((field) => plansOf(field).isStream)) return toResults(followStream(parts, call, parameters));
       const isLive = fields.some((field) => plansOf(field).isLive);
       return toResults(isLive ? followQuery(call, parameters) : await subscribe(parts, call, endpoint, parameters));
     }
@@ -70,6 +78,7 @@ export function createQueryService({ sql, listener, limits, modelOf, report }: Q
     return memory.run(async () => {
       // The reply and its rows have their long values in common, so the larger of the two is what counts.
       const planning = startPlanning(variables, limits, memory.require);
+      planning.isMember = call.isMember;
       const read = planQuery(fields, operation, planning);
       for (const [deploymentId, height] of planning.heights) {
         await waitForHeight(parts, call, { deploymentId, height, deadline });
@@ -88,23 +97,49 @@ export function createQueryService({ sql, listener, limits, modelOf, report }: Q
     });
   }
 
+  async function execute(call: Call, parameters: RequestParameters): Promise<Result> {
+    const deadline = performance.now() + limits.heightTimeoutMs;
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await run(call, parameters, deadline);
+      } catch (error) {
+        if (attempt === ATTEMPTS || !isDeploymentGone(error)) return { errors: explain(error) };
+        catalog.forget(call.namespace);
+      }
+    }
+  }
+
   return {
-    async execute(call, parameters): Promise<Result> {
-      const deadline = performance.now() + limits.heightTimeoutMs;
-      for (let attempt = 1; ; attempt++) {
-        try {
-          return await run(call, parameters, deadline);
-        } catch (error) {
-          if (attempt === ATTEMPTS || !isDeploymentGone(error)) return { errors: explain(error) };
-          catalog.forget(call.namespace);
-        }
+    execute,
+    async executeEither(call, parameters): Promise<Result> {
+      const ours = await execute(call, parameters);
+      if (!("errors" in ours) || ours.errors?.[0]?.extensions.code !== "GRAPHQL_VALIDATION_FAILED") return ours;
+      try {
+        const translation = await findTranslation(parts, call, parameters);
+        if (!translation) return ours;
+        const result = (await execute({ ...call, ...translation.target }, translation)) as ExecutionResult;
+        if (!result.errors) return { data: translation.toData(result.data) } as ExecutionResult;
+        // Their places are in the translation, which the client never saw.
+        return {
+          errors: result.errors.map(({ message, extensions }) => queryError(extensions.code as ErrorCode, message)),
+        };
+      } catch (error) {
+        return { errors: explain(error) };
       }
     },
+    answerSql: (call, query) => answerSql(parts, call, query),
+    exportTable: createTableExport(parts),
     async firstQuery(target): Promise<string> {
-      const { indexers } = await catalog.find(target);
-      return target.dialect
-        ? "{\n  _meta {\n    progressBlock\n  }\n}\n"
-        : printFirstQuery(indexers, target.identifier === undefined);
+      try {
+        const { indexers } = await catalog.find(target);
+        return target.dialect
+          ? "{\n  _meta {\n    progressBlock\n  }\n}\n"
+          : printFirstQuery(indexers, !target.identifier);
+      } catch (error) {
+        // A browser sends no token for a page. The page's script may have one.
+        if ((error as GraphQLError).extensions?.code === "UNAUTHORIZED") return "{\n  __typename\n}\n";
+        throw error;
+      }
     },
     explain,
     close: catalog.close,

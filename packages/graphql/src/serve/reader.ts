@@ -22,6 +22,8 @@ export interface PlannedQuery {
 export interface Reader {
   /** Runs a planned query in one snapshot. It is skipped if its client has gone by the time that its turn comes. */
   query(namespace: string, query: PlannedQuery): Promise<unknown>;
+  /** For work that is not a planned query. It must use one connection at a time. */
+  connect<T>(namespace: string, work: (pool: Sql) => Promise<T>): Promise<T>;
   /** The rest are for what many do at once when a block arrives: those who ask the same share one statement. */
   batch(namespace: string, statementFor: (limit: number) => Statement, limit: number): Promise<RowBatch>;
   /** For a statement that gives one short row, or none. */
@@ -34,7 +36,7 @@ const FIRST_FETCH_SHARE = 1 / 32;
 
 const keyOf = ({ text, values }: Statement): string => JSON.stringify([text, values]);
 
-async function requireProgress(sql: Queryable, deploymentId: number): Promise<Progress> {
+export async function requireProgress(sql: Queryable, deploymentId: number): Promise<Progress> {
   const progress = await readProgress(sql, deploymentId);
   if (!progress) throw new DeploymentGoneError();
   return progress;
@@ -102,6 +104,7 @@ export function createReader(sql: Sql, limits: QueryLimits, budget: MemoryBudget
         );
       });
     },
+    connect: (namespace, work) => gate(namespace, () => work(sql)),
     batch: (namespace, statementFor, limit) =>
       share(keyOf(statementFor(limit)), (start) => {
         const memory = budget.open({ namespace });

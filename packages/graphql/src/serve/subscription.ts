@@ -14,6 +14,8 @@ import { type Watch, watchDeployment } from "./watch.ts";
 
 /** The most rows that are read for a subscriber at once. More are read only once it has taken these. */
 const MAX_BATCH_ROWS = 200;
+/** A filter is tried on at most so many pages of rows in one statement, unless they are within a few blocks. */
+const [STEP_PAGES, NEAR_BLOCKS] = [5, 10];
 const RETRY_MS = 1000;
 
 /**
@@ -30,6 +32,7 @@ export async function subscribe(
   const { namespace } = call;
   const sendEvents = createEventSender(parts, call);
   let batchRows = MAX_BATCH_ROWS;
+  let stepEnd: string | undefined;
   const planFor = (endpoint: Endpoint): SubscriptionPlan => {
     const { fields, variables } = prepare(endpoint, parameters);
     return planSubscription(fields, startPlanning(variables, limits));
@@ -88,7 +91,13 @@ export async function subscribe(
     const newest = isCut || watch.nextBlock === undefined ? await readNewest() : startOfBlock(watch.nextBlock);
     if (newest <= position) return false;
     const [after, limit] = [position, batchRows];
-    const statementFor = (rows: number): Statement => plan.between(after, newest, rows);
+    const isFar = blockOfPosition(newest) - blockOfPosition(after) > NEAR_BLOCKS;
+    if (plan.step && isFar && (stepEnd ?? BEGINNING) <= after) {
+      const last = await reader.firstRow(namespace, plan.step(after, newest, STEP_PAGES * limits.maxPageSize));
+      stepEnd = last ? plan.endOfStep(last) : newest;
+    }
+    const through = stepEnd !== undefined && after < stepEnd && stepEnd < newest ? stepEnd : newest;
+    const statementFor = (rows: number): Statement => plan.between(after, through, rows);
     const batch = await reader.batch(namespace, statementFor, limit);
     const done = batch.use();
     try {
@@ -105,8 +114,8 @@ export async function subscribe(
       done();
     }
     // Rows that the filter turned down are passed too, so that they are not searched again.
-    position = newest;
-    return false;
+    position = through;
+    return through < newest;
   }
 
   async function* stream(): AsyncGenerator<unknown> {

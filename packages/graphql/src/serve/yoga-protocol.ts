@@ -66,6 +66,8 @@ export function createYogaProtocol(): Protocol {
     const request = new yoga.fetchAPI.Request(`http://localhost/graphql${search}`, { method, headers, body });
     const response = await yoga.handle(request, { execute } as Parameters<typeof yoga.handle>[1]);
     const replyHeaders = Object.fromEntries([...response.headers].map(([name, value]) => [name.toLowerCase(), value]));
+    // The caller may yet change the text.
+    delete replyHeaders["content-length"];
     const isStream = /^(text\/event-stream|multipart\/)/.test(replyHeaders["content-type"] ?? "");
     const replyBody = isStream ? (response.body as AsyncIterable<Uint8Array>) : await response.text();
     return { status: response.status, headers: replyHeaders, body: replyBody };

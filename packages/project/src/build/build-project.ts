@@ -46,6 +46,7 @@ export function buildProject(project: Project): Build {
     tables: settings.tables && [...new Set(settings.tables.value)].sort(),
     transactions: settings.transactions?.value || undefined,
     outgoingCalls: settings.outgoing_calls?.value || undefined,
+    private: settings.private?.value || undefined,
     entities: readEntities(project),
   };
   const plan = explaining(project, draft, () => planIndexer(parseBundle(draft)));

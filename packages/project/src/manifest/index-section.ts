@@ -33,6 +33,7 @@ const sectionKeys = {
   tables: listOf(readText),
   transactions: readBoolean,
   outgoing_calls: readBoolean,
+  private: readBoolean,
   entities: readPath,
   handlers: readPath,
   contracts: listOf(readContractEntry),

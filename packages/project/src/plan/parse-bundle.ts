@@ -70,6 +70,7 @@ const bundle = z.strictObject({
   tables: z.array(text).max(MAX_STORED_TABLES).optional(),
   transactions: z.literal(true).optional(),
   outgoingCalls: z.literal(true).optional(),
+  private: z.literal(true).optional(),
   entities: textOfAtMost(MAX_ENTITIES_BYTES).optional(),
   handlers: z
     .strictObject({ code: textOfAtMost(MAX_HANDLER_BYTES), sourceMap: textOfAtMost(MAX_SOURCE_MAP_BYTES) })

@@ -30,7 +30,7 @@ export function serializeBundle(bundle: Bundle): string {
 }
 
 /**
- * The SHA-256, in hex, of what decides the rows that a bundle gives on a chain. Its own name, indexes, the choice of network,
+ * The SHA-256, in hex, of what decides the rows that a bundle gives on a chain. Its own name, privacy, indexes, the choice of network,
  * the order of a contract's ids and the entities' comments and layout do not.
  */
 export function bundleDigest(bundle: Bundle): string {

@@ -50,6 +50,9 @@ export const tokens = serviceSchema.table(
     address: text("address").references(() => accounts.address),
     name: text("name").notNull(),
     kind: text("kind", { enum: ["sign-in", "api"] }).notNull(),
+    scope: text("scope", { enum: ["all", "query"] })
+      .notNull()
+      .default("all"),
     namespace: text("namespace").references(() => namespaces.name, { onDelete: "cascade" }),
     createdAt: moment("created_at").notNull().defaultNow(),
     expiresAt: moment("expires_at"),

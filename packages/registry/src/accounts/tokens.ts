@@ -16,6 +16,8 @@ export interface Token {
   readonly address: string | null;
   readonly name: string;
   readonly kind: "sign-in" | "api";
+  /** One for queries can read private indexers, and manage nothing. */
+  readonly scope: "all" | "query";
   readonly namespace: string | null;
   readonly createdAt: Date;
   readonly expiresAt: Date | null;
@@ -23,6 +25,7 @@ export interface Token {
 }
 
 export interface NewToken extends Pick<Token, "address" | "name" | "kind" | "namespace"> {
+  readonly scope?: Token["scope"];
   readonly expiresInDays: number | undefined;
 }
 
@@ -37,8 +40,10 @@ const RIGHTS = `exists (select from forc_index.accounts where address = found.ad
   (select coalesce(json_agg(json_build_object('name', m.namespace, 'role', m.role) order by m.namespace), '[]')
     from forc_index.members m where m.address = found.address) as roles`;
 
-const COLUMNS = `id, address, name, kind, namespace,
+const COLUMNS = `id, address, name, kind, scope, namespace,
   created_at as "createdAt", expires_at as "expiresAt", last_used_at as "lastUsedAt"`;
+
+export const isTokenSecret = (text: string): boolean => text.startsWith(SECRET_PREFIX) && text.length < 100;
 
 export function hashSecret(secret: string): Buffer {
   return createHash("sha256").update(secret).digest();
@@ -47,7 +52,7 @@ export function hashSecret(secret: string): Buffer {
 /** Undefined if it is an API token and the account already has `maxApiTokens`. */
 export async function createToken(
   transaction: RegistryTransaction,
-  { address, name, kind, namespace, expiresInDays }: NewToken,
+  { address, name, kind, scope, namespace, expiresInDays }: NewToken,
   maxApiTokens: number,
 ): Promise<{ secret: string; token: Token } | undefined> {
   const secret = SECRET_PREFIX + randomBytes(32).toString("base64url");
@@ -66,7 +71,7 @@ export async function createToken(
   const { hash: _, ...columns } = getTableColumns(tokens);
   const [token] = await transaction
     .insert(tokens)
-    .values({ hash: hashSecret(secret), address, name, kind, namespace, expiresAt })
+    .values({ hash: hashSecret(secret), address, name, kind, scope, namespace, expiresAt })
     .returning(columns);
   return { secret, token: token as Token };
 }

@@ -23,6 +23,8 @@ export interface DeployRequest extends IndexerName {
   readonly startBlock: number;
   readonly endBlock: number | undefined;
   readonly reindex: boolean;
+  readonly isPrivate?: boolean;
+  readonly isLarge?: boolean;
   /** Set while the namespace is over its storage quota: what to throw unless the bundle may get it back under. */
   readonly overStorageQuota?: Error;
 }
@@ -40,6 +42,10 @@ const FREES_STORAGE =
   "The namespace is over its storage quota. This deployment is indexed for as long as it is smaller than those that it " +
   "replaces. They are then deleted, so there will be none to roll back to.";
 
+const NOW_PRIVATE =
+  "It is now private: queries need a token, such as `forc index token create NAME --scope query` makes.";
+const NOW_PUBLIC = "It is no longer private: anyone can query it.";
+
 async function createDeployment({ transaction, live }: IndexerChange, request: DeployRequest): Promise<number> {
   const { namespace, identifier, bundle, digest, network, model, contracts, startBlock, endBlock } = request;
   const [{ id }] = (await transaction
@@ -53,6 +59,8 @@ async function createDeployment({ transaction, live }: IndexerChange, request: D
       startBlock,
       role: live ? "pending" : "live",
       layoutVersion: LAYOUT_VERSION,
+      isPrivate: request.isPrivate,
+      isLarge: request.isLarge,
       endBlock: endBlock === undefined ? null : Math.min(endBlock, MAX_HEIGHT),
       nextBlock: startBlock,
       freesStorage: request.overStorageQuota !== undefined,
@@ -111,10 +119,16 @@ async function placeBundle(indexer: IndexerChange, request: DeployRequest): Prom
 export async function deploy(registry: Registry, request: DeployRequest): Promise<DeployResult> {
   return await changeIndexer(registry, request, async (indexer) => {
     const { id, outcome } = await placeBundle(indexer, request);
-    if (!indexer.live || indexer.live.id === id) return { id, outcome, warnings: [] };
+    const { live, pending, previous } = indexer;
+    const { isPrivate = false } = request;
+    for (const row of [live, pending, previous])
+      if (row?.isPrivate === !isPrivate) await indexer.update(row, { isPrivate });
+    const privacy = live?.isPrivate === !isPrivate ? [isPrivate ? NOW_PRIVATE : NOW_PUBLIC] : [];
+    if (!live || live.id === id) return { id, outcome, warnings: privacy };
     // Better said now than after the backfill.
     const inTheWay = await findViewsInTheWay(indexer.transaction, request, { deploymentId: id, model: request.model });
     const warnings = [
+      ...privacy,
       ...(inTheWay ? [describeError(inTheWay)] : []),
       ...(request.overStorageQuota ? [FREES_STORAGE] : []),
     ];

@@ -1,8 +1,7 @@
 import { callLock, type Sql } from "@forc-index/postgres";
-import { dropTables, dropViewSchema } from "@forc-index/tables";
+import { dropTables, dropViewSchema, indexerLock } from "@forc-index/tables";
 import { countHandlerTime } from "../usage/metering.ts";
 import type { DeploymentState } from "./facts.ts";
-import { indexerLock } from "./indexer-change.ts";
 
 /** Deletes a retired deployment. If it is cut short, by a reader or by a crash, the next call goes on from there. */
 export async function dropDeployment(sql: Sql, deployment: DeploymentState): Promise<void> {

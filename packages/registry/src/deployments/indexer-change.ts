@@ -1,5 +1,5 @@
 import { callLock, type Registry, type RegistryTransaction } from "@forc-index/postgres";
-import type { IndexerName } from "@forc-index/tables";
+import { type IndexerName, indexerLock } from "@forc-index/tables";
 import { and, eq, ne, sql } from "drizzle-orm";
 import type { PgUpdateSetSource } from "drizzle-orm/pg-core";
 import { PRUNING_LOCK } from "./archive-retention.ts";
@@ -29,8 +29,6 @@ export const RUNNING_AFRESH: PgUpdateSetSource<typeof deployments> = {
   requestedAt: sql`clock_timestamp()`,
   turnAt: sql`now()`,
 };
-
-export const indexerLock = ({ namespace, identifier }: IndexerName): string => `forc-index ${namespace}/${identifier}`;
 
 /** Changes to one indexer happen one at a time, and every process hears of them. */
 export async function changeIndexer<Result>(

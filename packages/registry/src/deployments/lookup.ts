@@ -7,6 +7,7 @@ export interface LiveDeployment extends IndexerName {
   readonly id: number;
   /** Changes when its indexes do. */
   readonly revision: number;
+  readonly isPrivate: boolean;
 }
 
 export async function findLiveDeployments(
@@ -15,7 +16,7 @@ export async function findLiveDeployments(
   identifier?: string,
 ): Promise<LiveDeployment[]> {
   return await sql<LiveDeployment[]>`
-    select id, namespace, identifier, revision from forc_index.deployments
+    select id, namespace, identifier, revision, is_private as "isPrivate" from forc_index.deployments
     where role = 'live' and namespace = ${namespace} ${identifier === undefined ? sql`` : sql`and identifier = ${identifier}`}
     order by identifier`;
 }
@@ -25,21 +26,24 @@ export interface StoredBundle {
   readonly json: unknown;
   /** The `LAYOUT_VERSION` that its tables were made with. */
   readonly layout: number;
+  /** Whether its model should be derived on another thread. */
+  readonly mayBeLarge: boolean;
 }
 
 /** Undefined once the deployment is gone. */
 export async function loadBundle(sql: Queryable, deploymentId: number): Promise<StoredBundle | undefined> {
-  const [row] = await sql<{ bundle: string; layout_version: number }[]>`
-    select bundle, layout_version from forc_index.deployments where id = ${deploymentId}`;
+  const [row] = await sql<{ bundle: string; layout_version: number; is_large: boolean | null }[]>`
+    select bundle, layout_version, is_large from forc_index.deployments where id = ${deploymentId}`;
   if (row && row.layout_version > LAYOUT_VERSION) {
     throw new Error(`Deployment ${deploymentId} was made by a newer forc-index. Upgrade this process.`);
   }
-  return row && { json: JSON.parse(row.bundle), layout: row.layout_version };
+  return row && { json: JSON.parse(row.bundle), layout: row.layout_version, mayBeLarge: row.is_large !== false };
 }
 
 export interface DeploymentSummary extends IndexerName {
   readonly id: number;
   readonly role: "live" | "pending" | "previous";
+  readonly isPrivate: boolean;
   readonly network: string;
   readonly startBlock: number;
   readonly endBlock: number | null;
@@ -57,7 +61,7 @@ export async function listDeployments(
   filter: { readonly namespaces?: readonly string[]; readonly identifier?: string },
 ): Promise<DeploymentSummary[]> {
   return await sql<DeploymentSummary[]>`
-    select id, namespace, identifier, role, listed.network, start_block as "startBlock", end_block as "endBlock",
+    select id, namespace, identifier, role, is_private as "isPrivate", listed.network, start_block as "startBlock", end_block as "endBlock",
       row_counts as "rowCounts", created_at as "createdAt", ${sql.unsafe(progressExpression("listed.id"))} as progress,
       source, seconds_left as "secondsLeft"
     from forc_index.deployments listed

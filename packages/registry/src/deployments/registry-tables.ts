@@ -36,6 +36,10 @@ export const deployments = serviceSchema.table(
     bundle: text("bundle").notNull(),
     digest: text("digest").notNull(),
     layoutVersion: integer("layout_version").notNull(),
+    /** The same for all of an indexer's deployments, as its latest deploy had it, so a rollback exposes nothing. */
+    isPrivate: boolean("is_private").notNull().default(false),
+    /** Whether deriving its model takes long enough to hold up other requests. Null where nobody has measured it. */
+    isLarge: boolean("is_large"),
     /** Goes up when the bundle is replaced by one that differs only in its indexes. */
     revision: integer("revision").notNull().default(0),
     /** The revision whose indexes exist. Null until the first backfill is over. */

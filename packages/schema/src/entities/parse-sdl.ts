@@ -36,8 +36,7 @@ export type Definition = Declared &
     | { readonly kind: "enum" | "union"; readonly members: readonly Token[] }
   );
 
-/** The types, enums and unions. `schema` blocks, their root types and declarations of scalars and directives are left out. */
-export function parseSdl(text: string): Definition[] {
+function parseAll(text: string): { definitions: Definition[]; rootTypes: ReadonlySet<string> } {
   const tokens = readTokens(text);
   const rootTypes = new Set(["QueryRoot"]);
   let position = 0;
@@ -150,5 +149,21 @@ export function parseSdl(text: string): Definition[] {
     const found = definition();
     if (found) definitions.push(found);
   }
+  return { definitions, rootTypes };
+}
+
+/** The types, enums and unions. `schema` blocks, their root types and declarations of scalars and directives are left out. */
+export function parseSdl(text: string): Definition[] {
+  const { definitions, rootTypes } = parseAll(text);
   return definitions.filter((each) => !rootTypes.has(each.name.text));
+}
+
+/** The type that each field of a root type gives. */
+export function readRootAliases(text: string): Map<string, string> {
+  const { definitions, rootTypes } = parseAll(text);
+  const nameOf = (type: TypeReference): string => ("name" in type ? type.name.text : nameOf(type.element));
+  const fields = definitions.flatMap((each) =>
+    each.kind === "type" && rootTypes.has(each.name.text) ? each.fields : [],
+  );
+  return new Map(fields.map(({ name, type }) => [name.text, nameOf(type)]));
 }

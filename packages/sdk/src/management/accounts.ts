@@ -20,6 +20,10 @@ const tokenName = z
 
 const expiresInDays = z.int().min(1).max(3650);
 
+const tokenScope = z
+  .enum(["all", "query"])
+  .describe('One with "query" can read private indexers, and manage nothing. Default: "all".');
+
 export const challengeRequest = z.strictObject({
   address: addressInput.describe("Who is going to sign."),
   service: z.string().max(500).describe("The service's URL as the client knows it, without a slash at the end."),
@@ -38,6 +42,7 @@ export const tokenReply = z.object({
   id: z.string(),
   name: z.string(),
   kind: z.enum(["sign-in", "api"]),
+  scope: tokenScope,
   namespace: z.string().nullable().describe("The only one in which it is valid."),
   createdAt: z.string(),
   expiresAt: z.string().nullable(),
@@ -48,6 +53,7 @@ export const tokensReply = z.object({ tokens: z.array(tokenReply) });
 
 export const tokenRequest = z.strictObject({
   name: tokenName,
+  scope: tokenScope.optional(),
   namespace: z.string().optional().describe("Limits it to this namespace's indexers. One that is free is claimed."),
   expiresInDays: expiresInDays.optional().describe("Default: never."),
 });

@@ -5,4 +5,4 @@ export { describeSource } from "./describe-source.ts";
 export type * from "./namespaces.ts";
 export type * from "./replies.ts";
 export { type Challenge, parseAddress, signInText } from "./sign-in-text.ts";
-export { ManagementError } from "./transport.ts";
+export { bearerHeaders, ManagementError } from "./transport.ts";

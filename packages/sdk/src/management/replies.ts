@@ -37,6 +37,7 @@ export const indexerReply = z.object({
   namespace: z.string(),
   identifier: z.string(),
   path: z.string().describe("Where its GraphQL API is, on this service."),
+  private: z.boolean().optional().describe("Whether queries need a token."),
   deployments: z.array(deploymentReply).describe("The live one first."),
 });
 

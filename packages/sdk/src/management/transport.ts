@@ -32,18 +32,21 @@ export interface Call {
 
 export type Send = <Reply>(call: Call) => Promise<Reply>;
 
-export function createTransport(url: string, token: string | undefined): Send {
+export function bearerHeaders(token: string | null | undefined): Record<string, string> {
   // fetch would refuse it too, but quote it in its error.
   if (token && !/^[\x20-\x7e]+$/.test(token)) {
     throw new UserError("The token holds characters that no token has.", "Copy it again, and nothing around it.");
   }
+  return token ? { authorization: `Bearer ${token}` } : {};
+}
 
+export function createTransport(url: string, token: string | undefined): Send {
+  const authorization = bearerHeaders(token);
   return async <Reply>(call: Call): Promise<Reply> => {
     const { method, path, expects, query = {}, body, timeoutMs = REQUEST_TIMEOUT_MS } = call;
     const search = new URLSearchParams();
     for (const [key, value] of Object.entries(query)) if (value !== undefined) search.set(key, String(value));
-    const headers: Record<string, string> = { accept: "application/json" };
-    if (token) headers.authorization = `Bearer ${token}`;
+    const headers: Record<string, string> = { accept: "application/json", ...authorization };
     if (body !== undefined) headers["content-type"] = "application/json";
 
     let response: Response;

@@ -12,3 +12,13 @@ export function deploymentSchema(deploymentId: number): string {
 export function tableName(deploymentId: number, table: Table): string {
   return `${deploymentSchema(deploymentId)}.${quoteName(table.sqlName)}`;
 }
+
+export interface IndexerName {
+  readonly namespace: string;
+  readonly identifier: string;
+}
+
+export const viewSchema = ({ namespace, identifier }: IndexerName): string => `${namespace}.${identifier}`;
+
+/** Whoever changes an indexer's deployments or views holds the advisory lock of this name. */
+export const indexerLock = ({ namespace, identifier }: IndexerName): string => `forc-index ${namespace}/${identifier}`;

@@ -2,13 +2,9 @@ import { UserError } from "@forc-index/errors";
 import { isLockTimeout, type Queryable, type RegistryTransaction } from "@forc-index/postgres";
 import type { Model } from "@forc-index/schema";
 import { sql } from "drizzle-orm";
-import { deploymentSchema, quoteName } from "./sql-names.ts";
+import { dropReaderRole, readerName } from "../user-sql/reader-role.ts";
+import { deploymentSchema, type IndexerName, quoteName, viewSchema } from "./sql-names.ts";
 import { type CatalogColumn, type Relation, readRelations } from "./view-catalog.ts";
-
-export interface IndexerName {
-  readonly namespace: string;
-  readonly identifier: string;
-}
 
 export interface ViewTarget {
   readonly deploymentId: number;
@@ -22,7 +18,6 @@ const MAX_NAMED_OBSTACLES = 10;
 /** Starts the name of a column that is gone from the table, but that Postgres cannot take out of a view in use. */
 const REMOVED = "#removed ";
 
-const viewSchema = ({ namespace, identifier }: IndexerName): string => `${namespace}.${identifier}`;
 const viewName = (indexer: IndexerName, name: string): string => `${quoteName(viewSchema(indexer))}.${quoteName(name)}`;
 
 interface ViewChange {
@@ -151,6 +146,10 @@ export async function pointViews(
   }
   const inTheWay = explain(indexer, changes);
   if (inTheWay) throw inTheWay;
+  // Otherwise anyone could hold the switch off for ever, with one slow query after another.
+  await transaction.execute(sql`select pg_cancel_backend(pid) from pg_stat_activity
+    where application_name = ${readerName(indexer)} and datname = current_database() and usename = session_user
+      and xact_start < clock_timestamp() - interval '0.5 s'`);
   for (const change of changes) {
     await changeView(transaction, indexer, target.deploymentId, change).catch((error: unknown) => {
       if (!isLockTimeout(error)) throw error;
@@ -167,5 +166,7 @@ export async function dropViewSchema(connection: Queryable, indexer: IndexerName
   const [empty] = await connection`
     select from pg_namespace n where nspname = ${viewSchema(indexer)}
       and not exists (select from pg_depend where refclassid = 'pg_namespace'::regclass and refobjid = n.oid)`;
-  if (empty) await connection.unsafe(`drop schema ${quoteName(viewSchema(indexer))}`);
+  if (!empty) return;
+  await connection.unsafe(`drop schema ${quoteName(viewSchema(indexer))}`);
+  await dropReaderRole(connection, indexer);
 }

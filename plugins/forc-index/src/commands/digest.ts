@@ -1,7 +1,7 @@
 import { UserError } from "@forc-index/errors";
-import { fetchData, QueryError } from "@forc-index/sdk/client";
+import { type ClientOptions as Address, fetchData, QueryError } from "@forc-index/sdk/client";
 import { formatNumber, harmless, printLine, printStatus } from "../output.ts";
-import { serviceUrl } from "../service.ts";
+import { queryAddress } from "../service.ts";
 import { actOnEach, type ClientOptions, findTargets, showName } from "../targets.ts";
 
 interface DigestOptions extends ClientOptions {
@@ -15,13 +15,13 @@ interface Meta {
 
 const TIMEOUT_MS = 120_000;
 
-async function askMeta(url: string, selection: string): Promise<Meta> {
+async function askMeta(address: Address, selection: string): Promise<Meta> {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   try {
-    const data = await fetchData({ url }, JSON.stringify({ query: `{ _meta { ${selection} } }` }), signal);
+    const data = await fetchData(address, JSON.stringify({ query: `{ _meta { ${selection} } }` }), signal);
     return (data as { _meta: Meta })._meta;
   } catch (error) {
-    if (signal.aborted) throw new UserError(`${url} did not answer in ${TIMEOUT_MS / 1000} seconds.`);
+    if (signal.aborted) throw new UserError(`${address.url} did not answer in ${TIMEOUT_MS / 1000} seconds.`);
     if (!(error instanceof QueryError)) throw error;
     throw new UserError(error.message, error.cause ? "Run `forc index start`, or check --url." : undefined);
   }
@@ -32,11 +32,11 @@ export async function run([argument]: readonly string[], options: DigestOptions)
     throw new UserError(`--block is "${options.block}", which is not a block's height.`, "Give a whole number.");
   }
   await actOnEach(await findTargets(argument, options), options, async (name) => {
-    const url = `${serviceUrl(options)}/api/${showName(name)}`;
+    const address = queryAddress(showName(name), options);
     const block =
-      options.block === undefined ? (await askMeta(url, "indexedHeight")).indexedHeight : Number(options.block);
+      options.block === undefined ? (await askMeta(address, "indexedHeight")).indexedHeight : Number(options.block);
     if (block === null || block < 0) throw new UserError(`${showName(name)} has not indexed a block yet.`);
-    const { digest } = await askMeta(url, `digest(block: ${block})`);
+    const { digest } = await askMeta(address, `digest(block: ${block})`);
     printStatus("Hashed", `${showName(name)} as of block ${formatNumber(block)}`);
     if (!options.json) printLine(harmless(digest));
     return { ...name, block, digest };

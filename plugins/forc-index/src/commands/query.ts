@@ -1,12 +1,12 @@
 import { text as readAll } from "node:stream/consumers";
 import { describeError, UserError } from "@forc-index/errors";
-import { fetchData, QueryError } from "@forc-index/sdk/client";
+import { type ClientOptions as Address, fetchData, QueryError } from "@forc-index/sdk/client";
 import { harmless, isTerminal, printJson, printLine, printWarning } from "../output.ts";
 import { formatCsv } from "../query-output/csv.ts";
 import { type Grid, toGrids } from "../query-output/grids.ts";
 import { formatTable } from "../query-output/table.ts";
-import { serviceUrl } from "../service.ts";
-import { type ClientOptions, findTargets, showName } from "../targets.ts";
+import { queryAddress } from "../service.ts";
+import { type ClientOptions, findOneTarget, showName } from "../targets.ts";
 
 interface QueryOptions extends ClientOptions {
   readonly file?: string;
@@ -40,18 +40,17 @@ function readVariables(json = "{}"): object {
 
 async function findPath(argument: string | undefined, options: QueryOptions): Promise<string> {
   if (argument !== undefined && /^[\w-]+$/.test(argument)) return argument;
-  const names = (await findTargets(argument, options)).indexers.map(showName);
-  if (names.length === 1) return String(names[0]);
-  throw new UserError("The workspace has several indexers.", `Name the one to query: ${names.join(", ")}.`);
+  return showName(await findOneTarget(argument, options));
 }
 
-async function send(url: string, query: string, variables: object): Promise<unknown> {
+async function send(address: Address, query: string, variables: object): Promise<unknown> {
+  const { url } = address;
   const signal = AbortSignal.timeout(TIMEOUT_SECONDS * 1000);
   if (/^\s*subscription\b/.test(query)) {
     throw new UserError("This command runs queries, not subscriptions.", `Open ${url} in a browser to subscribe.`);
   }
   try {
-    return await fetchData({ url }, JSON.stringify({ query, variables }), signal);
+    return await fetchData(address, JSON.stringify({ query, variables }), signal);
   } catch (error) {
     if (signal.aborted) throw new UserError(`${url} did not answer in ${TIMEOUT_SECONDS} seconds.`);
     if (!(error instanceof QueryError)) throw error;
@@ -77,8 +76,8 @@ export async function run([first, second]: readonly string[], options: QueryOpti
   const [name, argument] = second === undefined && first?.includes("{") ? [undefined, first] : [first, second];
   const format = options.format ?? (options.json ? "json" : "table");
   if (options.json && format !== "json") throw new UserError(`Give --json or --format ${format}, not both.`);
-  const url = `${serviceUrl(options)}/api/${await findPath(name, options)}`;
-  const data = await send(url, await readQuery(argument, options.file), readVariables(options.variables));
+  const address = queryAddress(await findPath(name, options), options);
+  const data = await send(address, await readQuery(argument, options.file), readVariables(options.variables));
   if (format === "json") printJson({ data });
   else if (format === "csv") printCsv(toGrids(data));
   else printLine(toGrids(data).map(formatTable).join("\n\n"));

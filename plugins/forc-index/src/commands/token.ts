@@ -7,16 +7,24 @@ import type { ClientOptions } from "../targets.ts";
 
 interface TokenOptions extends ClientOptions {
   readonly namespace?: string;
+  readonly scope?: "all" | "query";
   readonly days?: string;
 }
 
 export async function run([action = "list", subject]: readonly string[], options: TokenOptions): Promise<void> {
   const client = connect(options);
-  const { namespace, days, json } = options;
+  const { namespace, scope, days, json } = options;
+  if (action !== "create" && (namespace ?? scope ?? days) !== undefined)
+    throw new UserError("--namespace, --scope and --days are for `token create`.", "Leave them out.");
   if (action === "create") {
     if (days !== undefined && !/^\d+$/.test(days)) throw new UserError(`--days is "${days}".`, "Give a whole number.");
     const name = required(subject, "token create NAME");
-    const created = await client.createToken({ name, namespace, expiresInDays: days ? Number(days) : undefined });
+    const created = await client.createToken({
+      name,
+      namespace,
+      scope,
+      expiresInDays: days ? Number(days) : undefined,
+    });
     printStatus("Created", `token ${created.token.id}. Keep it now: it is not shown again.`);
     return json ? printJson(created) : printLine(harmless(created.secret));
   }
@@ -34,7 +42,7 @@ export async function run([action = "list", subject]: readonly string[], options
     tokens.map((each) => [
       each.id,
       each.name,
-      each.kind,
+      each.scope === "query" ? "query" : each.kind,
       each.namespace ?? "any",
       day(each.lastUsedAt),
       day(each.expiresAt),

@@ -44,7 +44,3 @@ export function toGrids(data: unknown): Grid[] {
   const [columns, row] = [singles.map(([path]) => path), singles.map(([, value]) => value)];
   return [...grids, { title: "", isList: false, columns, rows: [row] }];
 }
-
-export function cellText(value: unknown): string {
-  return typeof value === "string" ? value : JSON.stringify(value);
-}

@@ -1,5 +1,6 @@
+import { cellText } from "@forc-index/schema/values";
 import { counted, harmless, paint } from "../output.ts";
-import { cellText, type Grid } from "./grids.ts";
+import type { Grid } from "./grids.ts";
 
 const NUMBER = /^(-?\d+(\.\d+)?|null)$/;
 

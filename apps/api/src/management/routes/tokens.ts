@@ -6,11 +6,21 @@ import { RequestError } from "../../request-error.ts";
 import { inNamespace } from "../claim-namespace.ts";
 import { defineChange, defineRead, type Hosting, type Route } from "../route.ts";
 
-export function describeToken({ id, name, kind, namespace, createdAt, expiresAt, lastUsedAt }: Token): TokenReply {
+export function describeToken({
+  id,
+  name,
+  kind,
+  scope,
+  namespace,
+  createdAt,
+  expiresAt,
+  lastUsedAt,
+}: Token): TokenReply {
   return {
     id: String(id),
     name,
     kind,
+    scope,
     namespace,
     createdAt: createdAt.toISOString(),
     expiresAt: expiresAt?.toISOString() ?? null,
@@ -50,12 +60,13 @@ export const tokenRoutes: readonly Route[] = [
     access: "account",
     body: tokenRequest,
     reply: newTokenReply,
-    async change({ caller, body: { name, namespace = null, expiresInDays } }, transaction, hosting) {
+    async change({ caller, body: { name, scope, namespace = null, expiresInDays } }, transaction, hosting) {
       if (namespace !== null)
         await inNamespace(transaction, hosting, caller, checkNameSyntax("namespace", namespace), async () => {});
       return await issueToken(transaction, hosting, {
         address: caller.address,
         kind: "api",
+        scope,
         name,
         namespace,
         expiresInDays,
