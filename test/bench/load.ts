@@ -33,7 +33,7 @@ async function inTurns(asks, measure) {
 export function requestsPerSecond(asks) {
   return inTurns(asks, async (ask) => {
     let answered = 0;
-    const end = performance.now() + 4000;
+    const end = performance.now() + 2500;
     const client = async () => {
       for (; performance.now() < end; answered++) await ask();
     };

@@ -11,11 +11,14 @@ const NODES = "nodes { asset_in amount_in amount_out trader { variant bits } _bl
 /** The 20 busiest traders, who have a full page at either size. */
 const trader = (use) => ({ trader: TRADERS[use % 20] });
 
-const ourQuery = ({ url }, paging) =>
+/** A variable that the query does not use keeps it out of the reply cache. */
+const unrepeated = (use) => ({ ...trader(use), use });
+
+const ourQuery = ({ url }, paging, variablesFor = unrepeated) =>
   asking(
     `${url}/api/acme/swaps`,
     `query ($trader: Bytes32!) { Swap(where: { trader: { bits: { eq: $trader } } }, ${paging}) { ${NODES} } }`,
-    trader,
+    variablesFor,
   );
 
 test("queries: a filtered page against plain yoga", async () => {
@@ -27,8 +30,9 @@ test("queries: a filtered page against plain yoga", async () => {
     asking(
       `${stage.url}/api/acme/swaps/v1/graphql`,
       `query ($trader: String!) { Swap(where: { trader: { bits: { _eq: $trader } } }, limit: 20) ${NODES.slice("nodes".length)} }`,
-      trader,
+      unrepeated,
     ),
+    ourQuery(stage, "first: 20", trader),
   ];
   const [ourReply, theirReply, hasuraReply] = await Promise.all(asks.map(async (ask) => JSON.parse(await ask())));
   expect(ourReply.data.Swap.nodes).toHaveLength(20);
@@ -38,12 +42,16 @@ test("queries: a filtered page against plain yoga", async () => {
     theirReply.data.Swap.nodes.map(({ _tx_id }) => _tx_id),
   );
 
-  const [ours, theirs, hasura] = await requestsPerSecond(asks);
+  const [ours, theirs, hasura, repeated] = await requestsPerSecond(asks);
 
   plain.stop();
   report(
     "A filtered 20-row query against plain yoga",
     `${figure(ours / theirs)}× (${figure(ours)} and ${figure(theirs)} requests/s)`,
+  );
+  report(
+    "  When 20 queries repeat, against plain yoga",
+    `${figure(repeated / theirs)}× (${figure(repeated)} requests/s)`,
   );
   report("  The same in Hasura's dialect, against ours", `${figure(hasura / ours)}×`);
 });

@@ -233,3 +233,17 @@ test("a stream gives every row once, in batches, also where a batch ends among e
   expect(await next()).toEqual(["p21"]);
   client.dispose();
 });
+
+test("a repeated query is answered from memory, but never after a commit, heard of or not", async () => {
+  const amm = await platform.deploy("acme/repeated");
+  const deaf = await platform.startServer({
+    listener: { onProgress: () => () => {}, onRegistryChange: () => () => {} },
+  });
+  const count = async () => (await deaf.query("acme/repeated/v1/graphql", "{ Pool { id } }")).Pool.length;
+  for (const block of [1, 2, 3]) {
+    await amm.commit(block, [["Pool", block, pool(`p${block}`, 0)]]);
+    expect([await count(), await count(), await count()]).toEqual([block, block, block]);
+  }
+  await platform.sql.unsafe(`delete from forc_index_${amm.id}."Pool"`);
+  expect(await count()).toBe(3);
+});

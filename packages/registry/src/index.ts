@@ -69,7 +69,12 @@ export { failDeployment, postponeDeployment, reportJobProblem } from "./deployme
 export { FOLLOWER_SILENCE_SECONDS, type Progress, readProgress } from "./deployments/progress.ts";
 export { advanceQuietCursors } from "./deployments/quiet-cursors.ts";
 export { readHeartbeats, readStorageTotals, recordHeartbeat, tallyDeployments } from "./deployments/service-health.ts";
-export { selectChain, selectEndOfChanges, selectPlace } from "./deployments/subscription-statements.ts";
+export {
+  selectChain,
+  selectEndOfChanges,
+  selectLastCommits,
+  selectPlace,
+} from "./deployments/subscription-statements.ts";
 export { switchDeployment } from "./deployments/switch.ts";
 export { findHistoryWarning, recordEstimates, reportMissingBlocks, type SyncEstimate } from "./history/estimates.ts";
 export { findGaps } from "./history/gaps.ts";

@@ -23,6 +23,10 @@ export class ReadSet {
     this.#ofProgress.push(deploymentId);
   }
 
+  get hasProgress(): boolean {
+    return this.#ofProgress.length > 0;
+  }
+
   /** For each deployment that it reads, a test of whether an advance can have changed the answer. */
   concerns(): Map<number, (advance: Advance) => boolean> {
     const marks = new Map<number, Set<string>>();

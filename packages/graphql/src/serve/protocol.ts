@@ -1,6 +1,8 @@
+import type { ExecutionResult } from "graphql";
 import { LRUCache } from "lru-cache";
 import type { RequestParameters } from "./documents.ts";
 import type { Result } from "./query-service.ts";
+import { printResult } from "./reply-cache.ts";
 import { createYogaProtocol, type HttpRequest, type Protocol } from "./yoga-protocol.ts";
 
 const REMEMBERED_ACCEPTS = 100;
@@ -36,7 +38,7 @@ export function createProtocol(): Protocol {
     const { accept = "*/*" } = request;
     const result = await execute(parameters);
     const known = isPlainResult(result) && contentTypes.get(accept);
-    if (known) return { status: 200, headers: { "content-type": known }, body: JSON.stringify(result) };
+    if (known) return { status: 200, headers: { "content-type": known }, body: printResult(result as ExecutionResult) };
     const reply = await viaYoga(request, async () => result);
     if (isPlainResult(result) && reply.status === 200 && typeof reply.body === "string") {
       contentTypes.set(accept, reply.headers["content-type"]);

@@ -5,7 +5,7 @@ import { printFirstQuery } from "../first-query.ts";
 import type { QueryLimits } from "../limits.ts";
 import { findTranslation } from "../original/find-translation.ts";
 import { plansOf } from "../plan/field-plans.ts";
-import { startPlanning } from "../plan/planning.ts";
+import { type Planning, startPlanning } from "../plan/planning.ts";
 import { planQuery } from "../plan/query-plan.ts";
 import { type ErrorCode, queryError } from "../query-error.ts";
 import { type CatalogOptions, createCatalog, type Target } from "./catalog.ts";
@@ -14,6 +14,7 @@ import { explainFailure, isDeploymentGone } from "./failures.ts";
 import { createLiveQueries } from "./live-queries.ts";
 import { createMemoryBudget } from "./memory-budget.ts";
 import { createReader } from "./reader.ts";
+import { createReplyCache, type Reply } from "./reply-cache.ts";
 import type { Call } from "./service-parts.ts";
 import { answerSql } from "./sql-queries.ts";
 import { followStream } from "./streams.ts";
@@ -48,12 +49,22 @@ export interface QueryService {
 
 const ATTEMPTS = 3;
 
+function toResult(data: unknown, { cutPages, limits }: Planning): ExecutionResult {
+  const warnings = [...cutPages].map((field) => ({
+    code: "PAGE_CUT",
+    field,
+    message: `${field} has more than the ${limits.defaultPageSize} rows shown. Give it "first", or page with "pageInfo".`,
+  }));
+  return (warnings.length > 0 ? { data, extensions: { warnings } } : { data }) as ExecutionResult;
+}
+
 export function createQueryService({ sql, listener, limits, modelOf, report }: QueryServiceOptions): QueryService {
   const catalog = createCatalog({ sql, listener, modelOf, cachedColumns: limits.cachedColumns });
   const prepare = createRequestPreparer(limits);
   const budget = createMemoryBudget(limits);
   const reader = createReader(sql, limits, budget);
   const parts = { limits, listener, catalog, prepare, reader, budget };
+  const lookUpReply = createReplyCache(reader);
   const followQuery = createLiveQueries(parts);
   const explain = (error: unknown): GraphQLError[] => explainFailure(error, limits, report);
 
@@ -74,8 +85,13 @@ export function createQueryService({ sql, listener, limits, modelOf, report }: Q
       const isLive = fields.some((field) => plansOf(field).isLive);
       return toResults(isLive ? followQuery(call, parameters) : await subscribe(parts, call, endpoint, parameters));
     }
+    const cached = await lookUpReply(call.namespace, endpoint, parameters);
     const memory = budget.open(call);
-    return memory.run(async () => {
+    const { result, bytes } = await memory.run(async (): Promise<Reply> => {
+      if (cached.found) {
+        memory.require(cached.found.bytes);
+        return cached.found;
+      }
       // The reply and its rows have their long values in common, so the larger of the two is what counts.
       const planning = startPlanning(variables, limits, memory.require);
       planning.isMember = call.isMember;
@@ -83,18 +99,15 @@ export function createQueryService({ sql, listener, limits, modelOf, report }: Q
       for (const [deploymentId, height] of planning.heights) {
         await waitForHeight(parts, call, { deploymentId, height, deadline });
       }
-      const { statements, replySize } = planning;
+      const { statements, replySize, reads, blocks } = planning;
       const data = await reader.query(call.namespace, { statements, read, memory, isAbandoned: call.isAbandoned });
-      memory.keep(replySize.bytes, limits.sendTimeoutMs, call.disconnect);
-      call.onFinished(memory.release);
-      if (planning.cutPages.size === 0) return { data } as ExecutionResult;
-      const warnings = [...planning.cutPages].map((field) => ({
-        code: "PAGE_CUT",
-        field,
-        message: `${field} has more than the ${limits.defaultPageSize} rows shown. Give it "first", or page with "pageInfo".`,
-      }));
-      return { data, extensions: { warnings } } as ExecutionResult;
+      const reply = { result: toResult(data, planning), bytes: replySize.bytes, memoryBytes: replySize.memoryBytes };
+      if (data && statements > 0 && !reads.hasProgress && blocks.size === 0) cached.store(reply);
+      return reply;
     });
+    memory.keep(bytes, limits.sendTimeoutMs, call.disconnect);
+    call.onFinished(memory.release);
+    return result;
   }
 
   async function execute(call: Call, parameters: RequestParameters): Promise<Result> {

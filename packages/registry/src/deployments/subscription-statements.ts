@@ -22,3 +22,10 @@ export function selectPlace(deploymentId: number): Statement {
       from forc_index.deployments where id = ${bind(deploymentId, "integer")}`,
   );
 }
+
+/** Gives one text, which changes whenever any of these deployments commits rows. */
+export function selectLastCommits(deploymentIds: readonly number[]): Statement {
+  const text =
+    "select string_agg(next_block::text, ' ' order by id) from forc_index.deployments where id = any($1::integer[])";
+  return { text, values: [deploymentIds] };
+}
