@@ -25,7 +25,7 @@ type Read = (reader: Reader) => Value;
 export function whyUndecodable(type: SwayType): string | undefined {
   if (type.kind !== "opaque") return partsOf(type).map(whyUndecodable).find(Boolean);
   if (!type.name.startsWith("generic ")) return `The type \`${type.name}\` has no known encoding.`;
-  return "The ABI lacks a type argument, which forc leaves out where an alias stands for a generic type. Spell that type out.";
+  return `The ABI does not say what \`${type.name.slice("generic ".length)}\` is. forc leaves that out for a type that comes by \`use … as\`, and where an alias stands for a generic type. Use the type's own name, in full.`;
 }
 
 function readUnit(reader: Reader): Value {

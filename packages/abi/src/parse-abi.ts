@@ -49,11 +49,11 @@ function createPanicFinder({ errorCodes, specVersion }: AbiJson): Abi["findPanic
 }
 
 /** Reads an ABI's JSON, which need not be trusted. Throws a `UserError` that says what is wrong with it. */
-export function parseAbi(json: unknown): Abi {
+export function parseAbi(json: unknown, { readsConstants = true }: { readonly readsConstants?: boolean } = {}): Abi {
   const meter = createSizeMeter();
   measureJson(json, meter);
   const abi = readAbiJson(json);
-  const resolve = createTypeResolver(abi, meter);
+  const resolve = createTypeResolver(abi, meter, readsConstants);
   const functions = abi.functions.map((entry) => readFunction(entry, resolve));
   byUniqueKey(
     functions.map((entry) => [entry.name, entry]),

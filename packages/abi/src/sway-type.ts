@@ -16,8 +16,8 @@ export type SwayType =
   /** An array when `length` is set, else a Vec. */
   | { readonly kind: "list"; readonly element: SwayType; readonly length?: number }
   | { readonly kind: "tuple"; readonly items: readonly SwayType[] }
-  /** A type with no encoding that we know, such as a pointer. Decoding fails on reaching one. */
-  | { readonly kind: "opaque"; readonly name: string }
+  /** A type with no encoding that we know, such as a pointer. Decoding fails on reaching one. A const generic's value is one too. */
+  | { readonly kind: "opaque"; readonly name: string; readonly isConstant?: true }
   | DeclaredType;
 
 export interface DeclaredType {

@@ -9,6 +9,7 @@ import {
   type TypeUse,
   typeUse,
 } from "./abi-json.ts";
+import { formatType } from "./format.ts";
 import { MAX_ERROR_MESSAGE_LENGTH, MAX_TYPE_DEPTH } from "./limits.ts";
 import type { SizeMeter } from "./size-meter.ts";
 import { primitive, readLength, readName, readPath, splitSpelling } from "./spelling.ts";
@@ -22,8 +23,10 @@ interface Resolved {
   readonly depth: number;
 }
 
-/** What each type parameter in reach stands for, by its id. */
-type Scope = (id: number) => Resolved | undefined;
+/** What each type parameter in reach stands for, by its id, and each const generic, by its name. */
+type Scope = (id: number | string) => Resolved | undefined;
+
+const isConstant = ({ type }: Resolved): boolean => type.kind === "opaque" && type.isConstant === true;
 
 const NO_SCOPE: Scope = () => undefined;
 
@@ -37,7 +40,11 @@ const tooDeep = (): UserError =>
   new UserError(`The ABI nests types more than ${MAX_TYPE_DEPTH} deep.`, "Flatten the deepest of them.");
 
 /** Returns the function that turns a mention of a type into the type. */
-export function createTypeResolver(json: AbiJson, meter: SizeMeter): (use: TypeUse) => SwayType {
+export function createTypeResolver(
+  json: AbiJson,
+  meter: SizeMeter,
+  readsConstants: boolean,
+): (use: TypeUse) => SwayType {
   const declarations = byUniqueKey<number, Declaration>(json.declarations, "type with the id");
   const concreteTypes = new Map(json.concreteTypes.map((type) => [type.concreteTypeId, type]));
   for (const { concreteTypeId: id, type } of json.concreteTypes) {
@@ -87,11 +94,12 @@ export function createTypeResolver(json: AbiJson, meter: SizeMeter): (use: TypeU
     if (level > MAX_TYPE_DEPTH) throw tooDeep();
     const { aliasOf, metadataTypeId, type } = concrete;
     const resolved = within(id, type, () => {
+      if (readsConstants && /^\d+$/.test(type)) return resolveSpelling(type, level);
       if (aliasOf) return resolveConcrete(aliasOf, level + 1);
       if (typeof metadataTypeId !== "number") return combine(withoutMetadata(type), []);
       // Behind an alias, forc lists no type arguments, but the type's string still has them.
       const typeArguments =
-        concrete.typeArguments.length > 0 || !type.endsWith(">")
+        (concrete.typeArguments.length > 0 && !(readsConstants && /[<,] ?\d+[,>]/.test(type))) || !type.endsWith(">")
           ? concrete.typeArguments.map((argument) => resolveConcrete(argument, level + 1))
           : splitSpelling(type).parts.map((part) => resolveSpelling(part, level + 1));
       return resolveDeclared(metadataTypeId, typeArguments, NO_SCOPE, level);
@@ -110,18 +118,37 @@ export function createTypeResolver(json: AbiJson, meter: SizeMeter): (use: TypeU
 
   function resolveSpelling(text: string, level: number): Resolved {
     if (level > MAX_TYPE_DEPTH) throw tooDeep();
+    if (readsConstants && /^\d{1,20}$/.test(text)) return combine({ kind: "opaque", name: text, isConstant: true }, []);
     const { head, parts } = splitSpelling(text);
     const resolved = (head === "[" ? parts.slice(0, 1) : parts).map((part) => resolveSpelling(part, level + 1));
     if (head === "(" || head === "[") return sequence(text, resolved);
-    const id = findDeclaration(head, parts.length);
+    const id =
+      findDeclaration(head, parts.length) ?? findDeclaration(head, resolved.filter((part) => !isConstant(part)).length);
     return id === undefined ? combine(primitive(text), []) : resolveDeclared(id, resolved, NO_SCOPE, level);
+  }
+
+  /** Where the declaration does not list its const generic, there can be only one. */
+  function bindWithConstants(declaration: Declaration, typeArguments: readonly Resolved[]): Scope {
+    const { typeParameters } = declaration;
+    const constants = typeArguments.filter(isConstant);
+    const isListed = typeParameters.length === typeArguments.length;
+    const types = bind(declaration, isListed ? typeArguments : typeArguments.filter((each) => !isConstant(each)));
+    const nameOf = (id: number): string | undefined => /^\w+ (\w+)/.exec(declarations.get(id)?.type ?? "")?.[1];
+    return (id) => {
+      if (typeof id === "number") return types(id);
+      return isListed
+        ? typeArguments[typeParameters.map(nameOf).indexOf(id)]
+        : constants.length === 1
+          ? constants[0]
+          : undefined;
+    };
   }
 
   /** A parameter that nothing binds is left opaque. Behind an alias, forc declares a type without its parameters. */
   function bind(declaration: Declaration, typeArguments: readonly Resolved[]): Scope {
     let { typeParameters } = declaration;
     if (typeParameters.length === 0 && typeArguments.length === 1) {
-      return (id) => (declarations.get(id)?.type.startsWith("generic ") ? typeArguments[0] : undefined);
+      return (id) => (declarations.get(id as number)?.type.startsWith("generic ") ? typeArguments[0] : undefined);
     }
     if (typeParameters.length === 0 && typeArguments.length > 1) {
       const twin = findDeclaration(declaration.type, typeArguments.length);
@@ -129,7 +156,7 @@ export function createTypeResolver(json: AbiJson, meter: SizeMeter): (use: TypeU
     }
     if (typeParameters.length !== typeArguments.length) return NO_SCOPE;
     const bound = new Map(typeParameters.map((parameter, index) => [parameter, typeArguments[index]]));
-    return (id) => bound.get(id);
+    return (id) => bound.get(id as number);
   }
 
   function resolveDeclared(id: number, typeArguments: readonly Resolved[], outer: Scope, level: number): Resolved {
@@ -141,15 +168,20 @@ export function createTypeResolver(json: AbiJson, meter: SizeMeter): (use: TypeU
     const [, kind, path] = /^(struct|enum) ([^<]*)/.exec(spelling) ?? [];
     // Tuples and arrays have no parameters of their own and see those of the type around them.
     if (path === undefined) {
+      if (readsConstants && /^\d+$/.test(spelling)) return resolveSpelling(spelling, level);
+      const withLength = spelling.replace(/(?<=^\[_; |^str\[)[A-Za-z_]\w*(?=\]$)/, (name) => {
+        const value = outer(name);
+        return value && isConstant(value) ? formatType(value.type) : name;
+      });
       return sequence(
-        spelling,
+        withLength,
         components.map((component) => resolveUse(component, outer, level + 1)),
       );
     }
 
     const known = typeArguments.length === 0 && finished.get(declaration);
     if (known) return reuse(known);
-    const scope = bind(declaration, typeArguments);
+    const scope = bindWithConstants(declaration, typeArguments);
     const resolved = within(declaration, spelling, () => {
       const parts = components.map((component) => resolveUse(component, scope, level + 1));
       const members = components.map(({ name, errorMessage }, index): Member => {

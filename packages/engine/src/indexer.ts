@@ -69,7 +69,10 @@ function describeWanted({ model, eventTables, contracts }: IndexerPlan, listener
 
 function createIndexer(plan: IndexerPlan, readers: readonly ContractReader[], children: readonly Child[]): Indexer {
   const { model } = plan;
-  const coverage = createCoverage([...readers, ...children.flatMap((child) => readersOfChild(readers, child))]);
+  const coverage = createCoverage(
+    [...readers, ...children.flatMap((child) => readersOfChild(readers, child))],
+    plan.triesEveryAbi,
+  );
   const undecoded = plan.eventTables.filter(({ name }) => name === "_Undecoded");
   const tables = new Map([...undecoded, ...model.tables].map((table) => [table.name, table]));
   let wanted: { readonly listener?: RowListener; readonly names: TableNames } | undefined;

@@ -22,6 +22,8 @@ export interface Bundle {
   readonly private?: true;
   /** GraphQL SDL. */
   readonly entities?: string;
+  /** Where an entity and a Sway type have one name, the entity keeps it. By default the type does. */
+  readonly entitiesKeepNames?: true;
   readonly handlers?: BundledHandlers;
 }
 

@@ -8,15 +8,17 @@ export interface IndexerPlan {
   readonly model: Model;
   /** What handlers can be given, stored or not. */
   readonly eventTables: readonly Table[];
-  /** No two name the same id, or are both "*" with a log id in common, for the same block. A named id wins over "*". */
+  /** Two that hold for one contract in one block agree on the logs that both have. A named id wins over "*". */
   readonly contracts: readonly PlannedContract[];
   readonly handlers: BundledHandlers | undefined;
   readonly transactions: boolean;
+  /** Whether a log that a contract's first ABI lacks is tried on its others. Tables of layout 1 were filled without that. */
+  readonly triesEveryAbi: boolean;
   /** The lowest of the contracts'. A factory's template counts only if there is nothing else. */
   readonly startBlock: number;
   /** The highest of the contracts', if each has one. */
   readonly endBlock: number | undefined;
-  /** Sentences for the user about logs and calls that will not be decoded. */
+  /** Sentences for the user about logs and calls that will not be decoded, and entities that got another name. */
   readonly warnings: readonly string[];
 }
 

@@ -1,3 +1,4 @@
+export { MAX_HEIGHT } from "@forc-index/schema";
 export { type Account, listAccounts, saveAccount } from "./accounts/accounts.ts";
 export { CHALLENGE_MINUTES, consumeChallenge, createChallenge, findChallenge } from "./accounts/challenges.ts";
 export { lockAccount, lockNamespace } from "./accounts/locks.ts";
@@ -27,7 +28,7 @@ export { type Child, readChildren } from "./deployments/children.ts";
 export { commitSlice, commitSlicesTogether, type Slice } from "./deployments/commit.ts";
 export { endPause, pauseCursor } from "./deployments/cursor.ts";
 export { type Demand, demandContracts, findUncovered, readDemand } from "./deployments/demand.ts";
-export { type DeployRequest, type DeployResult, deploy, MAX_HEIGHT } from "./deployments/deploy.ts";
+export { type DeployRequest, type DeployResult, deploy } from "./deployments/deploy.ts";
 export { dropDeployment } from "./deployments/drop.ts";
 export {
   type DeploymentState,

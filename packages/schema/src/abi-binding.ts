@@ -1,4 +1,5 @@
-import type { Value, ValueRecord } from "@forc-index/abi";
+import type { SwayType, Value, ValueRecord } from "@forc-index/abi";
+import type { MergedMembers } from "./merged-members.ts";
 import type { Table } from "./model.ts";
 
 /** Where values of one type of one ABI go. */
@@ -12,6 +13,8 @@ export interface TableBinding {
 
 /** Where everything of one ABI goes. */
 export interface AbiBindings {
+  /** What the tables call the members of one of its structs or enums. */
+  readonly membersOf: (type: SwayType) => MergedMembers;
   /** By log id: one for each logged type. */
   readonly logs: ReadonlyMap<string, TableBinding>;
   /** By function name: one for each function. An input or output that is no struct of the contract's own has no binding. */

@@ -19,7 +19,7 @@ import { addIndexes } from "./user-indexes.ts";
 
 /**
  * The service derives a deployment's tables again from its stored bundle. Raise this with any change that gives the
- * same ABIs other tables, columns or stored values. Layout 1 has no `_ProxyEvent`.
+ * same ABIs other tables, columns or stored values. Layout 1 has no `_ProxyEvent` and no const generics, and tries one ABI on a log.
  */
 export const LAYOUT_VERSION = 2;
 
@@ -83,9 +83,10 @@ function createEventTables(
   catalog: TypeCatalog,
   membersOf: MembersOf,
   typeNames: NamePool,
+  takenRootNames: readonly string[],
 ): Table[] {
   const entries = [...sources.keys()];
-  const rootNames = createNamePool();
+  const rootNames = createNamePool(takenRootNames);
   const drafts = namesOfTypes(entries.map(({ type }) => type)).map((wish, index) => {
     return { ...wish, typeName: "", entry: entries[index] as CatalogEntry };
   });
@@ -93,7 +94,7 @@ function createEventTables(
     drafts,
     (draft) => draft.asSpelt,
     (draft) => {
-      draft.name = rootNames.claim(draft.name);
+      draft.name = rootNames.claim(takenRootNames.includes(draft.name) ? `${draft.name}_Event` : draft.name);
     },
   );
   claimInTurn(
@@ -130,6 +131,8 @@ export interface ModelSources {
   /** Whether it has `_Transaction`, and `_OutgoingCall`. */
   readonly transactions?: boolean;
   readonly outgoingCalls?: boolean;
+  /** Whether entities choose their names before Sway types do, and may have those of our own scalars. */
+  readonly entitiesKeepNames?: boolean;
   /** Default: `LAYOUT_VERSION`. */
   readonly layout?: number;
 }
@@ -151,9 +154,17 @@ export function deriveModel(given: ModelSources): DerivedModel {
   checkLimit(sources.size, MAX_TABLES, "tables");
   const membersOf = createMemberMerger(catalog);
   const typeNames = createNamePool(RESERVED_TYPE_NAMES);
-  const eventTables = createEventTables(sources, catalog, membersOf, typeNames);
-  const eventNames = eventTables.map(({ name }) => name);
-  const entityTables = createEntityTables(parseSdl(entities), eventNames, typeNames);
+  const definitions = parseSdl(entities);
+  const earlyEntities = given.entitiesKeepNames && createEntityTables(definitions, [], typeNames, []);
+  const takenRootNames = (earlyEntities || []).flatMap(({ name, lookupName }) => [name, lookupName]);
+  const eventTables = createEventTables(sources, catalog, membersOf, typeNames, takenRootNames);
+  const entityTables =
+    earlyEntities ||
+    createEntityTables(
+      definitions,
+      eventTables.map(({ name }) => name),
+      typeNames,
+    );
   checkLimit(eventTables.length + entityTables.length, MAX_TABLES, "tables");
   const chosen = [...(outgoingCalls ? [outgoingCallTable] : []), ...(transactions ? [transactionTable] : [])];
   const indexed = addIndexes([...eventTables, ...entityTables, ...builtInTables, ...chosen], indexes);
@@ -186,6 +197,7 @@ export function deriveModel(given: ModelSources): DerivedModel {
     isOwnStruct(type) ? { ...bind(type), isOnRequest: !sources.get(catalog.entryOf(type))?.size } : undefined;
 
   const bindings = abis.map((abi) => ({
+    membersOf: (type: SwayType) => membersOf(catalog.entryOf(type)),
     logs: new Map([...abi.loggedTypes].map(([logId, type]) => [logId, bind(type)])),
     functions: new Map(
       abi.functions.map(({ name, inputs, output }) => [

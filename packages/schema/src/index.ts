@@ -6,7 +6,7 @@ export { INDEXED_PREFIX } from "./entities/composite-indexes.ts";
 export { SdlError } from "./entities/sdl-error.ts";
 export { indexedFields, sdlEssence } from "./entities/sdl-essence.ts";
 export { type EventSource, eventFields, eventId, scalarField } from "./event-fields.ts";
-export { MAX_ENTITIES_BYTES } from "./limits.ts";
+export { MAX_ENTITIES_BYTES, MAX_HEIGHT } from "./limits.ts";
 export type * from "./model.ts";
 export { createNamePool, namesOfTypes } from "./names.ts";
 export { printModel } from "./print-model.ts";

@@ -21,3 +21,6 @@ export const MAX_ENTITY_NAME = 128;
 export const MAX_ENTITY_DEPTH = 16;
 /** The fields of one entity, with its virtual types written out, inside lists too. */
 export const MAX_ENTITY_PARTS = 2_000;
+
+/** Tables keep heights as 32-bit signed integers, and a cursor stands one past the last. */
+export const MAX_HEIGHT = 2 ** 31 - 2;

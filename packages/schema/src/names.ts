@@ -49,8 +49,9 @@ function words(type: SwayType, qualified: boolean): string[] {
   const spelling = (): string => formatType(type);
   switch (type.kind) {
     case "unit":
-    case "opaque":
       return [type.kind];
+    case "opaque":
+      return [type.isConstant ? type.name : type.kind];
     case "option":
       return ["Option", ...inner([type.some])];
     case "list":

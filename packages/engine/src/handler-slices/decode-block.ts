@@ -118,7 +118,7 @@ export function createBlockDecoder(
         transactionIndex: transaction.index,
         receiptIndex,
         contractId,
-        contract: scope.readerOf(contractId)?.plan.name ?? null,
+        contract: ((plan.triesEveryAbi && row.entry) || scope.readerOf(contractId)?.plan)?.name ?? null,
         source: place._source,
       };
       events.push({ table, meta, fields, isOnRequest });

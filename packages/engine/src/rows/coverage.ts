@@ -8,7 +8,7 @@ export interface Scope {
   covers(contractId: string | null): contractId is string;
   /** The ABI that is known to describe a contract. */
   readerOf(contractId: string | null): ContractReader | undefined;
-  /** The ABI to try on a log. Under "*" it is any that has the log's id. */
+  /** The ABI to try on a log: the first of the contract's own that has the log's id, else one under "*" that has it. */
   readerOfLog(contractId: string | null, logId: string): ContractReader | undefined;
 }
 
@@ -22,7 +22,7 @@ function holdsAt({ plan }: ContractReader, height: number): boolean {
   return height >= plan.startBlock && height <= (plan.endBlock ?? height);
 }
 
-export function createCoverage(readers: readonly ContractReader[]): Coverage {
+export function createCoverage(readers: readonly ContractReader[], triesEveryAbi: boolean): Coverage {
   const wildcards = readers.filter(({ plan }) => plan.ids === "*");
   const named = new Map<string, ContractReader[]>();
   for (const reader of readers) {
@@ -32,10 +32,12 @@ export function createCoverage(readers: readonly ContractReader[]): Coverage {
   function scopeOf({ blockHeight, receipts }: PlacedTransaction): Scope {
     const byName = (contractId: string | null): ContractReader | undefined =>
       contractId === null ? undefined : named.get(contractId)?.find((reader) => holdsAt(reader, blockHeight));
-    const readerOfLog: Scope["readerOfLog"] = (contractId, logId) =>
-      contractId === null
-        ? undefined
-        : (byName(contractId) ?? wildcards.find((reader) => reader.logs.has(logId) && holdsAt(reader, blockHeight)));
+    const readerOfLog: Scope["readerOfLog"] = (contractId, logId) => {
+      const first = byName(contractId);
+      if (contractId === null || (first && (!triesEveryAbi || first.logs.has(logId)))) return first;
+      const hasLog = (reader: ContractReader): boolean => reader.logs.has(logId) && holdsAt(reader, blockHeight);
+      return named.get(contractId)?.find(hasLog) ?? wildcards.find(hasLog) ?? first;
+    };
 
     // Under "*", a log that fits is our only evidence that the ABI describes a contract.
     let matched: Map<string | null, ContractReader> | undefined;

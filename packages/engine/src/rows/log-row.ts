@@ -29,7 +29,13 @@ export function logDataRow(receipt: LogDataReceipt, scope: Scope, tables: TableN
       `It does not fit ${formatType(log.type)}. ${value.message}`,
     );
   }
-  return { table: log.binding.table.name, contractId, receiptIndex: index, fields: log.binding.toFields(value) };
+  return {
+    table: log.binding.table.name,
+    contractId,
+    receiptIndex: index,
+    fields: log.binding.toFields(value),
+    entry: reader.plan,
+  };
 }
 
 /** Only assembly makes these: Sway's `log` always gives a LOG_DATA receipt. */

@@ -3,6 +3,8 @@ import type { EventSource } from "@forc-index/schema";
 
 /** A row, before it is given its transaction's place in the chain. */
 export interface Row {
+  /** For a log, the manifest's entry whose ABI it was decoded by. */
+  readonly entry?: { readonly name: string };
   /** The table's name. */
   readonly table: string;
   readonly fields: ValueRecord;

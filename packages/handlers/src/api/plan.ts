@@ -13,6 +13,7 @@ export interface HandlerPlan {
   }[];
   readonly startBlock: number;
   readonly transactions: boolean;
+  readonly triesEveryAbi: boolean;
   readonly handlers: HandlerScript | undefined;
 }
 

@@ -30,8 +30,8 @@ export function createBatches(runtime: Runtime, host: Host): Batches {
 
   /** The first height that this batch has no right to run, as it lacks what a new child did there. */
   function announceChildren(height: number): number {
-    const children = [...runtime.children].filter(([id]) => !announced.has(id));
-    for (const [id] of children) announced.add(id);
+    const children = [...runtime.children].flatMap(([key, child]) => (announced.has(key) ? [] : [child]));
+    for (const key of runtime.children.keys()) announced.add(key);
     return (children.length > 0 ? host.ask<number | null>({ ask: "children", height, children }) : null) ?? Infinity;
   }
 

@@ -35,8 +35,8 @@ export class Runtime {
   /** The running block's. */
   whole: WholeBlock | undefined;
   lines: ConsoleLine[] = [];
-  /** The contracts that the running block registered, by id, with their entry's name. */
-  readonly children: Map<string, string> = new Map();
+  /** The contracts that the running block registered, each with its entry's name, and keyed by both. */
+  readonly children: Map<string, readonly [id: string, name: string]> = new Map();
   readonly #host: Host;
   readonly #createRead: (reading: Reading) => object;
   readonly #usesPromises: boolean;
@@ -65,7 +65,7 @@ export class Runtime {
       const register = (given: unknown): void => {
         requireHandler("register");
         const id = checkId(given) as string;
-        if (!this.children.has(id)) this.children.set(id, name);
+        this.children.set(`${id} ${name}`, [id, name]);
       };
       return [name, { register: limitArguments("register", 1, register) }];
     });

@@ -52,7 +52,7 @@ export async function runBatch(run: BatchRun): Promise<BatchOutcome> {
     const names = new Set(handlers.plan.contracts.map(({ name }) => name));
     if (!blocks.some(({ height }) => height === from) || registered.some(([, name]) => !names.has(name)))
       throw invalidOutput();
-    const ids = cache.children.add(registered, from).map(({ id }) => id);
+    const ids = cache.children.add(registered, from, handlers.plan.triesEveryAbi).map(({ id }) => id);
     const [first] = ids.length > 0 ? await readTransactions(sql, chain, ids, { from, to: batch.to }) : [];
     if (first) stopBefore = Math.min(stopBefore, first.blockHeight);
     return first?.blockHeight ?? null;

@@ -42,7 +42,7 @@ export interface MadeUpChain {
 /** Runs handlers at once on what a test makes up. Each thing emitted has a block to itself, unless it names one. */
 export function createMadeUpChain(runtime: Runtime, layout: Layout): MadeUpChain {
   const mocks = new Map<FunctionLayout | undefined, Mock>();
-  const children = new Map<string, string>();
+  const children = new Map<string, readonly [id: string, name: string]>();
   const matcher = () => createMatcher(runtime.handlers.map(({ subscription }) => subscription));
   const checkRules = createRuleCheck(layout.entities);
   const allEvents = [...layout.events, ...layout.messages.map((each) => ({ ...each, name: messageTable(each.name) }))];
@@ -104,7 +104,7 @@ export function createMadeUpChain(runtime: Runtime, layout: Layout): MadeUpChain
         }
         runtime.run(item, answers);
       }
-      for (const [id, name] of runtime.children) if (!children.has(id)) children.set(id, name);
+      for (const [key, child] of runtime.children) children.set(key, child);
       endBlock();
     } finally {
       runtime.phase = "handling";
@@ -122,7 +122,11 @@ export function createMadeUpChain(runtime: Runtime, layout: Layout): MadeUpChain
     const madeEvents = events.map(([table, fields, own], receiptIndex): MatchedEvent => {
       const event = allEvents.find(({ name }) => name === table) ?? refuse("An event's name", table, "a table's");
       const id = own?.contractId ?? contractId;
-      const contract = own?.contract ?? given.contract ?? children.get(id) ?? event.contract;
+      const contract =
+        own?.contract ??
+        given.contract ??
+        [...children.values()].find(([child]) => child === id)?.[1] ??
+        event.contract;
       const source = own?.source ?? given.source ?? "LOG";
       const isOnRequest = source !== "LOG" && event.sources.includes("LOG");
       const rowId = `0x${makeId(height).slice(-8)}${makeId(transactions).slice(-4)}${makeId(receiptIndex).slice(-4)}0000`;
@@ -164,6 +168,6 @@ export function createMadeUpChain(runtime: Runtime, layout: Layout): MadeUpChain
       runItems(matcher().block(block), block);
     },
     mock: (called, mock) => void mocks.set(called, mock),
-    registered: (contract) => [...children].filter(([, name]) => name === contract).map(([id]) => id),
+    registered: (contract) => [...children.values()].filter(([, name]) => name === contract).map(([id]) => id),
   };
 }

@@ -20,7 +20,7 @@ export interface Build {
   /** Set when the bundle is good, but cannot be deployed before a contract id is known. */
   readonly missingId: UserError | undefined;
   readonly warnings: readonly string[];
-  /** The files that the handlers were bundled from. */
+  /** The files that the handlers were bundled from, and those of a project that was translated. */
   readonly handlerFiles: readonly string[];
 }
 
@@ -63,7 +63,7 @@ export function buildProject(project: Project): Build {
     plan: { ...plan, handlers },
     contracts,
     missingId,
-    warnings,
+    warnings: [...warnings, ...plan.warnings],
     handlerFiles: script?.inputs ?? [],
   };
 }

@@ -1,16 +1,16 @@
 import { realpathSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join, sep } from "node:path";
 import { suggest, UserError } from "@forc-index/errors";
 import { API_NAMES, LATER_API_NAMES, type Layout, STRICT_MARK } from "@forc-index/handlers/api";
 import type { BuildFailure, BuildOptions, Message } from "esbuild";
 import type { BundledHandlers } from "../bundle.ts";
 import { isFile, readTextFile, showPath } from "../files/text-file.ts";
+import { type Overlay, runEsbuild } from "./run-esbuild.ts";
 
 const GENERATED = "forc-index/generated";
 const TESTING = "forc-index/testing";
 /** The engines supply these. */
-const NODE_MODULES = ["buffer", "crypto", "util"].flatMap((name) => [name, `node:${name}`]);
+export const NODE_MODULES: readonly string[] = ["buffer", "crypto", "util"].flatMap((name) => [name, `node:${name}`]);
 /** What esbuild writes for `**`, which the two engines would round differently. `Math.pow` is the same in both. */
 const POWER = /^var (__pow\d*) = Math\.pow;$/m;
 const POWER_OF_ANY = 'var $1 = (a, b) => typeof a === "bigint" || typeof b === "bigint" ? a ** b : Math.pow(a, b);';
@@ -26,6 +26,10 @@ export interface ScriptRequest {
   readonly entry: string;
   readonly layout: Layout;
   readonly testing?: boolean;
+  /** With it, `entry` is one of the overlay's imports. */
+  readonly overlay?: Overlay;
+  /** Expressions to replace, as for esbuild. */
+  readonly define?: Readonly<Record<string, string>>;
 }
 
 export interface Script extends BundledHandlers {
@@ -34,9 +38,7 @@ export interface Script extends BundledHandlers {
   readonly warnings: readonly string[];
 }
 
-function describe(folder: string, { location, text: given }: Message): string {
-  const isUtf16 = location?.line === 1 && location.lineText.includes("\0");
-  const text = isUtf16 ? "this file is in UTF-16. Save it as UTF-8." : given;
+function describe(folder: string, { location, text }: Message): string {
   return location ? `${showPath(join(folder, location.file))}:${location.line}:${location.column + 1}: ${text}` : text;
 }
 
@@ -71,12 +73,12 @@ function findModuleState(path: string): string[] {
 }
 
 /** One script of a file and all that it imports. The same files give the same bytes wherever they lie. */
-export function bundleScript({ folder: givenFolder, entry, layout, testing }: ScriptRequest): Script {
-  const { buildSync } = createRequire(import.meta.url)("esbuild") as typeof import("esbuild");
+export function bundleScript({ folder: givenFolder, entry, layout, testing, overlay, define }: ScriptRequest): Script {
   const folder = realpathSync(givenFolder);
   const options = {
     absWorkingDir: folder,
-    entryPoints: [realpathSync(entry)],
+    entryPoints: [overlay ? entry : realpathSync(entry)],
+    define,
     outfile: "handlers.js",
     bundle: true,
     write: false,
@@ -91,14 +93,17 @@ export function bundleScript({ folder: givenFolder, entry, layout, testing }: Sc
     logLevel: "silent",
   } satisfies BuildOptions;
   try {
-    const { outputFiles, metafile, warnings } = buildSync({
-      ...options,
-      format: "cjs",
-      sourcemap: "external",
-      sourcesContent: false,
-      metafile: true,
-    });
-    checkImports(buildSync({ ...options, format: "esm" }).outputFiles[0]?.text ?? "", entry, layout);
+    const { outputFiles, metafile, warnings } = runEsbuild(
+      {
+        ...options,
+        format: "cjs",
+        sourcemap: "external",
+        sourcesContent: false,
+        metafile: true,
+      },
+      overlay,
+    );
+    if (!overlay) checkImports(runEsbuild({ ...options, format: "esm" }).outputFiles[0]?.text ?? "", entry, layout);
     const textOf = (ending: string): string => outputFiles.find(({ path }) => path.endsWith(ending))?.text as string;
     const inputs = Object.keys(metafile.inputs).map((path) => join(folder, path));
     return {

@@ -1,4 +1,5 @@
 import { basename, dirname, sep } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import type { UserError } from "@forc-index/errors";
 import type { BundledContract } from "../bundle.ts";
 import { isBuilt, readBuiltAbi, readConfiguredAbi } from "../forc-output/abi-file.ts";
@@ -74,6 +75,11 @@ export function resolveContracts(project: Project, warn: Warn): ResolvedContract
     endBlock: settings.end_block?.value,
   };
   const pieces = leaveUncovered(whole, entries).map((piece) => ({ ...piece, abiPath: abi.path }));
+  for (const entry of entries.filter((each) => isHiddenBy(whole, each))) {
+    warn(
+      `For all of its blocks, the ABI of ${entry.name} takes the place of ${whole.name}'s own. To use both, give each a [[contracts]] entry.`,
+    );
+  }
   if (
     !settings.start_block &&
     !deployment.missing &&
@@ -83,6 +89,14 @@ export function resolveContracts(project: Project, warn: Warn): ResolvedContract
     warn(unprovenStartWarning(project.name, whyUnproven(deployment)));
   }
   return { contracts: [...pieces, ...entries], record, missingId: deployment.missing };
+}
+
+/** An entry that has no range of its own cannot be meant as an upgrade. */
+function isHiddenBy(whole: BundledContract, entry: BundledContract): boolean {
+  const sharesId = whole.ids !== "*" && entry.ids !== "*" && whole.ids.some((id) => entry.ids.includes(id));
+  const coversRange =
+    entry.startBlock <= whole.startBlock && (entry.endBlock ?? Infinity) >= (whole.endBlock ?? Infinity);
+  return sharesId && coversRange && !isDeepStrictEqual(whole.abi, entry.abi);
 }
 
 /** Block and transaction handlers need no ABI. */

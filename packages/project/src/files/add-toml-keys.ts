@@ -7,7 +7,7 @@ interface Insertion {
   readonly text: string;
 }
 
-type NewKeys = Readonly<Record<string, string>>;
+export type NewKeys = Readonly<Record<string, string | number | readonly string[]>>;
 
 /**
  * Adds keys to a table with one insertion, in the form that the table already has. Gives undefined unless the result

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
-import { isAbsolute, relative } from "node:path";
+import { isAbsolute, relative, sep } from "node:path";
 import { describeError, UserError } from "@forc-index/errors";
 
 export const MAX_FILE_BYTES = 64 * 1024 * 1024;
@@ -14,19 +14,20 @@ export interface TextFile {
 
 const BYTE_ORDER_MARK = "\ufeff";
 
+export const readTextFile = (path: string): TextFile => decodeText(readBytes(path), showPath(path));
+
 /** The one place that reads users' text: UTF-8 or UTF-16, with or without a byte-order mark. */
-export function readTextFile(path: string): TextFile {
-  const bytes = readBytes(path);
+export function decodeText(bytes: Buffer, name: string): TextFile {
   const head = bytes.subarray(0, 4).toString("hex");
-  if (/^(fffe0000|0000feff|..000000|000000..)$/.test(head)) throw notText(showPath(path), "is in UTF-32");
+  if (/^(fffe0000|0000feff|..000000|000000..)$/.test(head)) throw notText(name, "is in UTF-32");
   // Each of our formats starts with an ASCII character, so a zero byte tells UTF-16 that has no mark.
   const bigEndian = /^(feff|00)/.test(head);
   const wide = bigEndian || /^(fffe|..00)/.test(head);
-  if (wide && bytes.length % 2 === 1) throw notText(showPath(path), "ends in the middle of a UTF-16 character");
+  if (wide && bytes.length % 2 === 1) throw notText(name, "ends in the middle of a UTF-16 character");
   if (!wide && !isUtf8(bytes)) {
     const lines = bytes.toString("latin1").split("\n");
     const line = lines.findIndex((text) => !isUtf8(Buffer.from(text, "latin1"))) + 1;
-    throw notText(`${showPath(path)}:${line}: this line`, "is not valid UTF-8");
+    throw notText(`${name}:${line}: this line`, "is not valid UTF-8");
   }
   const encoding = wide ? "utf16le" : "utf8";
   const inOrder = (buffer: Buffer): Buffer => (bigEndian ? buffer.swap16() : buffer);
@@ -40,6 +41,9 @@ export function showPath(path: string): string {
   const near = relative(process.cwd(), path) || ".";
   return isAbsolute(near) || near.length > path.length ? path : near;
 }
+
+/** For a manifest, which has `/` on every system. */
+export const relativePath = (folder: string, path: string): string => relative(folder, path).split(sep).join("/");
 
 export function isFile(path: string): boolean {
   try {

@@ -1,7 +1,7 @@
 import { UserError } from "@forc-index/errors";
 import { parse, TomlError } from "smol-toml";
 import { readTextFile, showPath, type TextFile } from "./text-file.ts";
-import { findLine, type KeyPath } from "./toml-layout.ts";
+import { findLine, findSpelling, type KeyPath } from "./toml-layout.ts";
 
 export type TomlTable = Readonly<Record<string, unknown>>;
 
@@ -9,6 +9,8 @@ export interface TomlFile extends TextFile {
   readonly path: string;
   /** The value at a path of keys, if there is one. */
   readonly get: (...keys: KeyPath) => unknown;
+  /** A number or the like, as it is written. */
+  readonly spell: (...keys: KeyPath) => string | undefined;
   /** Where that value is written, as in `Forc.toml:7`. */
   readonly locate: (...keys: KeyPath) => string;
 }
@@ -31,6 +33,7 @@ export function readTomlFile(path: string): TomlFile {
     ...file,
     path,
     get: (...keys) => keys.reduce<unknown>(child, data),
+    spell: (...keys) => findSpelling(file.text, keys),
     locate: (...keys) => `${showPath(path)}:${findLine(file.text, keys)}`,
   };
 }

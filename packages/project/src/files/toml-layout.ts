@@ -43,3 +43,12 @@ export function startsWith(path: KeyPath, start: KeyPath): boolean {
 function keysOf(pair: AST.TOMLKeyValue): string[] {
   return pair.key.keys.map((key) => (key.type === "TOMLBare" ? key.name : key.value));
 }
+
+export function findSpelling(text: string, keys: KeyPath): string | undefined {
+  try {
+    const found = listDefinitions(text).find(({ path }) => path.length === keys.length && startsWith(path, keys));
+    return found?.node.type === "TOMLKeyValue" ? text.slice(...found.node.value.range) : undefined;
+  } catch {
+    return undefined;
+  }
+}

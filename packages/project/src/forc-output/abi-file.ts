@@ -2,8 +2,9 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { parseAbi } from "@forc-index/abi";
 import { UserError } from "@forc-index/errors";
+import { parse as parseYaml } from "yaml";
 import { readJsonFile } from "../files/json-file.ts";
-import { isFile, showPath } from "../files/text-file.ts";
+import { isFile, readTextFile, showPath } from "../files/text-file.ts";
 import type { SwayPackage } from "../manifest/find-packages.ts";
 import { locate, type Setting } from "../manifest/read-table.ts";
 
@@ -61,8 +62,22 @@ export function builtAbiPaths({ folder, name }: SwayPackage): [release: string, 
   return [pathFor("release"), pathFor("debug")];
 }
 
-function readAbiFile(path: string): AbiFile {
-  const json = readJsonFile(path, REBUILD);
+/** `fuels typegen` puts the ABI's JSON in a constant. The file is not run. */
+function readTypegenFile(path: string): unknown {
+  const { text } = readTextFile(path);
+  const json = /^const _?abi\b[^=\n]*= (\{\r?\n[\s\S]*?^\})/m.exec(text)?.[1];
+  try {
+    // A formatter may have taken the keys' quotes off and added commas, which YAML allows.
+    if (json) return parseYaml(json.replaceAll("\t", "  "), { maxAliasCount: 0 });
+  } catch {}
+  throw new UserError(
+    `${showPath(path)} holds no ABI.`,
+    "Name the file of `fuels typegen` that has `const abi = {`, and not its factory.",
+  );
+}
+
+export function readAbiFile(path: string): AbiFile {
+  const json = /\.[cm]?[jt]s$/i.test(path) ? readTypegenFile(path) : readJsonFile(path, REBUILD);
   try {
     parseAbi(json);
   } catch (error) {

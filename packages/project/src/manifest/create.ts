@@ -1,6 +1,8 @@
+import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { UserError } from "@forc-index/errors";
-import { addTomlKeys } from "../files/add-toml-keys.ts";
-import { showPath } from "../files/text-file.ts";
+import { addTomlKeys, type NewKeys } from "../files/add-toml-keys.ts";
+import { isFile, showPath } from "../files/text-file.ts";
 import { readTomlFile } from "../files/toml-file.ts";
 import { writeFileAtomically } from "../files/write-file.ts";
 import { checkName } from "../plan/index.ts";
@@ -11,11 +13,14 @@ import { checkDistinct, DEFAULT_SCHEMA_PATH, hasIndexSection, type Project, read
 import { mistakeAt } from "./read-table.ts";
 import { DEFAULT_ENTITIES_PATH, DEFAULT_HANDLERS_PATH } from "./scaffold.ts";
 
-export interface ChosenNames {
+export interface CreateRequest {
   readonly namespace?: string;
   readonly identifier?: string;
   /** Whether to name files for entities and handlers too. */
   readonly handlers?: boolean;
+  readonly keys?: NewKeys;
+  /** With it, the folder gets a Forc.toml if it has none of its own, for a project of this name. */
+  readonly newName?: string;
 }
 
 export interface CreatedProjects {
@@ -31,10 +36,17 @@ interface Edit extends SwayPackage {
 }
 
 /** Adds the index section, or the keys that it lacks. No manifest is written until every edit is known to be good. */
-export function createProjects(start: string, names: ChosenNames): CreatedProjects {
+export function createProjects(start: string, names: CreateRequest): CreatedProjects {
   if (names.namespace !== undefined) checkName("namespace", names.namespace);
   if (names.identifier !== undefined) checkName("identifier", names.identifier);
+  if (names.newName !== undefined && !isFile(start) && !isFile(join(start, "Forc.toml")))
+    writeFileAtomically(join(start, "Forc.toml"), `[project]\nname = "${defaultIdentifier(names.newName)}"\n`);
   const found = findPackages(start);
+  if (found.isWorkspace && Object.keys(names.keys ?? {}).some((key) => key !== "network"))
+    throw new UserError(
+      `${showPath(found.manifest.path)} is a workspace.`,
+      "Name a member, or another folder, with --path.",
+    );
   const edits = choosePackages(found).map((swayPackage) => planEdit(swayPackage, names));
   checkDistinct(edits);
   const created = edits.map(({ name, folder, workspace, manifest, text, addedKeys }) => {
@@ -55,11 +67,11 @@ function choosePackages({ manifest, isWorkspace, packages }: FoundPackages): rea
   );
 }
 
-function planEdit(swayPackage: SwayPackage, chosen: ChosenNames): Edit {
+function planEdit(swayPackage: SwayPackage, chosen: CreateRequest): Edit {
   const { manifest, workspace, name } = swayPackage;
   const own = readSection(manifest, "project");
   const inherited = readSection(workspace, "workspace");
-  const added: Record<string, string> = {};
+  const added: Record<string, NewKeys[string]> = {};
   const settle = (key: "namespace" | "identifier", fallback: string): string => {
     const written = own[key];
     const value = chosen[key] ?? written?.value ?? inherited[key]?.value ?? fallback;
@@ -74,14 +86,20 @@ function planEdit(swayPackage: SwayPackage, chosen: ChosenNames): Edit {
   const section = findSection(manifest, "project");
   if (!section) added.identifier = identifier;
   if (!own.schema_path && !inherited.schema_path) added.schema_path = DEFAULT_SCHEMA_PATH;
-  if (chosen.handlers && !own.entities && !inherited.entities) added.entities = DEFAULT_ENTITIES_PATH;
+  for (const [key, value] of Object.entries(chosen.keys ?? {})) {
+    const written = own[key as keyof typeof own];
+    if (!written) added[key] = value;
+    else if (!isDeepStrictEqual(manifest.get(...written.place.keys), value))
+      throw mistakeAt(written.place, `${key} is already set.`, `To make it ${JSON.stringify(value)}, edit that line.`);
+  }
+  if (chosen.handlers && !own.entities && !inherited.entities) added.entities ??= DEFAULT_ENTITIES_PATH;
   if (chosen.handlers && !own.handlers && !inherited.handlers) added.handlers = DEFAULT_HANDLERS_PATH;
 
   const addedKeys = Object.keys(added);
   const table = section ?? ["project", "metadata", "index"];
   const text = addedKeys.length > 0 ? addTomlKeys(manifest.text, table, added) : manifest.text;
   if (text === undefined) {
-    const lines = Object.entries(added).map(([key, value]) => `${key} = "${value}"`);
+    const lines = Object.entries(added).map(([key, value]) => `${key} = ${JSON.stringify(value)}`);
     throw mistakeAt(
       { file: manifest, keys: table },
       `cannot add to [${table.join(".")}] without changing what is there.`,

@@ -7,7 +7,9 @@ import {
   readBlockHeight,
   readBoolean,
   readContractIds,
+  readEndHeight,
   readName,
+  readNetwork,
   readPath,
   readRelativePath,
   readText,
@@ -20,14 +22,14 @@ const contractKeys = {
   abi: readPath,
   contract_id: readContractIds,
   start_block: readBlockHeight,
-  end_block: readBlockHeight,
+  end_block: readEndHeight,
 };
 
 const sectionKeys = {
   namespace: readName("namespace"),
   identifier: readName("identifier"),
-  schema_path: readSchemaPath,
-  network: readText,
+  schema_path: readRelativePath,
+  network: readNetwork,
   ...contractKeys,
   indexes: listOf(readText),
   tables: listOf(readText),
@@ -36,6 +38,7 @@ const sectionKeys = {
   private: readBoolean,
   entities: readPath,
   handlers: readPath,
+  envio: readPath,
   contracts: listOf(readContractEntry),
 };
 
@@ -81,14 +84,8 @@ export function namesAbi(schemaPath: string): boolean {
   return /\.json$/i.test(schemaPath);
 }
 
-function readSchemaPath(value: unknown, place: Place): string {
-  const path = readRelativePath(value, place);
-  if (namesAbi(path) || /\.(graphqls?|gql)$/i.test(path)) return path;
-  throw mistakeAt(place, `schema_path "${path}" does not end in .graphql.`, "Name the file to write the schema to.");
-}
-
 function readContractEntry(value: unknown, place: Place): ContractEntry {
   const { name, abi, ...rest } = readTable(value, place, { name: readText, ...contractKeys });
   if (!abi) throw mistakeAt(place, "this contract has no abi.", 'Add `abi = "path/to/its-abi.json"`.');
-  return { ...rest, abi, name: name?.value ?? basename(abi.value).replace(/(-abi)?\.json$/i, "") };
+  return { ...rest, abi, name: name?.value ?? basename(abi.value).replace(/(-abi)?\.(json|ts)$/i, "") };
 }

@@ -1,6 +1,7 @@
+import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { UserError } from "@forc-index/errors";
-import { showPath } from "../files/text-file.ts";
+import { isFile, showPath } from "../files/text-file.ts";
 import type { TomlFile } from "../files/toml-file.ts";
 import { defaultIdentifier } from "./default-names.ts";
 import { findPackages, type SwayPackage } from "./find-packages.ts";
@@ -51,7 +52,7 @@ export function readProject(swayPackage: SwayPackage): Project {
     namespace: settings.namespace.value,
     identifier: settings.identifier?.value ?? defaultIdentifier(name),
     // Even a workspace's default is relative to the member, as each has a schema of its own.
-    schemaPath: resolve(folder, schemaPath && !namesAbi(schemaPath) ? schemaPath : DEFAULT_SCHEMA_PATH),
+    schemaPath: toSchemaFile(folder, schemaPath && !namesAbi(schemaPath) ? schemaPath : DEFAULT_SCHEMA_PATH),
     settings,
   };
 }
@@ -70,6 +71,11 @@ export function checkDistinct(projects: readonly Pick<Project, "namespace" | "id
     }
     owners.set(name, manifest);
   }
+}
+
+function toSchemaFile(folder: string, written: string): string {
+  const path = resolve(folder, written);
+  return written.endsWith("/") || (existsSync(path) && !isFile(path)) ? resolve(path, "schema.graphql") : path;
 }
 
 function withAbi(settings: IndexSettings): IndexSettings {

@@ -93,22 +93,47 @@ function printTsconfig(typesPath: string): string {
   return `${JSON.stringify({ compilerOptions, include: ["**/*.ts", typesPath.split(sep).join("/")] }, null, 2)}\n`;
 }
 
+/** For an indexer with no ABI, which has only the chain itself to look at. */
+const CHAIN_ENTITIES = `"""How many transactions have run a contract or a script on one day."""
+type Day @entity {
+  id: ID!
+  transactions: U32!
+}
+`;
+const CHAIN_HANDLERS = `import { Day, onTransaction } from "forc-index/generated";
+
+onTransaction(
+  ({ meta }) => {
+    const day = Day.getOrCreate(meta.timestamp.slice(0, 10), { transactions: 0 });
+    Day.save({ ...day, transactions: day.transactions + 1 });
+  },
+  { everywhere: true },
+);
+`;
+
 /** Writes the files that are missing, and gives their paths. The sample is written only where it replaces nothing. */
-export function scaffoldHandlers({ folder, settings }: Project, plan: IndexerPlan): string[] {
+export function scaffoldHandlers({ folder, settings }: Project, plan: IndexerPlan | undefined): string[] {
   const entities = settings.entities?.value ?? join(folder, DEFAULT_ENTITIES_PATH);
   const handlers = settings.handlers?.value ?? join(folder, DEFAULT_HANDLERS_PATH);
   const { dir, name, base } = parse(handlers);
-  const sample = chooseSample(plan);
+  const sample = plan && chooseSample(plan);
   const files = new Map<string, string>();
-  if (!existsSync(entities) && !existsSync(handlers)) {
+  if (!plan || !sample) {
+    const stub =
+      'import { onBlock } from "forc-index/generated";\n\nonBlock(({ block }) => console.log(block.height));\n';
+    files.set(entities, CHAIN_ENTITIES).set(handlers, existsSync(entities) ? stub : CHAIN_HANDLERS);
+  } else if (!existsSync(entities) && !existsSync(handlers)) {
     files.set(entities, printEntities(sample)).set(handlers, printHandlers(sample));
     files.set(join(dir, `${name}.test.ts`), printTest(sample, base));
   } else {
     files.set(entities, printEntities(sample));
-    files.set(
-      handlers,
-      `import { on } from "forc-index/generated";\n\non${access(sample.table)}(({ event }) => console.log(event));\n`,
+    const logged = plan.contracts.flatMap(({ abi, bindings }) =>
+      [...bindings.logs].flatMap(([id, { table }]) => (abi.loggedTypes.get(id)?.kind === "struct" ? table.name : [])),
     );
+    const stubs = [...new Set([sample.table, ...logged])].map(
+      (table) => `on${access(table)}(({ event }) => console.log(event));\n`,
+    );
+    files.set(handlers, `import { on } from "forc-index/generated";\n\n${stubs.join("")}`);
   }
   files.set(
     join(dir, "tsconfig.json"),

@@ -1,5 +1,7 @@
 import { dirname, resolve } from "node:path";
+import { fromBech32 } from "@forc-index/abi/bech32";
 import { UserError } from "@forc-index/errors";
+import { MAX_HEIGHT } from "@forc-index/schema";
 import { checkName, MAX_BLOCK_HEIGHT } from "../plan/index.ts";
 import { keyAt, mistakeAt, type Place, type Reader, within } from "./read-table.ts";
 
@@ -39,23 +41,49 @@ export function readPath(value: unknown, place: Place): string {
   return resolve(dirname(place.file.path), readRelativePath(value, place));
 }
 
+/** Digits, grouped with underscores or, as the commands print them, with commas. */
+export function parseBlockHeight(text: string): number | undefined {
+  const height = /^(\d+(_\d+)*|[1-9]\d{0,2}(,\d{3})+)$/.test(text.trim())
+    ? Number(text.replace(/[_,]/g, ""))
+    : Number.NaN;
+  return height <= MAX_HEIGHT ? height : undefined;
+}
+
 export function readBlockHeight(value: unknown, place: Place): number {
-  const height =
-    typeof value === "string" && /^\d+(_\d+)*$/.test(value.trim()) ? Number(value.replaceAll("_", "")) : value;
-  if (typeof height === "number" && Number.isInteger(height) && height >= 0 && height <= MAX_BLOCK_HEIGHT)
-    return height;
+  const written = typeof value === "number" ? place.file.spell(...place.keys) : undefined;
+  // In much of the world, 12.000 is twelve thousand.
+  if (written && /\.\d{3}$/.test(written))
+    throw mistakeAt(place, `${keyAt(place)} is ${written}, which could mean two heights.`, "Write it in digits alone.");
+  const height = ["string", "number"].includes(typeof value) ? parseBlockHeight(String(value)) : undefined;
+  if (height !== undefined) return height;
   throw mistakeAt(
     place,
     `${keyAt(place)} is ${typeof value === "string" ? `"${value}"` : String(value)}, which is not a block height.`,
-    `Write a whole number from 0 to ${MAX_BLOCK_HEIGHT}, in digits alone.`,
+    `Write a whole number from 0 to ${MAX_HEIGHT}, in digits alone.`,
   );
 }
 
-/** Lower-case `0x` hex, if `value` is a contract id in any case, with or without `0x`. */
+/** Released manifests say "no end" with the largest u32. */
+export function readEndHeight(value: unknown, place: Place): number {
+  const height = Number(String(value).replaceAll("_", ""));
+  return Number.isInteger(height) && height > MAX_HEIGHT && height <= MAX_BLOCK_HEIGHT
+    ? height
+    : readBlockHeight(value, place);
+}
+
+export function readNetwork(value: unknown, place: Place): string {
+  const name = readText(value, place);
+  if (!/:\/\/|^[\w.-]+:\d+|\.[a-z]+\//i.test(name)) return name;
+  const hint =
+    'Write one such as "mainnet". The operator gives each its node, with `forc index start --fuel-node NAME=URL`.';
+  throw mistakeAt(place, "network is a URL, and a name is wanted.", hint);
+}
+
+/** Lower-case `0x` hex, if `value` is a contract id in any case, with or without `0x`, or in bech32. */
 export function toContractId(value: unknown): string | undefined {
   const digits =
     typeof value === "string" ? /^(?:0x)?([0-9a-f]{64})$/.exec(value.trim().toLowerCase())?.[1] : undefined;
-  return digits && `0x${digits}`;
+  return digits ? `0x${digits}` : fromBech32(String(value).trim());
 }
 
 export function readContractId(value: unknown, place: Place): string {
@@ -65,10 +93,9 @@ export function readContractId(value: unknown, place: Place): string {
   if (text === "*") throw mistakeAt(place, '"*" stands for every contract, so it cannot be listed with others.');
   const digits = text.replace(/^0x/i, "");
   const stray = /[^0-9a-f]/iu.exec(digits)?.[0];
-  const cause = stray ? `\`${stray}\` is not a hex digit` : `it has ${digits.length} hex digits, not 64`;
-  const hint = text.startsWith("fuel1")
-    ? "Write the id in hex, not bech32."
-    : "Copy the id that `forc deploy` printed.";
+  const hexCause = stray ? `\`${stray}\` is not a hex digit` : `it has ${digits.length} hex digits, not 64`;
+  const cause = /^fuel1/i.test(text) ? "its bech32 checksum is wrong" : hexCause;
+  const hint = "Copy the id that `forc deploy` printed.";
   throw mistakeAt(place, `${keyAt(place)} "${text}" is not a contract id: ${cause}.`, hint);
 }
 

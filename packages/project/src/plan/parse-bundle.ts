@@ -13,7 +13,7 @@ const MAX_HANDLER_BYTES = 2 * 1024 * 1024;
 const MAX_SOURCE_MAP_BYTES = 4 * 1024 * 1024;
 const MAX_CONTRACTS = 64;
 const MAX_IDS_PER_CONTRACT = 10_000;
-const MAX_INDEXES = 200;
+export const MAX_INDEXES = 200;
 const MAX_STORED_TABLES = 1_000;
 const MAX_TEXT_LENGTH = 1_000;
 
@@ -72,6 +72,7 @@ const bundle = z.strictObject({
   outgoingCalls: z.literal(true).optional(),
   private: z.literal(true).optional(),
   entities: textOfAtMost(MAX_ENTITIES_BYTES).optional(),
+  entitiesKeepNames: z.literal(true).optional(),
   handlers: z
     .strictObject({ code: textOfAtMost(MAX_HANDLER_BYTES), sourceMap: textOfAtMost(MAX_SOURCE_MAP_BYTES) })
     .optional(),

@@ -1,6 +1,7 @@
+import { isDeepStrictEqual } from "node:util";
 import { type Abi, formatType, parseAbi, whyUndecodable } from "@forc-index/abi";
 import { UserError } from "@forc-index/errors";
-import { type AbiBindings, deriveModel } from "@forc-index/schema";
+import { type AbiBindings, deriveModel, isEntityTable, LAYOUT_VERSION, type Model } from "@forc-index/schema";
 import type { Bundle, BundledContract } from "../bundle.ts";
 import type { IndexerPlan, PlannedContract } from "../indexer-plan.ts";
 
@@ -9,19 +10,19 @@ const MAX_TOTAL_ABI_SIZE = 500_000;
 
 type ParsedContract = Omit<PlannedContract, "bindings">;
 
-function readAbi({ name, abi }: BundledContract): Abi {
+function readAbi({ name, abi }: BundledContract, layout: number): Abi {
   try {
-    return parseAbi(abi);
+    return parseAbi(abi, { readsConstants: layout > 1 });
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     throw new UserError(`Contract ${JSON.stringify(name)}: ${error.message}`, error.hint, { cause: error });
   }
 }
 
-function readAbis(contracts: readonly BundledContract[]): ParsedContract[] {
+function readAbis(contracts: readonly BundledContract[], layout: number): ParsedContract[] {
   let size = 0;
   return contracts.map((contract) => {
-    const abi = readAbi(contract);
+    const abi = readAbi(contract, layout);
     size += abi.size;
     if (size <= MAX_TOTAL_ABI_SIZE) return { ...contract, abi };
     throw new UserError(
@@ -38,6 +39,11 @@ function findShared(first: ParsedContract, second: ParsedContract): string | und
     return type && `any contract's \`${formatType(type)}\` logs`;
   }
   if (first.ids === "*" || second.ids === "*") return undefined;
+  // A proxy and its target have one id, and each its own logs. Two versions of one contract have some in common.
+  const [ours, theirs] = [first, second].map(({ abi }) => abi.loggedTypes) as [Abi["loggedTypes"], Abi["loggedTypes"]];
+  const inCommon = [...ours].filter(([logId]) => theirs.has(logId));
+  const isProxy = first.startBlock === second.startBlock && inCommon.length < Math.min(ours.size, theirs.size);
+  if (isProxy && inCommon.every(([logId, type]) => isDeepStrictEqual(type, theirs.get(logId)))) return undefined;
   const ids = new Set(first.ids);
   return second.ids.find((id) => ids.has(id));
 }
@@ -71,14 +77,24 @@ function findUndecodable({ loggedTypes, functions }: Abi): string[] {
   return [...logs, ...calls];
 }
 
+function findRenamed({ tables }: Model): string[] {
+  return tables
+    .filter(isEntityTable)
+    .filter(({ name, entityName }) => name !== entityName)
+    .map(
+      ({ name, entityName }) =>
+        `A Sway type is also called ${entityName}, so queries know the entity as ${name}. Rename the entity to choose its name.`,
+    );
+}
+
 /**
  * Derives everything from a bundle, or throws a `UserError` that says why it cannot be indexed.
  *
  * @param layout That of the tables, for a deployment that has them already.
  */
-export function planIndexer(bundle: Bundle, layout?: number): IndexerPlan {
+export function planIndexer(bundle: Bundle, layout: number = LAYOUT_VERSION): IndexerPlan {
   const { indexes, entities, handlers, transactions = false, outgoingCalls } = bundle;
-  const parsed = readAbis(bundle.contracts);
+  const parsed = readAbis(bundle.contracts, layout);
   const byStartBlock = parsed.toSorted((a, b) => a.startBlock - b.startBlock);
   checkOverlaps(byStartBlock);
   const { model, eventTables, bindings } = deriveModel({
@@ -89,6 +105,7 @@ export function planIndexer(bundle: Bundle, layout?: number): IndexerPlan {
     entities,
     transactions,
     outgoingCalls,
+    entitiesKeepNames: bundle.entitiesKeepNames,
     layout,
   });
   // A template's contracts start when a handler registers them, which takes another contract's event.
@@ -105,6 +122,7 @@ export function planIndexer(bundle: Bundle, layout?: number): IndexerPlan {
     transactions,
     startBlock: Math.min(...(named.length > 0 ? named : parsed).map((contract) => contract.startBlock)),
     endBlock: Number.isFinite(endBlock) ? endBlock : undefined,
-    warnings: [...new Set(parsed.flatMap(({ abi }) => findUndecodable(abi)))],
+    triesEveryAbi: layout > 1,
+    warnings: [...new Set(parsed.flatMap(({ abi }) => findUndecodable(abi))), ...findRenamed(model)],
   };
 }

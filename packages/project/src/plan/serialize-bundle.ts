@@ -34,7 +34,7 @@ export function serializeBundle(bundle: Bundle): string {
  * the order of a contract's ids and the entities' comments and layout do not.
  */
 export function bundleDigest(bundle: Bundle): string {
-  const { version, contracts, entities, handlers, tables, transactions, outgoingCalls } = bundle;
+  const { version, contracts, entities, handlers, tables, transactions, outgoingCalls, entitiesKeepNames } = bundle;
   const sources = contracts.map(({ name, abi, ids, startBlock, endBlock }) => {
     // Handlers pick contracts by name.
     return { name: handlers && name, abi, ids: ids === "*" ? ids : ids.toSorted(), startBlock, endBlock };
@@ -50,6 +50,7 @@ export function bundleDigest(bundle: Bundle): string {
         tables,
         transactions,
         outgoingCalls,
+        entitiesKeepNames,
       }),
     )
     .digest("hex");

@@ -12,7 +12,7 @@ export interface Child {
 export async function readChildren(sql: Queryable, deploymentId: number): Promise<Child[]> {
   return await sql<Child[]>`
     select '0x' || encode(contract_id, 'hex') as id, name, start_block as "startBlock"
-    from forc_index.factory_children where deployment = ${deploymentId}`;
+    from forc_index.factory_children where deployment = ${deploymentId} order by start_block, name collate "C"`;
 }
 
 /** Within the transaction that moves the cursor past their blocks. */

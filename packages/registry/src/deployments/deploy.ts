@@ -2,15 +2,12 @@ import type { ContractSelection } from "@forc-index/archive";
 import { describeError } from "@forc-index/errors";
 import type { Registry } from "@forc-index/postgres";
 import { hexToBytes } from "@forc-index/postgres";
-import { indexedFields, LAYOUT_VERSION, type Model } from "@forc-index/schema";
+import { indexedFields, LAYOUT_VERSION, MAX_HEIGHT, type Model } from "@forc-index/schema";
 import { findViewsInTheWay, type IndexerName, pointViews, tablesScript } from "@forc-index/tables";
 import { sql } from "drizzle-orm";
 import { deploymentUsage } from "../usage/usage-tables.ts";
 import { changeIndexer, type IndexerChange, RUNNING_AFRESH } from "./indexer-change.ts";
 import { deploymentContracts, deployments } from "./registry-tables.ts";
-
-/** Heights are 32-bit signed integers here, and the cursor stands one past the last. */
-export const MAX_HEIGHT = 2 ** 31 - 2;
 
 export interface DeployRequest extends IndexerName {
   /** Canonical JSON. */

@@ -14,5 +14,5 @@ export const factoryChildren = serviceSchema.table(
     name: text("name").notNull(),
     startBlock: integer("start_block").notNull(),
   },
-  (table) => [primaryKey({ columns: [table.deployment, table.contractId] })],
+  (table) => [primaryKey({ columns: [table.deployment, table.contractId, table.name] })],
 );

@@ -55,13 +55,13 @@ function without(definitions: readonly Definition[], place: Place): [Definition[
 }
 
 /** Every mistake in entities' SDL, in the order of the file, without those that only follow from another. */
-export function findSdlMistakes(sdl: string): SdlError[] {
+export function findSdlMistakes(sdl: string, forbiddenNames?: readonly string[]): SdlError[] {
   const mistakes: SdlError[] = [];
   const removed = new Set<string>();
   let definitions = parseDespiteMistakes(sdl, mistakes, removed);
   for (let round = 0; definitions && round < 4 * MAX_MISTAKES && mistakes.length < MAX_MISTAKES; round++) {
     const rest: Definition[] = definitions;
-    const found = attempt(() => createEntityTables(rest, [], createNamePool(RESERVED_TYPE_NAMES)));
+    const found = attempt(() => createEntityTables(rest, [], createNamePool(RESERVED_TYPE_NAMES), forbiddenNames));
     if (!(found instanceof SdlError)) break;
     const missed = /(?:no (?:field|type) |^`\w+\.)[`"]?(\w+)/.exec(found.problem)?.[1];
     if (!missed || !removed.has(missed)) mistakes.push(found);

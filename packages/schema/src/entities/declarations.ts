@@ -1,7 +1,6 @@
 import { suggest } from "@forc-index/errors";
 import { RESERVED_ENUM_VALUES } from "../names.ts";
 import type { Definition, Directive, FieldDefinition, TypeReference } from "./parse-sdl.ts";
-import { BUILT_IN_TYPES } from "./scalar-names.ts";
 import { SdlError } from "./sdl-error.ts";
 import type { Token } from "./tokens.ts";
 
@@ -187,9 +186,9 @@ function mergeMembers(
   return { kind, name, description, immutable: parts.every((part) => part.immutable), indexes: [], fields, members };
 }
 
-function readDefinition(definition: Definition): Declaration {
+function readDefinition(definition: Definition, forbiddenNames: readonly string[]): Declaration {
   const { name, description } = definition;
-  if (BUILT_IN_TYPES.includes(name.text))
+  if (forbiddenNames.includes(name.text))
     throw new SdlError(name, `\`${name.text}\` is a built-in type.`, "Rename yours.");
   if (definition.kind === "type") return readType(definition);
   const { members } = definition;
@@ -209,11 +208,17 @@ function readDefinition(definition: Definition): Declaration {
 }
 
 /** By name, in the order of the file. A union has become a type with its members' fields. */
-export function readDeclarations(definitions: readonly Definition[], most: number): ReadonlyMap<string, Declaration> {
+export function readDeclarations(
+  definitions: readonly Definition[],
+  most: number,
+  forbiddenNames: readonly string[],
+): ReadonlyMap<string, Declaration> {
   const beyond = definitions[most];
   if (beyond) throw new SdlError(beyond.name, `There are more than ${most} types.`, "Split them between indexers.");
   checkNames(definitions.map(({ name }) => name));
-  const all = definitions.map((definition) => [definition.name.text, readDefinition(definition)] as const);
+  const all = definitions.map(
+    (definition) => [definition.name.text, readDefinition(definition, forbiddenNames)] as const,
+  );
   const types = new Map(all.filter(([, { fields }]) => fields.length > 0));
   return new Map(
     all.map(([name, each]) => [name, each.kind === "enum" || types.has(name) ? each : mergeMembers(each, types)]),

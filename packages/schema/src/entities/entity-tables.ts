@@ -8,6 +8,7 @@ import { type Declaration, type DeclaredField, readDeclarations } from "./declar
 import { createFieldShapes, type Declarations, namedType } from "./field-shapes.ts";
 import type { Definition } from "./parse-sdl.ts";
 import { readRelations } from "./relations.ts";
+import { BUILT_IN_TYPES } from "./scalar-names.ts";
 import { SdlError } from "./sdl-error.ts";
 
 /** Room for the columns that say when a version held. */
@@ -55,8 +56,9 @@ export function createEntityTables(
   definitions: readonly Definition[],
   takenRootNames: readonly string[],
   typeNames: NamePool,
+  forbiddenNames: readonly string[] = BUILT_IN_TYPES,
 ): EntityTable[] {
-  const declarations = readDeclarations(definitions, MAX_ENTITY_TYPES);
+  const declarations = readDeclarations(definitions, MAX_ENTITY_TYPES, forbiddenNames);
   const entities = [...declarations.values()].filter(({ kind }) => kind === "entity");
   const rootNames = createNamePool(takenRootNames);
   const names = new Map<Declaration, { name: string; typeName: string }>();

@@ -10,8 +10,9 @@ type Keys = Pick<Relation, "ownField" | "targetField">;
 function derivedKeys(owner: Declaration, field: DeclaredField, target: Declaration, from: Token): Keys {
   const source = requireField(target, from);
   const spelt = `\`${target.name.text}.${from.text}\``;
-  if (source.derivedFrom || namedType(source.type).text !== owner.name.text) {
-    const hint = `Name a stored field whose type is ${owner.name.text}, or a list of them.`;
+  const holdsId = "name" in source.type && source.type.name.text === "ID";
+  if (source.derivedFrom || !(holdsId || namedType(source.type).text === owner.name.text)) {
+    const hint = `Name a stored field whose type is ID, ${owner.name.text}, or a list of ${owner.name.text}.`;
     throw new SdlError(from, `${spelt} does not refer to \`${owner.name.text}\`.`, hint);
   }
   if ("name" in field.type && !source.unique) {

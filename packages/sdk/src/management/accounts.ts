@@ -1,3 +1,4 @@
+import { fromBech32 } from "@forc-index/abi/bech32";
 import { z } from "zod";
 
 /** Signing in, accounts and tokens. */
@@ -6,6 +7,7 @@ const hex = (digits: number, expected: string): z.ZodType<string, string> =>
   z
     .string()
     .trim()
+    .overwrite((text) => fromBech32(text) ?? text)
     .regex(new RegExp(`^(0[xX])?[0-9a-fA-F]{${digits}}$`), `expected ${expected}, which is ${digits} hex digits`)
     .transform((text) => `0x${text.slice(-digits).toLowerCase()}`);
 

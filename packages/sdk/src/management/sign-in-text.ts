@@ -1,3 +1,4 @@
+import { fromBech32 } from "@forc-index/abi/bech32";
 import { UserError } from "@forc-index/errors";
 
 export interface Challenge {
@@ -11,7 +12,8 @@ export interface Challenge {
 /** `0x` and 64 lower-case hex digits. */
 export function parseAddress(text: string): string {
   const digits = /^(?:0x)?([0-9a-f]{64})$/.exec(text.trim().toLowerCase())?.[1];
-  if (digits) return `0x${digits}`;
+  const address = digits ? `0x${digits}` : fromBech32(text.trim());
+  if (address) return address;
   // Not quoted, in case it is something secret that was pasted by mistake.
   throw new UserError("That is not a Fuel address.", "Give its 64 hex digits, as `forc wallet accounts` shows them.");
 }

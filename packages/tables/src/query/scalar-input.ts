@@ -1,4 +1,5 @@
 import type { Value } from "@forc-index/abi";
+import { fromBech32 } from "@forc-index/abi/bech32";
 import { UserError } from "@forc-index/errors";
 import { type ScalarName, scalars } from "@forc-index/schema";
 import { scalarParser } from "@forc-index/schema/values";
@@ -15,5 +16,6 @@ export function readScalarInput(name: ScalarName, input: unknown): Value {
   // fuels' `bn` is written so in JSON.
   const isHexNumber =
     (family === "bigint" || family === "number") && typeof input === "string" && /^0x[\da-f]{1,128}$/i.test(input);
-  return scalarParser(name, (_, wanted) => refuse(name, input, wanted))(isHexNumber ? BigInt(input) : input);
+  const given = (family === "hex" && typeof input === "string" && fromBech32(input)) || input;
+  return scalarParser(name, (_, wanted) => refuse(name, input, wanted))(isHexNumber ? BigInt(input) : given);
 }

@@ -1,0 +1,2 @@
+ALTER TABLE "forc_index"."factory_children" DROP CONSTRAINT "factory_children_deployment_contract_id_pk";--> statement-breakpoint
+ALTER TABLE "forc_index"."factory_children" ADD CONSTRAINT "factory_children_deployment_contract_id_name_pk" PRIMARY KEY("deployment","contract_id","name");
