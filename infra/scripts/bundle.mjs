@@ -37,8 +37,10 @@ const app = await build({
   },
   logLevel: "warning",
 });
-// These run where nothing can be imported: in the handlers' engines, and in their threads.
-const scripts = JSON.parse(readFileSync(join(root, "packages/handlers/src/engines/script-builds.json"), "utf8"));
+// These run where nothing can be imported: in the handlers' engines, in their threads, and in users' projects.
+const scripts = ["handlers/src/engines", "import/src/envio/runtime"].flatMap((folder) =>
+  JSON.parse(readFileSync(join(root, "packages", folder, "script-builds.json"), "utf8")),
+);
 const results = [app];
 for (const { options, entries } of scripts) {
   const place = { absWorkingDir: root, entryPoints: entries, outdir: join(out, "app") };

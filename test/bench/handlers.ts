@@ -1,11 +1,12 @@
 import { expect, test } from "vitest";
 import { withHandlers } from "../handlers/with-handlers.ts";
+import { bundleEnvio } from "../import/envio-project.ts";
 import { asking, latencies } from "./load.ts";
 import { childrenOf, describeCpu, figure, peakMegabytes, report } from "./measure.ts";
 import { memoized } from "./memoized.ts";
 import { settledPageQuery } from "./our-requests.ts";
 import { baseline, EVENTS, startService, workloadBundle, workloadNode } from "./stage.ts";
-import { POOLS } from "./workload.ts";
+import { POOLS, workloadAbi } from "./workload.ts";
 
 const ENTITIES = ["Pool", "Trader"]
   .map((name) => `type ${name} @entity { id: ID! volume: U128! swaps: U32! }`)
@@ -90,4 +91,52 @@ test("handlers: an entity as of a past block, at ten times the rows", async () =
     "Latency of an entity as of a block at 10 times the rows",
     `${figure(large / small)}× (${figure(small)} ms, ${figure(large)} ms)`,
   );
+});
+
+const ENVIO_HANDLERS = `import { Amm } from "generated";
+Amm.Swap.handler(async ({ event: { params, srcAddress }, context }) => {
+  const pool = (await context.Pool.get(srcAddress)) ?? { id: srcAddress, volume: 0n, swaps: 0 };
+  context.Pool.set({ ...pool, volume: pool.volume + params.amount_in, swaps: pool.swaps + 1 });
+  const id = params.trader.payload.bits;
+  const trader = (await context.Trader.get(id)) ?? { id, volume: 0n, swaps: 0 };
+  context.Trader.set({ ...trader, volume: trader.volume + params.amount_in, swaps: trader.swaps + 1 });
+});`;
+
+test("an imported Envio project against the same logic in our API", async () => {
+  const { node, database, expected } = await archived(EVENTS);
+  const contract = {
+    name: "Amm",
+    address: POOLS,
+    abi_file_path: "abi.json",
+    handler: "handlers.ts",
+    events: [{ name: "Swap" }],
+  };
+  const entities = ENTITIES.replaceAll("U128", "BigInt").replaceAll("U32", "Int");
+  const imported = await bundleEnvio({
+    "config.yaml": { ecosystem: "fuel", networks: [{ id: 0, start_block: 0, contracts: [contract] }] },
+    "abi.json": workloadAbi,
+    "schema.graphql": entities.replaceAll("@entity", ""),
+    "handlers.ts": ENVIO_HANDLERS,
+  });
+  const own = withHandlers(workloadBundle("own", POOLS, { tables: [] }), entities, HANDLERS);
+  for (const engine of Object.keys(FLAGS)) {
+    const service = await startService(node.url, node.pid, FLAGS[engine], database);
+    const runs = { own: [], imported: [] };
+    for (const round of [0, 1, 2]) {
+      for (const [name, bundle] of Object.entries({ own, imported })) {
+        const run = await service.timeDeploy({ ...bundle, identifier: `${name}-${engine}-${round}` });
+        const view = service.sql(`${run.schema}.Trader`);
+        expect(await service.sql`select sum(swaps)::int as count, sum(volume)::text as total from ${view}`).toEqual([
+          expected,
+        ]);
+        runs[name].push(run);
+      }
+    }
+    await service.stop();
+    const [ours, theirs] = Object.values(runs).map((all) => all.toSorted((a, b) => a.seconds - b.seconds)[1]);
+    report(
+      `Imported against our own, ${engine}`,
+      `${figure(theirs.seconds / ours.seconds)}× the time (${describeCpu(theirs)}; ${describeCpu(ours)})`,
+    );
+  }
 });

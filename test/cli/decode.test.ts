@@ -58,9 +58,10 @@ describe("the output of forc test", () => {
     expect(rowsByTest(decode(till("reverts.txt")))).toEqual({ ...ROWS, refuses: [failure(1)] });
   });
 
-  test("it is read from a file as PowerShell saves it, with real colours", () => {
+  test("it is read from a file or a pipe as PowerShell saves it, with real colours", () => {
     const saved = savedAs["UTF-16 with a mark and CRLF"](till("raw-logs.txt").replaceAll("\\x1b", "\x1b"));
     expect(rowsByTest(decode("", ["logs.txt", "--json"], { "logs.txt": saved }))).toEqual(ROWS);
+    expect(rowsByTest(decode(saved))).toEqual(ROWS);
   });
 
   test("spaces at the ends of lines hide no revert", () => {

@@ -12,6 +12,8 @@ test("a challenge is answered once, in time, by the address that it names, over 
   const [visitor, wallet] = [createManagementClient({ url }), makeWallet()];
   const challenge = await visitor.challenge(wallet.address.toUpperCase());
   const { nonce, text } = challenge;
+  const older = await visitor.challenge("fuel1elnmzsav56dqnp95sx4e2pckq36cvae9ser44m5zlvgtwxw49fmqd7e42e");
+  expect(older.text).toContain("as 0xcfe7b143aca69a0984b481ab950716047586772586475aee82fb10b719d52a76");
   expect(text).toContain(`at ${url} as ${wallet.address}`);
 
   const forAnother = signInText({ ...challenge, address: wallet.address, service: "https://other.example" });

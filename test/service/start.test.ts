@@ -64,13 +64,16 @@ test("with no settings it runs on embedded Postgres, which keeps its rows and ne
   const orphan = postgresPid();
   await first.stop("SIGKILL");
   node.append([makeBlock(2, [payment(2)])]);
-  const second = await start(args);
+  const second = await start(args, { FORC_INDEX_HOME: home });
   await second.caughtUp("acme/app", 2);
   expect(await amountsOf(second)).toEqual([1, 2]);
   await eventually(() => expect(isRunning(orphan)).toBe(false));
 
   const postgres = postgresPid();
-  expect(await second.stop("SIGINT")).toMatchObject({ status: 0 });
+  const kill = (url) => runCli(["kill", "--port", new URL(url).port], { env: { FORC_INDEX_HOME: home } });
+  expect((await kill(first.url)).stderr).toContain("No service that you started");
+  expect(await kill(second.url)).toMatchObject({ status: 0 });
+  expect(second.child.exitCode).toBe(0);
   expect(isRunning(postgres)).toBe(false);
 });
 

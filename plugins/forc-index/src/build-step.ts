@@ -14,7 +14,8 @@ export interface BuildReport {
 }
 
 export function writeHandlerTypes({ project, plan }: Build): void {
-  if (plan.handlers) writeOutput(project, TYPES_FILE, printHandlerTypes(handlerLayout(plan)));
+  if (plan.handlers && !project.settings.envio)
+    writeOutput(project, TYPES_FILE, printHandlerTypes(handlerLayout(plan)));
 }
 
 /** Says what a build holds, and writes its files. */

@@ -6,13 +6,13 @@ import { stateFolder } from "@forc-index/service/state-folder";
 
 const TOKEN_FILE_VERSION = 1;
 
-/** Keeps a token for the service at `url`, where only this user can read it. */
-export function saveToken(url: string, token: string): void {
+/** Keeps a token for the service at `url`, where only this user can read it. A service gives its own `pid` too. */
+export function saveToken(url: string, token: string, pid?: number): void {
   const path = tokenPath(url);
   const draft = `${path}.${process.pid}.tmp`;
   try {
     mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-    writeFileSync(draft, `${JSON.stringify({ version: TOKEN_FILE_VERSION, token })}\n`, { mode: 0o600 });
+    writeFileSync(draft, `${JSON.stringify({ version: TOKEN_FILE_VERSION, token, pid })}\n`, { mode: 0o600 });
     renameSync(draft, path);
   } catch (error) {
     throw new UserError(
@@ -23,11 +23,17 @@ export function saveToken(url: string, token: string): void {
 }
 
 /** The token saved for the service at `url`, and never another service's. */
-export function findToken(url: string): string | undefined {
+export const findToken = (url: string): string | undefined => readSaved(url)?.token;
+
+export function readSaved(url: string): { token: string; pid: number | undefined } | undefined {
   const path = tokenPath(url);
   try {
-    const saved = JSON.parse(readFileSync(path, "utf8")) as { version?: unknown; token?: unknown };
-    if (saved.version === TOKEN_FILE_VERSION && typeof saved.token === "string") return saved.token;
+    const saved = JSON.parse(readFileSync(path, "utf8")) as { version?: unknown; token?: unknown; pid?: unknown };
+    if (saved.version === TOKEN_FILE_VERSION && typeof saved.token === "string")
+      return {
+        token: saved.token,
+        pid: Number.isInteger(saved.pid) && Number(saved.pid) > 1 ? Number(saved.pid) : undefined,
+      };
     throw new Error("it is not in a format that this version knows");
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;

@@ -25,19 +25,51 @@ const dataDirOption: OptionDefinition = {
   summary: "Where embedded Postgres keeps its data",
 };
 
+const namespaceOption: OptionDefinition = {
+  name: "namespace",
+  value: "NAME",
+  summary: "The first part of the URL (default: your user name)",
+};
+
+const contractOptions: readonly OptionDefinition[] = [
+  { name: "abi", value: "FILE", completes: "file", summary: "A contract's ABI, as JSON or from `fuels typegen`" },
+  { name: "contract-id", value: "ID", repeatable: true, summary: "Its id; may be repeated" },
+  { name: "start-block", value: "N", summary: "The block in which it was deployed" },
+  { name: "network", value: "NAME", summary: "The service's name for its network, such as mainnet" },
+];
+
 /** Every command. Parsing, help and shell completions all come from this table. */
 export const commands: readonly CommandDefinition[] = [
   {
     name: "create",
     summary: "Add an index section to Forc.toml and generate the schema",
     options: [
-      { name: "namespace", value: "NAME", summary: "The first part of the URL (default: your user name)" },
+      namespaceOption,
       { name: "identifier", value: "NAME", summary: "The second part of the URL (default: the project name)" },
       { name: "handlers", summary: "Also write entities, a handler and a test to start from" },
+      {
+        name: "from",
+        value: "FILE",
+        completes: "file",
+        summary: "An Envio config.yaml, or a manifest of the original Fuel indexer",
+      },
+      ...contractOptions,
       pathOption,
       jsonOption,
     ],
     load: () => import("./commands/create.ts"),
+  },
+  {
+    name: "new",
+    summary: "Make a folder with an indexer and its handlers",
+    arguments: [{ name: "folder", summary: "The folder to make", required: true }],
+    options: [
+      namespaceOption,
+      { name: "name", value: "NAME", summary: "The second part of the URL (default: the folder's name)" },
+      ...contractOptions,
+      jsonOption,
+    ],
+    load: () => import("./commands/new.ts"),
   },
   {
     name: "build",
@@ -89,6 +121,15 @@ export const commands: readonly CommandDefinition[] = [
       { name: "role", value: "ROLE", choices: ["all", "api", "worker"], summary: "What this process does" },
     ],
     load: () => import("./commands/start.ts"),
+  },
+  {
+    name: "kill",
+    summary: "Stop the service that you started on this machine",
+    options: [
+      { name: "port", value: "PORT", summary: "Its port (default: 29987)" },
+      { name: "force", short: "9", summary: "End it at once, with SIGKILL" },
+    ],
+    load: () => import("./commands/kill.ts"),
   },
   {
     name: "dev",
@@ -207,8 +248,8 @@ export const commands: readonly CommandDefinition[] = [
   {
     name: "completions",
     summary: "Print a completion script for a shell",
-    arguments: [{ name: "shell", summary: "The shell", required: true, choices: SHELLS }],
-    options: [],
+    arguments: [{ name: "shell", summary: "The shell", choices: SHELLS }],
+    options: [{ name: "shell", value: "SHELL", choices: SHELLS, summary: "The same, as fuelup gives it" }],
     load: async () => (await import("./commands/completions.ts")).completionsOf(commands),
   },
 ];

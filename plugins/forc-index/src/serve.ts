@@ -44,7 +44,7 @@ export async function serve(settings: Settings, companion?: Companion): Promise<
   if (api) {
     for (const warning of findRisks(settings)) printWarning(warning);
     try {
-      saveToken(api.url, api.token);
+      saveToken(api.url, api.token, process.pid);
     } catch (error) {
       printWarning(describeError(error));
     }

@@ -1,5 +1,6 @@
 import { UserError } from "@forc-index/errors";
-import { buildProject, findManifestPath, findProjects } from "@forc-index/project";
+import { findManifestPath, findProjects } from "@forc-index/project";
+import { buildAnyProject } from "../build-project.ts";
 import { loadHandlers } from "../load-handlers.ts";
 import { counted, printField, printJson, type Style } from "../output.ts";
 import { connect } from "../service.ts";
@@ -34,7 +35,7 @@ async function checkProjects({ path }: ClientOptions): Promise<Finding[]> {
   const findings = findProjects(path ?? ".").projects.map((project) => {
     const subject = showName(project);
     return attempt(subject, async () => {
-      const { missingId, warnings, plan } = await loadHandlers(buildProject(project));
+      const { missingId, warnings, plan } = await loadHandlers(await buildAnyProject(project));
       if (missingId) throw missingId;
       return [
         { level: "ok", subject, message: `ready to deploy, with ${counted(plan.model.tables.length, "table")}` },

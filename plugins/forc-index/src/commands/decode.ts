@@ -2,7 +2,8 @@ import { existsSync } from "node:fs";
 import { DEFAULT_NODE, fetchTransaction, type LocatedTransaction } from "@forc-index/chain";
 import { compileIndexer } from "@forc-index/engine";
 import { UserError } from "@forc-index/errors";
-import { type Build, buildProject, findProjects, readTextFile, showPath } from "@forc-index/project";
+import { type Build, decodeText, findProjects, readTextFile, showPath } from "@forc-index/project";
+import { buildAnyProject } from "../build-project.ts";
 import { readForcTestOutput, type SwayTest } from "../decode/forc-test-output.ts";
 import { printRows } from "../decode/print-rows.ts";
 import { type DecodedRow, rowsOf } from "../decode/rows.ts";
@@ -18,10 +19,10 @@ export async function run([source]: readonly string[], options: ProjectOptions &
   const isId = source !== undefined && /^(0x[0-9a-f]*|[0-9a-f]{64})$/i.test(source) && !existsSync(source);
   // Before the ABI is read, since the forc at the other end of a pipe may still be writing it.
   const input = isId ? await fetchTransaction(options.fuelNode ?? DEFAULT_NODE, source) : await readTests(source);
-  await actOnEach({ isWorkspace, indexers: projects }, options, (project) => {
+  await actOnEach({ isWorkspace, indexers: projects }, options, async (project) => {
     const { namespace, identifier } = project;
     // It shows every row, whether the indexer stores it or only hands it to handlers.
-    const build = buildProject({ ...project, settings: { ...project.settings, tables: undefined } });
+    const build = await buildAnyProject({ ...project, settings: { ...project.settings, tables: undefined } });
     if (isWorkspace) printStatus("Decoding", `for ${showName(project)}`);
     const result = Array.isArray(input) ? showTests(build, input, options) : showTransaction(build, input, options);
     return { namespace, identifier, ...result };
@@ -39,7 +40,7 @@ async function readStdin(): Promise<string> {
     }
     chunks.push(chunk);
   }
-  return Buffer.concat(chunks).toString();
+  return decodeText(Buffer.concat(chunks), "stdin").text;
 }
 
 async function readTests(source: string | undefined): Promise<SwayTest[]> {

@@ -1,5 +1,6 @@
-import { buildProject, findProjects } from "@forc-index/project";
+import { findProjects } from "@forc-index/project";
 import type { DeployReply } from "@forc-index/sdk/management";
+import { buildAnyProject } from "../build-project.ts";
 import { finishBuild } from "../build-step.ts";
 import { withUrl } from "../describe-indexer.ts";
 import { loadHandlers } from "../load-handlers.ts";
@@ -12,7 +13,7 @@ export async function run(options: ClientOptions & UploadOptions): Promise<void>
   const client = connect(options);
   const { isWorkspace, projects } = findProjects(options.path ?? ".");
   // Nothing is uploaded unless every member builds.
-  const builds = await Promise.all(projects.map(buildProject).map(loadHandlers));
+  const builds = await Promise.all(projects.map((project) => buildAnyProject(project).then(loadHandlers)));
   for (const build of builds) {
     if (build.missingId) throw build.missingId;
     finishBuild(build);

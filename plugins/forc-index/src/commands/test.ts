@@ -63,6 +63,8 @@ async function runFiles(
 export async function run([filter = ""]: readonly string[], options: TestOptions): Promise<void> {
   const { isWorkspace, projects } = findProjects(options.path ?? ".");
   const indexers = projects.filter(({ settings }) => settings.handlers);
+  if (indexers.length === 0 && projects.some(({ settings }) => settings.envio))
+    throw new UserError("An Envio project has its own tests.", "Run `forc index build`, and then its `test` script.");
   if (indexers.length === 0)
     throw new UserError("There are no handlers to test.", "Run `forc index create --handlers`.");
   await actOnEach({ isWorkspace, indexers }, options, async (project) => {

@@ -1,6 +1,7 @@
 import { describeError } from "@forc-index/errors";
-import { type Build, buildInputs, buildProject, findProjects } from "@forc-index/project";
+import { type Build, buildInputs, findProjects } from "@forc-index/project";
 import type { ManagementClient } from "@forc-index/sdk/management";
+import { buildAnyProject } from "../build-project.ts";
 import { finishBuild } from "../build-step.ts";
 import { loadHandlers } from "../load-handlers.ts";
 import { printError, printStatus } from "../output.ts";
@@ -63,7 +64,7 @@ export function createRedeployer({ path, client, monitor }: RedeployerOptions): 
       for (const name of deployed.keys()) if (!names.includes(name)) deployed.delete(name);
       for (const project of projects) {
         try {
-          const build = buildProject(project);
+          const build = await buildAnyProject(project);
           builds.push(build);
           await deployIfChanged(await loadHandlers(build));
         } catch (error) {
