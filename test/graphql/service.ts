@@ -5,6 +5,7 @@ import {
   addChain,
   commitSlice,
   createChangeListener,
+  placeDeployment,
   recordHead,
   deploy as registerDeployment,
   registerNetworks,
@@ -17,6 +18,7 @@ import { createTableWriter } from "@forc-index/tables";
 import { serve } from "@hono/node-server";
 import { Hono } from "hono";
 import { pino } from "pino";
+import { inject } from "vitest";
 import { createGraphQLRoutes } from "../../apps/api/src/graphql/routes.ts";
 import { createTestDatabase } from "../support/database.ts";
 
@@ -81,6 +83,7 @@ export async function startPlatform() {
       reindex: false,
     });
     await sql`update forc_index.deployments set chain = (select chain from forc_index.networks) where id = ${id}`;
+    if (inject("citus")) await placeDeployment(sql, id);
     let from = 0;
     return {
       id,

@@ -101,6 +101,9 @@ describeToolchain("preprocessors, on the real node", () => {
     expect(await loggedLines(platform)).toEqual(lines);
 
     const [{ count }] = await platform.sql`select count(*)::int from forc_index.contract_reads`;
+    expect(await platform.sql`select contract_reads::int as count from forc_index.namespace_usage`).toEqual([
+      { count },
+    ]);
     expect(count).toBe(9);
     expect(dryRuns()).toBeGreaterThanOrEqual(count);
     const before = dryRuns();

@@ -1,5 +1,5 @@
 import { defaultQuotas } from "@forc-index/registry";
-import { describe, expect, test } from "vitest";
+import { describe, expect, inject, test } from "vitest";
 import { amountsOf, payment, range } from "../indexing/ledger.ts";
 import { makeBlock } from "../replay/index.ts";
 import { eventually } from "../support/service-client.ts";
@@ -22,11 +22,7 @@ describe("a quota", () => {
     expect(await outcomes(range(1, 5).map((n) => operator.deployLedger(`house/app${n}`)))).not.toContain(403);
     expect(await outcomes(["a-b", "a_b"].map((name) => operator.deployLedger(`house/${name}`)))).toEqual([409, "ok"]);
     expect(await outcomes(range(1, 5).map((n) => owner.createToken({ name: `t${n}` })))).toEqual(twoOfFive);
-    expect(await outcomes(range(1, 3).map((n) => operator.setMember(`n${n}`, owner.address, "owner")))).toEqual([
-      403,
-      403,
-      "ok",
-    ]);
+    expect(await outcomes(range(1, 3).map((n) => owner.claimNamespace(`n${n}`)))).toEqual([403, 403, "ok"]);
     await expect(owner.deployLedger("another/app")).rejects.toThrow("quota of 2 namespaces");
 
     const [{ identifier }] = (await owner.list()).indexers;
@@ -45,9 +41,12 @@ describe("a quota", () => {
     for (const name of ["acme/app", "acme/spare", "acme/stopped", "other/app"]) await owner.deployLedger(name);
     const bytes = await eventually(async () => {
       const [{ size }] = await platform.sql`
-        select sum(pg_total_relation_size(relid))::int as size from pg_stat_user_tables where schemaname ~ '^forc_index_[123]$'`;
+        select sum(${platform.sql.unsafe(inject("citus") ? "citus" : "pg")}_total_relation_size(relid))::int as size from pg_stat_user_tables where schemaname ~ '^forc_index_[123]$'`;
       expect((await owner.list()).indexers.every(({ deployments }) => deployments[0].caughtUp)).toBe(true);
-      expect((await owner.namespace("acme")).usage.storageBytes).toBe(size);
+      const { storageBytes } = (await owner.namespace("acme")).usage;
+      // The rest is three small bundles, and their logs.
+      expect(storageBytes - size).toBeGreaterThan(0);
+      expect(storageBytes - size).toBeLessThan(8000);
       return size;
     });
 

@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, inject, test } from "vitest";
 import { editFile, exportChain, filesIn, makeFolder, serveFolder } from "../history/files.ts";
 import { amountsOf, range } from "../indexing/ledger.ts";
 import { startHyperFuelStandIn } from "../replay/hyperfuel-stand-in.ts";
@@ -7,6 +7,7 @@ import { RPC_FAULTS, startRpcStandIn } from "../replay/rpc-stand-in.ts";
 import { spawnCli } from "../support/cli.ts";
 import { startTestPlatform } from "../support/platform.ts";
 import { eventually } from "../support/service-client.ts";
+import { startCitusFaults } from "./citus-faults.ts";
 import { startFlakyLink } from "./flaky-link.ts";
 import { bundles, fingerprint, HEIGHT, makeScenario } from "./scenario.ts";
 import { seededRandom } from "./seeded-random.ts";
@@ -15,7 +16,12 @@ import { createUsers, PATIENCE_MS, startReader } from "./users.ts";
 /** A seed fixes the sequence of faults. How they interleave with the processes' work is left to chance. */
 const [firstSeed, lastSeed] = (process.env.SIMULATION_SEEDS ?? "1-1").split("-").map(Number);
 
-const FAULTS = { "kill -9": 1, drop: 3, deafen: 3 };
+const FAULTS = {
+  "kill -9": 1,
+  drop: 3,
+  deafen: 3,
+  ...(inject("citus") && { "kill the coordinator": 1, "kill a Citus worker": 1 }),
+};
 const TIP_BLOCKS = 10;
 /** A worker lives for seconds, and would spend much of them on optimising its code. */
 const nodeFlags = ["--no-opt", "--no-wasm-tier-up", "--no-wasm-dynamic-tiering"];
@@ -34,7 +40,7 @@ async function finish(platform) {
     rowCounts.push((await platform.caughtUp(name, last, PATIENCE_MS)).rows);
     digests.push((await eventually(() => platform.query(name, `{ _meta { digest(block: ${last}) } }`)))._meta.digest);
   }
-  return { rowCounts, digests, tables: await fingerprint(platform.sql) };
+  return { rowCounts, digests, tables: await eventually(() => fingerprint(platform.sql)) };
 }
 
 /** Good files, and files of which one is damaged. */
@@ -92,7 +98,10 @@ async function startSources(seed, node, onEnd) {
 }
 
 let clean;
+let citus;
+afterAll(() => citus?.stop());
 beforeAll(async () => {
+  if (inject("citus")) citus = await startCitusFaults();
   for (const folder of histories) await exportChain(folder, { blocks }, 19, 44, 95);
   editFile(filesIn(histories[1])[1], (bytes) => bytes.fill(0, 200, 2000));
   const node = await startReplayNode({ blocks });
@@ -141,24 +150,30 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
       height: 150 + random(60),
       faults: (request) => count(nodeFaults(request)),
     });
-    const platform = await startTestPlatform(node.url);
+    const platform = await (citus ? citus.startPlatform(node.url) : startTestPlatform(node.url));
     const sources = await startSources(seed, node, onTestFinished);
 
     await platform.restartWorker(async () => {
       for (const bundle of bundles) await platform.upload(bundle);
       // Postgres itself refuses some writes: of rows, of the cursor and of the archive.
       const period = 7 + random(10);
-      await platform.sql.unsafe(`
-      create sequence writes;
-      create function refuse_some() returns trigger language plpgsql as $$
+      const refusing = [
+        "insert on forc_index.archive_chunks",
+        "insert on forc_index.archive_contract_chunks",
+        "update of row_counts on forc_index.deployments",
+      ];
+      // Citus has no triggers on its tables.
+      if (!citus) refusing.push('insert on forc_index_1."Paid"');
+      const setUp = `
+      ${citus ? "set local citus.enable_ddl_propagation = off;" : ""}
+      create sequence if not exists writes;
+      create or replace function refuse_some() returns trigger language plpgsql as $$
       begin
         if nextval('writes') % ${period} = 0 and currval('writes') < ${4 * period} then raise exception 'disk full' using errcode = '53100'; end if;
         return null;
       end $$;
-      create trigger refuse after insert on forc_index_1."Paid" execute function refuse_some();
-      create trigger refuse after update of row_counts on forc_index.deployments execute function refuse_some();
-      create trigger refuse after insert on forc_index.archive_chunks execute function refuse_some();
-      create trigger refuse after insert on forc_index.archive_contract_chunks execute function refuse_some()`);
+      ${refusing.map((what) => `create or replace trigger refuse after ${what} execute function refuse_some()`).join(";")}`;
+      await eventually(() => platform.sql.unsafe(setUp));
 
       // Faults fall on the pieces that matter: a COPY's data, and a COMMIT.
       const budget = { ...FAULTS };
@@ -168,6 +183,7 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
         const fault = Object.keys(budget)[random(18)];
         if (!(budget[fault]-- > 0)) return undefined;
         count(fault);
+        if (fault.startsWith("kill ") && fault !== "kill -9") return void citus.kill(fault, random);
         return fault === "kill -9" ? void worker.kill() : fault;
       });
       worker = superviseWorker(node.url, {
@@ -182,7 +198,7 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
       onTestFinished(() => worker.stop().finally(() => Promise.all([link.close(), platform.close(), node.close()])));
 
       const users = createUsers(platform, seededRandom(`users ${seed}`), count, onTestFinished);
-      const stopReading = startReader(platform, sums);
+      const stopReading = startReader(platform, sums, { mayBeAway: Boolean(citus) });
       onTestFinished(stopReading);
 
       // The chain grows while it is being indexed.
@@ -195,6 +211,7 @@ test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
         }, PATIENCE_MS);
         await users.act();
         node.setHeight(height);
+        if (citus && height === 220) count(await citus.moveLive(platform, "acme/total"));
       }
       // The last blocks come one at a time, as slices that share a transaction, and meet faults of their own.
       for (const height of range(HEIGHT - TIP_BLOCKS + 1, HEIGHT)) {

@@ -56,12 +56,16 @@ export function createUsers(platform, random, count, onTestFinished) {
 }
 
 /** Checks that each reply is all of the blocks up to its height, which never falls. `sums` are by height. */
-export function startReader(platform, sums) {
+export function startReader(platform, sums, { everyMs = 400, mayBeAway = false } = {}) {
   let isReading = true;
   const query = `{ _meta { indexedHeight } Paid { aggregate { sum { amount } } } Total { nodes { sum } } }`;
   const reading = (async () => {
-    for (let before = 0; isReading; await sleep(400)) {
-      const { _meta, Paid, Total } = await platform.query("acme/total", query);
+    for (let before = 0; isReading; await sleep(everyMs)) {
+      const { _meta, Paid, Total } = await platform.query("acme/total", query).catch((error) => {
+        if (mayBeAway && error.message.includes("UNAVAILABLE")) return {};
+        throw error;
+      });
+      if (!_meta) continue;
       const sum = String(sums[_meta.indexedHeight]);
       expect([Paid.aggregate.sum.amount, Total.nodes[0]?.sum ?? "0"]).toEqual([sum, sum]);
       expect(_meta.indexedHeight).toBeGreaterThanOrEqual(before);

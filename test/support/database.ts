@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { openDatabase, openPool } from "@forc-index/postgres";
 import { migrateDatabase } from "@forc-index/registry";
 import { inject } from "vitest";
+import { createCitusDatabase } from "../citus/cluster.ts";
 
 async function administer(statement) {
   const sql = openPool(inject("postgresUrl"), { connections: 1 });
@@ -10,6 +11,7 @@ async function administer(statement) {
 
 /** A database of its own with nothing in it: `{ url, drop }`. */
 export async function createEmptyDatabase() {
+  if (inject("citus")) return await createCitusDatabase(inject("citus"));
   const name = `test_${randomBytes(8).toString("hex")}`;
   await administer(`create database ${name} template template0 encoding 'UTF8'`);
   const url = new URL(inject("postgresUrl"));

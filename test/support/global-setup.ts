@@ -3,6 +3,7 @@ import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { startEmbeddedPostgres } from "../../packages/postgres/src/embedded/embedded-postgres.ts";
+import { startCitus } from "../citus/cluster.ts";
 
 /** The command as it is published. It is built beneath node_modules so that it finds its dependencies. */
 async function bundleCommand() {
@@ -17,9 +18,10 @@ async function bundleCommand() {
   }
 }
 
-/** One Postgres for the whole run: TEST_DATABASE_URL's, else an embedded one. */
+/** One Postgres for the whole run: TEST_DATABASE_URL's, or with TEST_CITUS a cluster, else an embedded one. */
 async function startPostgres(durable) {
   if (process.env.TEST_DATABASE_URL) return { url: process.env.TEST_DATABASE_URL, stop() {} };
+  if (process.env.TEST_CITUS) return await startCitus();
   const folder = await mkdtemp(join(tmpdir(), "forc-index-tests-"));
   const settings = { fsync: durable ? "on" : "off", max_connections: "400" };
   const { url, stop } = await startEmbeddedPostgres(folder, { settings });
@@ -29,6 +31,7 @@ async function startPostgres(durable) {
 export default async function setUp(project) {
   const [postgres, bundled] = await Promise.all([startPostgres(project.name === "bench"), bundleCommand()]);
   project.provide("postgresUrl", postgres.url);
+  project.provide("citus", postgres.urls);
   project.provide("bundled", bundled);
   return () => Promise.all([postgres.stop(), rm(bundled.folder, { recursive: true, force: true })]);
 }

@@ -35,8 +35,8 @@ export async function startTestWorker(databaseUrl, nodes, { source, sources = {}
  *
  * @example const platform = await startTestPlatform(node.url); await platform.deploy(makeBundle({ abi, ids: [id] }));
  */
-export async function startTestPlatform(nodes, { api: apiOptions, worker: workerOptions } = {}) {
-  const database = await createTestDatabase();
+export async function startTestPlatform(nodes, { api: apiOptions, worker: workerOptions, database: given } = {}) {
+  const database = given ?? (await createTestDatabase());
   let worker = await startTestWorker(database.url, nodes, workerOptions);
   const api = await startApi({
     databaseUrl: database.url,

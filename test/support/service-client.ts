@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 export const ADMIN_TOKEN = "token-of-the-operator";
 
 /** Polls until `check` stops throwing, and returns its result. It slows down, to leave the machine to the work. */
-export async function eventually(check, timeout = 90_000) {
+export async function eventually(check, timeout = Number(process.env.TEST_PATIENCE_MS ?? 90_000)) {
   for (const started = Date.now(); ; await sleep(Math.min(250, 10 + (Date.now() - started) / 8))) {
     try {
       return await check();

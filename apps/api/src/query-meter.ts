@@ -23,16 +23,17 @@ export interface QueryMeter {
 export async function startQueryMeter({ sql, listener, defaultRate, onError }: QueryMeterOptions): Promise<QueryMeter> {
   let rates = await readQueryRates(sql);
   let stale = false;
-  let counts = new Map<string, { queries: number; refused: boolean }>();
+  let counts = new Map<string, { queries: number; errors: number; refused: boolean }>();
   let since = performance.now();
   let busy = false;
 
   async function flush(): Promise<void> {
     const [taken, seconds] = [[...counts], (performance.now() - since) / 1000];
     [counts, since] = [new Map(), performance.now()];
-    const tallies = taken.map(([namespace, { queries, refused }]) => ({
+    const tallies = taken.map(([namespace, { queries, errors, refused }]) => ({
       namespace,
       queries,
+      errors,
       // A refusal alone may be down to one client's own limit.
       throttled: refused && queries / seconds > (rates.get(namespace) ?? defaultRate),
     }));
@@ -59,8 +60,9 @@ export async function startQueryMeter({ sql, listener, defaultRate, onError }: Q
     rateOf: (namespace) => rates.get(namespace),
     count({ namespace, code }: GraphQLRequestReport): void {
       if (code === "NOT_FOUND" || !/^[\w-]{1,31}$/.test(namespace)) return;
-      const count = counts.get(namespace) ?? { queries: 0, refused: false };
+      const count = counts.get(namespace) ?? { queries: 0, errors: 0, refused: false };
       count.queries++;
+      if (code) count.errors++;
       count.refused ||= code === "RATE_LIMITED";
       if (counts.size < MAX_COUNTED_NAMESPACES) counts.set(namespace, count);
     },

@@ -1,5 +1,5 @@
 import { UserError } from "@forc-index/errors";
-import { type QueryLimits, withDefaultLimits } from "@forc-index/graphql";
+import { type QueryLimits, watchReplica, withDefaultLimits } from "@forc-index/graphql";
 import { openDatabase, openPool } from "@forc-index/postgres";
 import { createChangeListener } from "@forc-index/registry";
 import type { ErrorReply } from "@forc-index/sdk";
@@ -21,6 +21,8 @@ import { RequestError } from "./request-error.ts";
 export interface ApiOptions extends OperationsOptions {
   readonly host: string;
   readonly port: number;
+  /** Of a streaming replica, for queries. */
+  readonly readUrl?: string;
   readonly requestDeadlineMs?: number;
   /** Each is valid for every namespace. */
   readonly adminTokens: readonly string[];
@@ -58,10 +60,19 @@ export async function startApi(options: ApiOptions): Promise<RunningApi> {
   const limits = withDefaultLimits(options.queryLimits);
   const { requestsPerNamespace: defaultQueryRate, trustedProxies } = limits;
   const database = openDatabase(databaseUrl, MANAGEMENT_CONNECTIONS);
-  const queryPool = openPool(databaseUrl, {
-    connections: limits.connections,
-    settings: { statement_timeout: limits.statementTimeoutMs, default_transaction_read_only: true },
-  });
+  const settings = { statement_timeout: limits.statementTimeoutMs, default_transaction_read_only: true };
+  const queryPool = openPool(databaseUrl, { connections: limits.connections, settings });
+  const { readUrl } = options;
+  const replicaPools = readUrl
+    ? [limits.connections, 1].map((connections) => openPool(readUrl, { connections, settings, mayBeStandby: true }))
+    : [];
+  const [readPool, probe] = replicaPools;
+  const replica =
+    readPool &&
+    probe &&
+    watchReplica(database.sql, readPool, probe, (err) =>
+      logger.warn({ err }, "the replica cannot be used, so the primary answers"),
+    );
   const listener = await createChangeListener(database.sql);
   const meter = await startQueryMeter({
     sql: database.sql,
@@ -73,6 +84,7 @@ export async function startApi(options: ApiOptions): Promise<RunningApi> {
   const observe = createRequestMetrics(operations.registry);
   const graphql = createGraphQLRoutes({
     sql: queryPool,
+    replica,
     listener,
     logger,
     limits,
@@ -90,6 +102,7 @@ export async function startApi(options: ApiOptions): Promise<RunningApi> {
     ...defaultHosting,
     ...options.hosting,
     defaultQueryRate,
+    replica,
     planUpload: planner.planUpload,
   };
 
@@ -112,7 +125,9 @@ export async function startApi(options: ApiOptions): Promise<RunningApi> {
     beforeDrain: graphql.close,
     afterDrain(): Promise<unknown> {
       meter.close();
-      return Promise.all([database.close(), queryPool.end({ timeout: 1 }), operations.close()]);
+      replica?.close();
+      const pools = [queryPool, ...replicaPools].map((pool) => pool.end({ timeout: 1 }));
+      return Promise.all([database.close(), ...pools, operations.close()]);
     },
   });
   return { ...server, routes: app.routes };

@@ -8,7 +8,7 @@ import type { Settings } from "./settings/settings.ts";
 export function countConnections({ role, queryLimits, worker, networks, redisUrl }: Settings): number {
   const forApi = (queryLimits.connections ?? defaultQueryLimits.connections) + 7;
   const forWorker =
-    (worker.connections ?? 10) + (worker.backfills ?? 2) + 16 + 3 * networks.length + (redisUrl ? 0 : 10);
+    (worker.connections ?? 10) + (worker.backfills ?? 2) + 17 + 3 * networks.length + (redisUrl ? 0 : 10);
   return (role === "worker" ? 0 : forApi) + (role === "api" ? 0 : forWorker);
 }
 

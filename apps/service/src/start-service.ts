@@ -61,6 +61,7 @@ export async function startService(settings: Settings, warn: (text: string) => v
       : startApi({
           ...serving,
           adminTokens: adminToken ? [token, adminToken] : [token],
+          readUrl: settings.readUrl,
           hosting,
           queryLimits,
           planner,

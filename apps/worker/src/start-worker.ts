@@ -1,7 +1,8 @@
+import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createEngine, type EngineOptions, type HandlerSettings } from "@forc-index/engine";
 import { openDatabase, runAsLeader } from "@forc-index/postgres";
-import { type DefaultQuotas, defaultQuotas } from "@forc-index/registry";
+import { type DefaultQuotas, defaultQuotas, reportWorker } from "@forc-index/registry";
 import type { Logger } from "pino";
 import type { FollowerNews } from "./follower/start-follower.ts";
 import { type IndexingJobs, openIndexingJobs } from "./jobs/indexing-jobs.ts";
@@ -44,6 +45,7 @@ const JOB_LOCK_WAIT_MS = 2000;
 /** For pruning. A large build borrows those of the switches, which use the registry's pool. */
 const SPARE_JOB_CONNECTIONS = 1;
 const JOB_GRACE_MS = 1000;
+const REPORT_MS = 10_000;
 
 /** Runs jobs, and does the upkeep while it is the leader. The database must have been migrated. */
 export async function startWorker(options: WorkerOptions): Promise<RunningWorker> {
@@ -108,6 +110,10 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   schedule = jobs.schedule;
 
   const onError = warn("upkeep", "upkeep failed, and will be retried");
+  const report = (): Promise<void> =>
+    reportWorker(sql, `${hostname()} ${process.pid}`, process.memoryUsage.rss()).catch(onError);
+  const reporting = setInterval(report, REPORT_MS);
+  void report();
   const upkeep = runAsLeader({
     url,
     lock: "upkeep",
@@ -134,6 +140,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     metrics: metrics.read,
     async stop(): Promise<void> {
       stopping.abort();
+      clearInterval(reporting);
       await upkeep;
       await jobs.close();
       await engine.close();

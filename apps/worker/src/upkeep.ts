@@ -7,6 +7,8 @@ import {
   listCurrentChains,
   measureStorage,
   pruneArchive,
+  pruneUsage,
+  recoverCommits,
 } from "@forc-index/registry";
 import { repeat } from "./repeat.ts";
 import { createWaker } from "./waker.ts";
@@ -35,11 +37,13 @@ export async function keepUp(options: UpkeepOptions, signal: AbortSignal): Promi
   const { sql, jobSql, quotas, archiveBlocks, heartbeat, schedule, onError } = options;
   const tasks: readonly Task[] = [
     { everyMs: 500, steps: [async () => (await listCurrentChains(sql)).forEach(schedule)] },
+    { everyMs: 2000, steps: [() => recoverCommits(sql)] },
     { everyMs: 5000, steps: [heartbeat] },
     {
       everyMs: 2000,
       steps: [() => measureStorage(sql), () => countHandlerTime(sql), () => enforceQuotas(sql, quotas)],
     },
+    { everyMs: 3_600_000, steps: [() => pruneUsage(sql)] },
     // Never at once, or compaction would merge blocks that are being pruned.
     { everyMs: 60_000, steps: [() => pruneArchive(jobSql, archiveBlocks, signal), () => compactArchive(jobSql)] },
   ];

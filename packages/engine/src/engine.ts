@@ -5,6 +5,7 @@ import { HandlerFailure, RandomEvictionCache } from "@forc-index/handlers";
 import { isLockTimeout, type Sql } from "@forc-index/postgres";
 import { parseBundle, planIndexer } from "@forc-index/project";
 import {
+  awaitShard,
   type DeploymentState,
   type DueDeployment,
   demandContracts,
@@ -60,6 +61,7 @@ export function createEngine({ sql, sliceBytes = SLICE_BYTES, nodes, handlers = 
     const { id: deploymentId, chain, nextBlock, archivedTo } = due;
     const indexer = await loadIndexer(due);
     if (!indexer) return;
+    if (due.placement && indexer.plan.handlers) await awaitShard(sql, deploymentId);
     const run = {
       sql,
       deploymentId,

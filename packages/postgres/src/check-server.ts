@@ -1,6 +1,7 @@
 import { UserError } from "@forc-index/errors";
 import { findOverriddenVariables } from "./connection/session-settings.ts";
 import { openPool, type Sql } from "./database.ts";
+import { checkLockRoom } from "./lock-room.ts";
 import { checkPooler, countPooledSessions } from "./pooler.ts";
 
 const FEWER = "or lower FORC_INDEX_QUERY_CONNECTIONS and FORC_INDEX_WORKER_CONNECTIONS";
@@ -72,6 +73,7 @@ export async function checkServer(url: string, connections: number): Promise<str
   const warnings = findOverriddenVariables(process.env);
   try {
     await checkDatabase(sql);
+    warnings.push(...(await checkLockRoom(sql)));
     // A pooler's idle servers look like other clients.
     if (!isPooled) return [...warnings, ...(await findConnectionLimits(sql, connections))];
   } finally {

@@ -15,12 +15,13 @@ export interface PoolOptions {
   readonly connections: number;
   /** Postgres settings for each connection, over those that every session has. `false` sets none at all. */
   readonly settings?: SessionSettings | false;
+  readonly mayBeStandby?: boolean;
   readonly onClose?: () => void;
 }
 
 /** RESET would bring back the role's value of a setting, not ours: change one with SET LOCAL. */
-export function openPool(url: string, { connections, settings = {}, onClose }: PoolOptions): Sql {
-  const target = readConnectionString(url);
+export function openPool(url: string, { connections, settings = {}, mayBeStandby, onClose }: PoolOptions): Sql {
+  const target = { ...readConnectionString(url), mayBeStandby };
   const login = {
     open: (_options: unknown, signal: LoginSignal) => openSession(target, settings || undefined, signal),
     // These only name the server in errors, and keep the driver from reading the PG* variables itself.

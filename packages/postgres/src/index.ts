@@ -15,7 +15,8 @@ export {
 export { type EmbeddedPostgres, startEmbeddedPostgres } from "./embedded/embedded-postgres.ts";
 export { hexToBytes } from "./hex.ts";
 export { runAsLeader } from "./leader-election.ts";
-export { callLock, isLockTimeout, tryWithLock, withoutLockTimeout } from "./locks.ts";
+export { checkLockRoom } from "./lock-room.ts";
+export { callLock, isLockTimeout, runInTransaction, tryWithLock, withoutLockTimeout } from "./locks.ts";
 export { bytea, moment, serviceSchema } from "./service-schema.ts";
 export { runSideBySide } from "./side-by-side.ts";
 export { refreshStatistics } from "./statistics.ts";

@@ -70,3 +70,14 @@ export async function withoutLockTimeout(connection: Queryable, statement: strin
     await connection`select set_config('lock_timeout', ${before}, false)`;
   }
 }
+
+/**
+ * Sends statements together, as one transaction, on a pool or on a connection that nothing else is using. Citus
+ * refuses several in one string.
+ */
+export async function runInTransaction(connection: Queryable, statements: readonly string[]): Promise<void> {
+  if ("reserve" in connection)
+    return void (await (connection as Sql).begin((transaction) => statements.map((each) => transaction.unsafe(each))));
+  const sent = ["begin", ...statements, "commit"].map((statement) => connection.unsafe(statement).execute());
+  for (const outcome of await Promise.allSettled(sent)) if (outcome.status === "rejected") throw outcome.reason;
+}

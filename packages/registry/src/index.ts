@@ -22,6 +22,9 @@ export {
   type Token,
   useToken,
 } from "./accounts/tokens.ts";
+export { countUnplaced, placeDeployment, requestPlacement } from "./citus/place.ts";
+export { awaitShard, readInStep, recoverCommits, ShardBehindError } from "./citus/shard-cursor.ts";
+export { listCitusWorkers } from "./citus/workers.ts";
 export { pruneArchive } from "./deployments/archive-retention.ts";
 export { type Advance, type ChangeListener, createChangeListener, tableMark } from "./deployments/changes.ts";
 export { type Child, readChildren } from "./deployments/children.ts";
@@ -77,6 +80,7 @@ export {
   selectPlace,
 } from "./deployments/subscription-statements.ts";
 export { switchDeployment } from "./deployments/switch.ts";
+export { listWorkers, reportWorker } from "./deployments/worker-processes.ts";
 export { findHistoryWarning, recordEstimates, reportMissingBlocks, type SyncEstimate } from "./history/estimates.ts";
 export { findGaps } from "./history/gaps.ts";
 export {
@@ -90,5 +94,13 @@ export {
 } from "./history/plan-history.ts";
 export { migrateDatabase } from "./migrate.ts";
 export { enforceQuotas } from "./usage/holds.ts";
-export { countHandlerTime, countQueries, measureStorage, readQueryRates } from "./usage/metering.ts";
-export { type DefaultQuotas, defaultQuotas, quotaOf, type ReachedQuotas, reachedQuotas } from "./usage/quotas.ts";
+export { countFetched, countHandlerTime, countQueries, measureStorage, readQueryRates } from "./usage/metering.ts";
+export {
+  type DefaultQuotas,
+  defaultQuotas,
+  handlerHold,
+  quotaOf,
+  type ReachedQuotas,
+  reachedQuotas,
+} from "./usage/quotas.ts";
+export { pruneUsage, readTraffic } from "./usage/traffic.ts";

@@ -8,8 +8,9 @@ export { findEntityPage, loadEntities, scanEntityIds } from "./entities/read-ent
 export { writeEntities } from "./entities/write-entities.ts";
 export { dropTables } from "./layout/drop-tables.ts";
 export { buildIndexes, hasLargeTables, INDEX_VERSION, updateIndexes } from "./layout/indexes.ts";
-export { deploymentSchema, type IndexerName, indexerLock, tableName } from "./layout/sql-names.ts";
-export { createTables, tablesScript } from "./layout/table-definitions.ts";
+export { measureTables } from "./layout/sizes.ts";
+export { deploymentSchema, type IndexerName, indexerLock, shardCursorName, tableName } from "./layout/sql-names.ts";
+export { countTables, createTables, tableDefinitions } from "./layout/table-definitions.ts";
 export { dropViewSchema, findViewsInTheWay, pointViews, ViewsInTheWay } from "./layout/views.ts";
 export { runBounded } from "./query/bounded-rows.ts";
 export { completeOrder, startOfBlock } from "./query/chain-order.ts";

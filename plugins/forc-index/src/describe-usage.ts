@@ -14,13 +14,18 @@ const LOOKS: Record<QuotaName, readonly [label: string, format: (amount: number)
   bundleBytes: ["Bundle", formatBytes, ", the largest"],
   handlerMsPerDay: ["Handlers", (ms) => `${formatNumber(ms / 1000)} s`, " today"],
   queriesPerSecond: ["Queries", formatNumber, " a second"],
+  tables: ["Tables", formatNumber, ""],
+  contracts: ["Contracts", formatNumber, ""],
+  historyBytesPerDay: ["History", formatBytes, " fetched today"],
+  contractReadsPerDay: ["Reads", formatNumber, " of contracts today"],
 };
 
 export const QUOTA_NAMES = Object.keys(LOOKS) as QuotaName[];
 
 export function printUsage({ name, quotas, usage, reached }: NamespaceReply): void {
   printField("Namespace", name);
-  for (const quota of QUOTA_NAMES) {
+  // An older service has fewer.
+  for (const quota of QUOTA_NAMES.filter((each) => each in usage)) {
     const [label, format, after] = LOOKS[quota];
     const limit = quotas[quota];
     const text = `${format(usage[quota])}${limit === null ? `${after}, with no limit` : ` of ${format(limit)}${after}`}`;

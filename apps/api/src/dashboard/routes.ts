@@ -8,7 +8,7 @@ const BUILT_FOLDER = fileURLToPath(
 );
 
 /** The addresses that the dashboard's router knows. Any other stays the API's 404. */
-const PAGES = ["/", "/new", "/tokens", "/accounts", "/namespaces/*", "/indexers/*"];
+const PAGES = ["/", "/new", "/tokens", "/accounts", "/operations", "/namespaces/*", "/indexers/*"];
 /** GraphiQL's page names these two. Every other asset has a hash of its content in its name. */
 const FIXED_NAMES = ["graphiql.js", "graphiql.css"];
 

@@ -6,15 +6,16 @@ import type { Caller } from "./access/caller.ts";
 import { noSuchNamespace, notYours } from "./access/rules.ts";
 import type { Hosting } from "./route.ts";
 
-export async function makeOwner(change: NamespaceChange, address: string, limit: number): Promise<void> {
-  if ((await change.countOwned(address)) >= limit) {
+async function claim(change: NamespaceChange, address: string | null, limit: number): Promise<void> {
+  if (address !== null && (await change.countMade(address)) >= limit) {
     throw new RequestError(
       403,
       `The account ${address} has reached its quota of ${limit} namespaces.`,
-      "Use one that it has, or free one with `forc index namespace release`.",
+      "Each counts against whoever made it, until it is freed with `forc index namespace release`.",
     );
   }
-  await change.setMember(address, "owner");
+  await change.create(address);
+  if (address !== null) await change.setMember(address, "owner");
 }
 
 /**
@@ -33,8 +34,7 @@ export async function inNamespace<Result>(
     if (!state) {
       if (caller.token?.namespace) throw noSuchNamespace(name);
       checkName("namespace", name);
-      await namespace.create();
-      if (caller.address !== null) await makeOwner(namespace, caller.address, namespacesPerAccount);
+      await claim(namespace, caller.address, namespacesPerAccount);
       state = (await namespace.read()) as NamespaceState;
     }
     const allowed =

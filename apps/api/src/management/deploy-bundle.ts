@@ -4,9 +4,11 @@ import {
   type DeployRequest,
   type DeployResult,
   deploy,
+  handlerHold,
   listNetworks,
   MAX_HEIGHT,
   type NamespaceState,
+  quotaOf,
   type ReachedQuotas,
   reachedQuotas,
 } from "@forc-index/registry";
@@ -35,10 +37,17 @@ function quotaError({ name }: NamespaceState, cause: string): RequestError {
 }
 
 /** Throws if a quota keeps this indexer from being made, or from being set running. */
-export function refuseOverQuota(state: NamespaceState, identifier: string, reached: ReachedQuotas): void {
+export function refuseOverQuota(
+  state: NamespaceState,
+  identifier: string,
+  reached: ReachedQuotas,
+  hasHandlers?: boolean,
+): void {
   const existing = state.indexers.find((indexer) => indexer.identifier === identifier);
   const cause =
-    reached.storageBytes ?? (existing ? existing.usesHandlers && reached.handlerMsPerDay : reached.indexers);
+    reached.storageBytes ??
+    (existing ? undefined : reached.indexers) ??
+    ((hasHandlers ?? existing?.usesHandlers) && handlerHold(reached));
   if (cause) throw quotaError(state, cause);
 }
 
@@ -67,14 +76,24 @@ export async function deployBundle(
   caller: Caller,
   request: DeployRequest,
 ): Promise<DeployResult> {
-  return await inNamespace(transaction, hosting, caller, request.namespace, (_, state) => {
+  return await inNamespace(transaction, hosting, caller, request.namespace, async (namespace, state) => {
     refuseCollision(state, request.identifier);
     // Over its storage quota, a namespace may still deploy what would take less.
     const { storageBytes, ...others } = reachedQuotas(state, hosting.quotas);
-    refuseOverQuota(state, request.identifier, others);
-    return deploy(transaction, {
+    refuseOverQuota(state, request.identifier, others, request.hasHandlers);
+    const result = await deploy(transaction, {
       ...request,
       overStorageQuota: storageBytes ? quotaError(state, storageBytes) : undefined,
     });
+    // Only now is it known which deployments this one has replaced.
+    const [{ tables }, most] = [
+      ((await namespace.read()) as NamespaceState).usage,
+      quotaOf(state, "tables", hosting.quotas),
+    ];
+    if (most === null || tables <= Math.max(most, state.usage.tables)) return result;
+    throw quotaError(
+      state,
+      `That would give the namespace ${state.name} ${tables} tables, and its quota is ${most}. Remove an indexer, or store fewer with \`tables\` in Forc.toml.`,
+    );
   });
 }

@@ -3,6 +3,7 @@ import type { Hono } from "hono";
 import type { Hosting } from "./route.ts";
 import { indexerRoutes } from "./routes/indexers.ts";
 import { namespaceRoutes } from "./routes/namespaces.ts";
+import { operationsRoutes } from "./routes/operations.ts";
 import { serviceRoutes, withDescription } from "./routes/service.ts";
 import { signInRoutes } from "./routes/sign-in.ts";
 import { tokenRoutes } from "./routes/tokens.ts";
@@ -20,6 +21,13 @@ export const defaultHosting: Hosting = {
 
 /** To be mounted at /v1. */
 export function createManagementRoutes(options: ServeOptions): Hono {
-  const routes = [...serviceRoutes, ...signInRoutes, ...tokenRoutes, ...namespaceRoutes, ...indexerRoutes];
+  const routes = [
+    ...serviceRoutes,
+    ...signInRoutes,
+    ...tokenRoutes,
+    ...namespaceRoutes,
+    ...indexerRoutes,
+    ...operationsRoutes,
+  ];
   return serveRoutes(withDescription(routes), options);
 }

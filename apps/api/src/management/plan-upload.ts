@@ -41,6 +41,7 @@ export function planUpload(text: string): PlannedUpload {
       contracts: ids.includes("*") ? "*" : [...new Set(ids)],
       model,
       isPrivate: bundle.private,
+      hasHandlers: bundle.handlers !== undefined,
       isLarge: contracts.reduce((sum, { abi }) => sum + abi.size, bundle.entities?.length ?? 0) > LARGE_SIZE,
       startBlock,
       endBlock,

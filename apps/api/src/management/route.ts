@@ -1,3 +1,4 @@
+import type { Replica } from "@forc-index/graphql";
 import type { RegistryTransaction, Sql } from "@forc-index/postgres";
 import { checkNameSyntax } from "@forc-index/project";
 import type { DefaultQuotas } from "@forc-index/registry";
@@ -26,6 +27,7 @@ export interface Hosting {
 export interface Management extends Hosting {
   readonly sql: Sql;
   readonly defaultQueryRate: number;
+  readonly replica?: Pick<Replica, "lagMs">;
   readonly planUpload: Planner["planUpload"];
 }
 
@@ -108,6 +110,8 @@ export interface ChangeRoute<
     transaction: RegistryTransaction,
     hosting: Hosting,
   ): Promise<Result>;
+  /** What its line in the log says beyond the caller and the path. */
+  logged?(result: Result, prepared: Prepared): object;
   /** Makes the reply, after the commit. Without it, the reply is what `change` returned. */
   respond?(
     request: RouteRequest<Path, Access, Query, Body> & { readonly result: Result },

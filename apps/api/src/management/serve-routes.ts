@@ -101,10 +101,9 @@ export function serveRoutes(routes: readonly Route[], options: ServeOptions): Ho
         route.change({ ...request, caller: current, prepared }, transaction, management),
       ),
     );
-    if (caller) {
-      const by = { account: caller.address ?? "operator", tokenId: caller.token?.id };
-      logger.info({ operation: route.name, ...params, ...by }, "a change was made");
-    }
+    const by = caller && { account: caller.address ?? "operator", tokenId: caller.token?.id };
+    const more = route.logged?.(result, prepared);
+    if (by || more) logger.info({ operation: route.name, ...params, ...by, ...more }, "a change was made");
     return route.respond ? await route.respond({ ...request, result }, management) : result;
   }
 

@@ -21,6 +21,12 @@ export function networkProblem(network: KnownNetwork): string | null {
   return silenceOf(network) ?? network.problem;
 }
 
+export function queueProblem(queue: IndexingQueue, heartbeats: ReadonlyMap<IndexingQueue, number>): string | null {
+  const seconds = heartbeats.get(queue);
+  if (seconds === undefined) return "No worker has run a job yet.";
+  return seconds > QUEUE_SILENCE_SECONDS[queue] ? `No job has run for ${Math.round(seconds)} s.` : null;
+}
+
 /** Nothing here depends on one tenant's deployment. Anyone can read it, so it does not quote a node's errors. */
 export function checkProgress(
   networks: readonly KnownNetwork[],
@@ -29,10 +35,8 @@ export function checkProgress(
   const followers = networks.map((network) =>
     toCheck(`network ${network.name}`, silenceOf(network) ?? (network.problem && "Its blocks cannot be read.")),
   );
-  const queues = Object.entries(QUEUE_SILENCE_SECONDS).map(([queue, limit]) => {
-    const seconds = heartbeats.get(queue as IndexingQueue);
-    if (seconds === undefined) return toCheck(`queue ${queue}`, "No worker has run a job yet.");
-    return toCheck(`queue ${queue}`, seconds > limit ? `No job has run for ${Math.round(seconds)} s.` : null);
-  });
+  const queues = (["tip", "backfill"] as const).map((queue) =>
+    toCheck(`queue ${queue}`, queueProblem(queue, heartbeats)),
+  );
   return [...followers, ...queues];
 }

@@ -2,6 +2,7 @@ import type { NamespaceReply } from "@forc-index/sdk/management";
 import { useMutation, useQuery } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import { Link, useLocation } from "wouter";
+import { TrafficChart } from "../chart/traffic-chart.tsx";
 import { useService } from "../session/service.tsx";
 import { ConfirmButton } from "../ui/dialog.tsx";
 import { Field, Form, Submit } from "../ui/form.tsx";
@@ -97,6 +98,7 @@ export function NamespacePage({ name }: { name: string }): ReactNode {
             <Card title="Usage">
               <Usage namespace={namespace} />
             </Card>
+            <TrafficChart namespace={name} />
             <Members namespace={namespace} />
           </>
         )}

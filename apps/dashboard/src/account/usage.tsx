@@ -11,6 +11,10 @@ const QUOTAS: Record<QuotaName, { label: string; format: (amount: number) => str
   queriesPerSecond: { label: "Queries a second", format: (rate) => formatNumber(Number(rate.toFixed(1))) },
   handlerMsPerDay: { label: "Handler time today", format: (ms) => formatDuration(ms / 1000) },
   bundleBytes: { label: "Largest bundle", format: formatBytes },
+  tables: { label: "Tables", format: formatNumber },
+  contracts: { label: "Contracts", format: formatNumber },
+  historyBytesPerDay: { label: "History fetched today", format: formatBytes },
+  contractReadsPerDay: { label: "Contract reads today", format: formatNumber },
 };
 
 export function Usage({ namespace }: { namespace: NamespaceReply }): ReactNode {

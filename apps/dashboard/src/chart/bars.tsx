@@ -22,7 +22,7 @@ function roundUp(value: number): number {
   return tops.find((top) => top >= value && top % 2 === 0) ?? value;
 }
 
-export function Bars({ series }: { series: TimeSeries }): ReactNode {
+export function Bars({ series, noun = "row" }: { series: TimeSeries; noun?: string }): ReactNode {
   const { start, step, bars } = series;
   const [pointed, point] = useState<number>();
   const chosen = pointed === undefined ? undefined : Math.max(0, Math.min(bars - 1, pointed));
@@ -36,8 +36,8 @@ export function Bars({ series }: { series: TimeSeries }): ReactNode {
   const unit = step.count === 1 ? step.interval.toLowerCase() : formatCount(step.count, step.interval.toLowerCase());
   const caption =
     chosen === undefined
-      ? `${formatCount(sum(places.map(totalAt)), "row")}, a bar for every ${unit}, in UTC`
-      : `${formatCount(totalAt(chosen), "row")} in the ${unit} from ${timeAt(chosen)} UTC`;
+      ? `${formatCount(sum(places.map(totalAt)), noun)}, a bar for every ${unit}, in UTC`
+      : `${formatCount(totalAt(chosen), noun)} in the ${unit} from ${timeAt(chosen)} UTC`;
 
   function onPointer({ clientX, currentTarget }: PointerEvent): void {
     const { left, width } = currentTarget.getBoundingClientRect();
@@ -62,7 +62,7 @@ export function Bars({ series }: { series: TimeSeries }): ReactNode {
         className="bars"
         role="slider"
         tabIndex={0}
-        aria-label="Rows over time"
+        aria-label={`${noun.replace(/^./, (first) => first.toUpperCase())}s over time`}
         aria-valuemin={0}
         aria-valuemax={bars - 1}
         aria-valuenow={chosen ?? bars - 1}

@@ -2,6 +2,7 @@ import { type ReactNode, useLayoutEffect, useSyncExternalStore } from "react";
 import { Link, Route, Switch, useLocation } from "wouter";
 import { AccountsPage } from "../account/accounts-page.tsx";
 import { NamespacePage, NamespacesPage } from "../account/namespace-pages.tsx";
+import { OperationsPage } from "../account/operations-page.tsx";
 import { TokensPage } from "../account/tokens-page.tsx";
 import { CreatePage } from "../create/create-page.tsx";
 import { HomePage } from "../indexers/home-page.tsx";
@@ -24,6 +25,7 @@ function Pages(): ReactNode {
       </Route>
       <Route path="/tokens" component={TokensPage} />
       <Route path="/accounts" component={AccountsPage} />
+      <Route path="/operations" component={OperationsPage} />
       <Route path="/namespaces" component={NamespacesPage} />
       <Route path="/namespaces/:name">{({ name }) => <NamespacePage key={name} name={name} />}</Route>
       <Route<IndexerPlace> path="/indexers/:namespace/:identifier/:tab?/:table?">

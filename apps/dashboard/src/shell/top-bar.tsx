@@ -16,7 +16,12 @@ function Navigation(): ReactNode {
     ["Namespaces", "/namespaces"],
     // A token that is limited to a namespace cannot see the others.
     ...(me?.token?.namespace ? [] : [["Tokens", "/tokens"] as const]),
-    ...(me?.operator ? [["Accounts", "/accounts"] as const] : []),
+    ...(me?.operator
+      ? ([
+          ["Accounts", "/accounts"],
+          ["Operations", "/operations"],
+        ] as const)
+      : []),
   ] as const;
   const [, current] = links.findLast(([, href]) => path.startsWith(href)) ?? [];
   return (

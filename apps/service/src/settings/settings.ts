@@ -33,6 +33,7 @@ export interface Settings {
   readonly databaseUrl: string | undefined;
   /** Its hosts and ports, which may be shown. */
   readonly databaseAddress: string | undefined;
+  readonly readUrl: string | undefined;
   readonly redisUrl: string | undefined;
   readonly adminToken: string | undefined;
   readonly logLevel: string;
@@ -49,6 +50,20 @@ export interface Settings {
 function checkTrusted(namespace: string): string {
   if (namespace !== "*") checkName("namespace", namespace);
   return namespace;
+}
+
+function readReplicaUrl(env: Environment): string | undefined {
+  const url = env.DATABASE_READ_URL;
+  if (!url) return undefined;
+  if (!env.DATABASE_URL)
+    throw new UserError("DATABASE_READ_URL is set, and DATABASE_URL is not.", "Set it to the primary.");
+  try {
+    readConnectionString(url, env);
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    throw new UserError(error.message.replaceAll("DATABASE_URL", "DATABASE_READ_URL"), error.hint);
+  }
+  return url;
 }
 
 export function readSettings(flags: StartFlags, env: Environment): Settings {
@@ -68,6 +83,7 @@ export function readSettings(flags: StartFlags, env: Environment): Settings {
     dataFolder: flags.dataDir ?? (process.getuid?.() === 0 ? "/var/lib/forc-index" : join(stateFolder(), "data")),
     databaseUrl,
     databaseAddress: databaseUrl && readConnectionString(databaseUrl, env).address,
+    readUrl: readReplicaUrl(env),
     redisUrl: parseUrl(env, "REDIS_URL", ["redis:", "rediss:"]),
     adminToken: env.FORC_INDEX_ADMIN_TOKEN?.trim() || undefined,
     logLevel: parseChoice(env, "FORC_INDEX_LOG_LEVEL", ["debug", "info", "warn", "error", "silent"]) ?? "info",

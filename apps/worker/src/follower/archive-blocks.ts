@@ -10,7 +10,8 @@ const MAX_WAITING_SEGMENTS = 4;
 export interface ArchiveTarget {
   readonly sql: Sql;
   readonly chain: number;
-  readonly onWritten: () => void;
+  /** Is given the bytes, before they were compressed. */
+  readonly onWritten: (bytes: number) => void;
 }
 
 /** Archives consecutive blocks, and gives how many. Nothing is still being written when it returns or throws. */
@@ -23,8 +24,9 @@ export async function archiveBlocks(
   let hasFailed = false;
   async function writeWaiting(): Promise<void> {
     if (waiting.length === 0) return;
-    await appendSegments(sql, chain, waiting.splice(0));
-    onWritten();
+    const segments = waiting.splice(0);
+    await appendSegments(sql, chain, segments);
+    onWritten(segments.reduce((sum, { size }) => sum + size, 0));
   }
 
   let segment = new Segment();

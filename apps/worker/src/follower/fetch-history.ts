@@ -3,6 +3,7 @@ import type { ChainReading, HistorySource } from "@forc-index/archive/history";
 import type { BlockRange } from "@forc-index/chain";
 import {
   appendLogLines,
+  countFetched,
   describeMissing,
   type HistoryStep,
   isNode,
@@ -20,13 +21,21 @@ const BATCH_MS = 2000;
 const MIN_BATCH_BLOCKS = 500;
 /** Fewer than these are not worth reading a whole file for, or a request against HyperFuel's rate limit. */
 const FEW_BLOCKS = 100;
+/** An empty block takes no room, yet the node has to serve it, so each whole block counts as this much more. */
+const BLOCK_REQUEST_BYTES = 1024;
 
 /** Gives the function that fetches a batch from the start of a gap. That gives false if nothing can be fetched now. */
 export function createHistoryFetcher(
-  target: ArchiveTarget,
+  given: ArchiveTarget,
   sources: Sources,
 ): (gap: Gap, reading: ChainReading) => Promise<boolean> {
   const { node } = sources;
+  let historyBytes = 0;
+  function onWritten(bytes: number): void {
+    historyBytes += bytes;
+    given.onWritten(bytes);
+  }
+  const target = { ...given, onWritten };
   const batchBlocks = new Map<SourceName, number>();
   /** By deployment, the source that its log last named. The node goes without saying until there has been another. */
   const logged = new Map<number, SourceName>();
@@ -36,6 +45,7 @@ export function createHistoryFetcher(
     const batch = { from: gap.from, to: Math.min(gap.to, gap.from + size - 1) };
     const started = Date.now();
     const blocks = await archiveBlocks((sources.history(name) ?? node).blocks(batch, reading), target);
+    historyBytes += blocks * BLOCK_REQUEST_BYTES;
     const ms = Math.max(1, Date.now() - started);
     // The aggregator may have given way to GraphQL meanwhile.
     sources.recordSpeed(isNode(name) ? node.protocol() : name, blocks, ms);
@@ -52,7 +62,7 @@ export function createHistoryFetcher(
     async function write(): Promise<void> {
       if (batch.isEmpty) return;
       await batch.write(target.sql);
-      target.onWritten();
+      target.onWritten(batch.size);
       batch = new ContractBatch(target.chain);
     }
     for await (const part of source.contracts(ids, range, { ...reading, deadline: Date.now() + BATCH_MS })) {
@@ -70,7 +80,7 @@ export function createHistoryFetcher(
     await appendLogLines(target.sql, deployment, [{ level: "info", blockHeight: null, message }]);
   }
 
-  return async (gap, reading) => {
+  async function fetchBatch(gap: Gap, reading: ChainReading): Promise<boolean> {
     const { demand, contracts } = gap;
     const offers = await sources.refresh(reading);
     const step = planHistory(offers, gap, needsOf(demand))[0] as HistoryStep;
@@ -100,5 +110,10 @@ export function createHistoryFetcher(
     if (source && contracts !== "*") await fetchContracts(source, contracts, range, reading);
     else await fetchBlocks(step.source, range, reading);
     return true;
+  }
+
+  return (gap, reading) => {
+    historyBytes = 0;
+    return fetchBatch(gap, reading).finally(() => countFetched(target.sql, gap.demand.deployment, { historyBytes }));
   };
 }

@@ -12,6 +12,7 @@ import {
   type Job,
   PAUSE_SECONDS,
   pauseCursor,
+  placeDeployment,
   recordIndexesBuilt,
   recordSearchIndex,
   reportJobProblem,
@@ -84,6 +85,12 @@ export function createJobRunner({ database, indexingSql, loadIndexer, onError }:
   }
 
   const steps: Record<Job, RunJob> = {
+    // One at a time for the whole service, so that each choice of a worker knows of those before.
+    place: ({ deployment: { id } }) =>
+      tryWithLock(sql, "forc-index placement", async () => {
+        if ((await findDueJobs(sql, id))[0]?.job === "place") await placeDeployment(sql, id);
+      }),
+
     "build indexes": (due) =>
       alone(due, (connection, model) =>
         whilePaused(connection, due.deployment.id, async () => {

@@ -9,9 +9,10 @@ const POLL_MS = 500;
 const FIRST_RETRY_MS = 250;
 
 /** Jobs that may take long, or wait long, have places of their own, so none is ever behind one of another kind. */
-type Kind = "switch" | "small build" | "large build" | "update" | "drop";
+type Kind = "place" | "switch" | "small build" | "large build" | "update" | "drop";
 
 const KINDS: Readonly<Record<Job, Kind>> = {
+  place: "place",
   "pause live": "switch",
   switch: "switch",
   "build indexes": "small build",
@@ -21,6 +22,7 @@ const KINDS: Readonly<Record<Job, Kind>> = {
 };
 
 const LONGEST_RETRY_MS: Readonly<Record<Kind, number>> = {
+  place: 5000,
   switch: 2000,
   "small build": 5000,
   "large build": 30_000,
@@ -30,7 +32,7 @@ const LONGEST_RETRY_MS: Readonly<Record<Kind, number>> = {
 
 /** How many of each kind a worker runs at once. */
 export function jobPlaces(largeBuilds: number): Record<Kind, number> {
-  return { switch: 2, "small build": 2, "large build": largeBuilds, update: 2, drop: 1 };
+  return { place: 1, switch: 2, "small build": 2, "large build": largeBuilds, update: 2, drop: 1 };
 }
 
 export interface LifeCycleOptions {

@@ -63,7 +63,13 @@ export function createHandlerRunner({ batchSize, trusted = [], ...settings }: Ha
 
   return {
     run(due: DueDeployment, run: SliceRun): Promise<boolean> {
-      const request = { deploymentId: due.id, revision: due.revision, plan: run.indexer.plan, height: run.range.from };
+      const request = {
+        deploymentId: due.id,
+        namespace: due.namespace,
+        revision: due.revision,
+        plan: run.indexer.plan,
+        height: run.range.from,
+      };
       const withSession = trusted.includes(due.namespace) || trusted.includes("*") ? inV8 : inSandbox;
       return withSession(request, (session) => runSession(due, run, session));
     },

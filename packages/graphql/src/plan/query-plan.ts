@@ -27,6 +27,7 @@ function planDigest(field: Selected, { deploymentId, model }: ServedIndexer, pla
   addStatement(planning);
   // Over half of what a query may cost, so that it can hold only one.
   addCost(planning, planning.limits.maxCost / 2);
+  planning.reads.digest(deploymentId);
   return async (snapshot) => (await snapshot.digest(selectDigest(deploymentId, model, block)))[0]?.[0];
 }
 

@@ -14,6 +14,7 @@ function relatedTables(condition: Condition | undefined): Table[] {
 export class ReadSet {
   readonly #queries: (readonly [deploymentId: number, table: Table, query: RowQuery | AggregateQuery])[] = [];
   readonly #ofProgress: number[] = [];
+  readonly #ofDigest: number[] = [];
 
   query(deploymentId: number, table: Table, query: RowQuery | AggregateQuery): void {
     this.#queries.push([deploymentId, table, query]);
@@ -21,6 +22,15 @@ export class ReadSet {
 
   progress(deploymentId: number): void {
     this.#ofProgress.push(deploymentId);
+  }
+
+  digest(deploymentId: number): void {
+    this.#ofDigest.push(deploymentId);
+  }
+
+  /** Those whose rows it reads. */
+  get deploymentIds(): number[] {
+    return [...new Set([...this.#queries.map(([id]) => id), ...this.#ofDigest])];
   }
 
   get hasProgress(): boolean {

@@ -27,6 +27,10 @@ export interface Catalog {
   find(target: Target): Promise<ServedEndpoint>;
   /** The `key` that `find` would give, with no schema built. */
   keyOf(target: Target): Promise<string>;
+  /** When, by `performance.now()`, the registry last said what is live there. */
+  checkedAt(target: Target): Promise<number>;
+  /** For a deployment that has been found. */
+  isDistributed(deploymentId: number): boolean;
   forget(namespace: string): void;
   close(): void;
 }
@@ -40,7 +44,12 @@ export interface CatalogOptions {
 
 const CACHED_ADDRESSES = 20_000;
 
-type Live = readonly { readonly id: number; readonly identifier: string; readonly isPrivate: boolean }[];
+type Live = readonly {
+  readonly id: number;
+  readonly identifier: string;
+  readonly isPrivate: boolean;
+  readonly checkedAt: number;
+}[];
 
 const toKey = ({ identifier, dialect }: Target, live: Live): string =>
   `${dialect ?? (identifier ? "one" : "all")}:${live.map(({ id }) => id).join()}`;
@@ -54,6 +63,7 @@ export function createCatalog({ sql, listener, modelOf, cachedColumns }: Catalog
       return Math.min(Math.ceil(cachedColumns / 2), 1 + tables.reduce((sum, table) => sum + table.columns.length, 0));
     },
   });
+  const distributed = new Set<number>();
   const building = new Map<string, Promise<ServedEndpoint>>();
 
   function forget(namespace: string | undefined): void {
@@ -64,7 +74,8 @@ export function createCatalog({ sql, listener, modelOf, cachedColumns }: Catalog
 
   async function lookUp({ namespace, identifier }: Target): Promise<Live> {
     const live = await findLiveDeployments(sql, namespace, identifier);
-    if (live.length > 0) return live;
+    for (const { id, isDistributed } of live) if (isDistributed) distributed.add(id);
+    if (live.length > 0) return live.map((each) => ({ ...each, checkedAt: performance.now() }));
     const what = identifier === undefined ? `in the namespace ${namespace}` : `at ${namespace}/${identifier}`;
     throw queryError("NOT_FOUND", `No indexer is deployed ${what}. Check the URL, or run \`forc index deploy\`.`);
   }
@@ -117,6 +128,8 @@ export function createCatalog({ sql, listener, modelOf, cachedColumns }: Catalog
       return endpoint;
     },
     keyOf: async (target) => toKey(target, await findLive(target)),
+    checkedAt: async (target) => (await findAll(target))[0]?.checkedAt ?? Infinity,
+    isDistributed: (deploymentId) => distributed.has(deploymentId),
     forget,
     close: listener.onRegistryChange(forget),
   };

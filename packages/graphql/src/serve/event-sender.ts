@@ -50,7 +50,13 @@ export function createEventSender({ limits, reader, budget }: ServiceParts, call
         require,
       };
       // The state as of a block never changes, so its statements need no transaction around them.
-      await reader.query(call.namespace, { statements: 1, read, memory: forRows, isAbandoned: () => false });
+      await reader.query(call.namespace, {
+        statements: 1,
+        deploymentIds: [],
+        read,
+        memory: forRows,
+        isAbandoned: () => false,
+      });
     }
     return { data: events, position, bytes: size.bytes };
   }

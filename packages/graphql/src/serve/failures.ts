@@ -20,6 +20,11 @@ function isOutage(error: unknown): boolean {
   return /^(08...|53...|57P0.|E[A-Z_]+|CONNECT.*|QUEUE_TIMEOUT)$/.test(codeOf(error)) && !/^ERR_/.test(codeOf(error));
 }
 
+/** Whether the primary may well answer. A replica cancels a query that is in the way of its replay. */
+export function isReplicaFault(error: unknown): boolean {
+  return isOutage(error) || /^40(001|P01)$/.test(codeOf(error));
+}
+
 export function isTemporary(error: unknown): boolean {
   const isBusy = error instanceof GraphQLError && error.extensions.code === "UNAVAILABLE";
   return isBusy || isOutage(error) || isDeploymentGone(error);

@@ -69,6 +69,7 @@ export function createLiveQueries({ limits, listener, catalog, prepare, reader, 
         );
         const data = await reader.query(namespace, {
           statements: planning.statements,
+          deploymentIds: planning.reads.deploymentIds,
           read,
           memory,
           isAbandoned: () => false,

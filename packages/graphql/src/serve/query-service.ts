@@ -1,5 +1,5 @@
 import type { Sql } from "@forc-index/postgres";
-import type { ChangeListener } from "@forc-index/registry";
+import { type ChangeListener, ShardBehindError } from "@forc-index/registry";
 import type { ExecutionResult, GraphQLError } from "graphql";
 import { printFirstQuery } from "../first-query.ts";
 import type { QueryLimits } from "../limits.ts";
@@ -10,10 +10,11 @@ import { planQuery } from "../plan/query-plan.ts";
 import { type ErrorCode, queryError } from "../query-error.ts";
 import { type CatalogOptions, createCatalog, type Target } from "./catalog.ts";
 import { createRequestPreparer, type RequestParameters } from "./documents.ts";
-import { explainFailure, isDeploymentGone } from "./failures.ts";
+import { explainFailure, isDeploymentGone, isReplicaFault } from "./failures.ts";
 import { createLiveQueries } from "./live-queries.ts";
 import { createMemoryBudget } from "./memory-budget.ts";
-import { createReader } from "./reader.ts";
+import { createReader, type Reader } from "./reader.ts";
+import type { Replica } from "./replica.ts";
 import { createReplyCache, type Reply } from "./reply-cache.ts";
 import type { Call } from "./service-parts.ts";
 import { answerSql } from "./sql-queries.ts";
@@ -24,6 +25,7 @@ import { waitForHeight } from "./wait-for-height.ts";
 
 export interface QueryServiceOptions {
   readonly sql: Sql;
+  readonly replica?: Replica;
   readonly listener: ChangeListener;
   readonly limits: QueryLimits;
   /** Derives a model from a stored bundle. */
@@ -58,13 +60,21 @@ function toResult(data: unknown, { cutPages, limits }: Planning): ExecutionResul
   return (warnings.length > 0 ? { data, extensions: { warnings } } : { data }) as ExecutionResult;
 }
 
-export function createQueryService({ sql, listener, limits, modelOf, report }: QueryServiceOptions): QueryService {
+export function createQueryService({
+  sql,
+  replica,
+  listener,
+  limits,
+  modelOf,
+  report,
+}: QueryServiceOptions): QueryService {
   const catalog = createCatalog({ sql, listener, modelOf, cachedColumns: limits.cachedColumns });
   const prepare = createRequestPreparer(limits);
   const budget = createMemoryBudget(limits);
-  const reader = createReader(sql, limits, budget);
+  const reader = createReader(sql, limits, budget, catalog.isDistributed);
+  const replicaReader = replica && createReader(replica.sql, limits, budget, catalog.isDistributed);
   const parts = { limits, listener, catalog, prepare, reader, budget };
-  const lookUpReply = createReplyCache(reader);
+  const lookUpReply = createReplyCache();
   const followQuery = createLiveQueries(parts);
   const explain = (error: unknown): GraphQLError[] => explainFailure(error, limits, report);
 
@@ -77,7 +87,7 @@ export function createQueryService({ sql, listener, limits, modelOf, report }: Q
     }
   }
 
-  async function run(call: Call, parameters: RequestParameters, deadline: number): Promise<Result> {
+  async function run(call: Call, parameters: RequestParameters, deadline: number, given: Reader): Promise<Result> {
     const endpoint = await catalog.find(call);
     const { operation, variables, fields } = prepare(endpoint, parameters);
     if (operation.definition.operation === "subscription") {
@@ -85,7 +95,7 @@ export function createQueryService({ sql, listener, limits, modelOf, report }: Q
       const isLive = fields.some((field) => plansOf(field).isLive);
       return toResults(isLive ? followQuery(call, parameters) : await subscribe(parts, call, endpoint, parameters));
     }
-    const cached = await lookUpReply(call.namespace, endpoint, parameters);
+    const cached = await lookUpReply(given, call.namespace, endpoint, parameters);
     const memory = budget.open(call);
     const { result, bytes } = await memory.run(async (): Promise<Reply> => {
       if (cached.found) {
@@ -100,7 +110,9 @@ export function createQueryService({ sql, listener, limits, modelOf, report }: Q
         await waitForHeight(parts, call, { deploymentId, height, deadline });
       }
       const { statements, replySize, reads, blocks } = planning;
-      const data = await reader.query(call.namespace, { statements, read, memory, isAbandoned: call.isAbandoned });
+      const query = { statements, deploymentIds: reads.deploymentIds, read, memory, isAbandoned: call.isAbandoned };
+      // The height that was waited for is the primary's.
+      const data = await (planning.heights.size > 0 ? reader : given).query(call.namespace, query);
       const reply = { result: toResult(data, planning), bytes: replySize.bytes, memoryBytes: replySize.memoryBytes };
       if (data && statements > 0 && !reads.hasProgress && blocks.size === 0) cached.store(reply);
       return reply;
@@ -113,9 +125,18 @@ export function createQueryService({ sql, listener, limits, modelOf, report }: Q
   async function execute(call: Call, parameters: RequestParameters): Promise<Result> {
     const deadline = performance.now() + limits.heightTimeoutMs;
     for (let attempt = 1; ; attempt++) {
+      let given = reader;
       try {
-        return await run(call, parameters, deadline);
+        // One that has not seen a deployment go live could show it half filled.
+        if (replicaReader && attempt === 1 && replica?.hasAllSince(await catalog.checkedAt(call)))
+          given = replicaReader;
+        return await run(call, parameters, deadline, given);
       } catch (error) {
+        if (given !== reader && isReplicaFault(error)) {
+          replica?.reportFailure();
+          continue;
+        }
+        if (error instanceof ShardBehindError && attempt === 1) continue;
         if (attempt === ATTEMPTS || !isDeploymentGone(error)) return { errors: explain(error) };
         catalog.forget(call.namespace);
       }

@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import type { Queryable, Sql } from "@forc-index/postgres";
-import { type Progress, readProgress } from "@forc-index/registry";
+import { awaitShard, type Progress, readInStep, readProgress } from "@forc-index/registry";
 import { type Cells, runBounded, runStatement, type Statement } from "@forc-index/tables";
 import type { QueryLimits } from "../limits.ts";
 import type { ReadReply, Snapshot } from "../plan/planning.ts";
@@ -12,6 +12,8 @@ import { type RowBatch, readRowBatch } from "./row-batch.ts";
 
 export interface PlannedQuery {
   readonly statements: number;
+  /** Those whose newest rows it reads. */
+  readonly deploymentIds: readonly number[];
   readonly read: ReadReply;
   /** For its rows, which are not fetched until this has room for them. */
   readonly memory: Pick<Reservation, "bytes" | "tryGrow" | "require">;
@@ -24,10 +26,18 @@ export interface Reader {
   query(namespace: string, query: PlannedQuery): Promise<unknown>;
   /** For work that is not a planned query. It must use one connection at a time. */
   connect<T>(namespace: string, work: (pool: Sql) => Promise<T>): Promise<T>;
+  /** The same, in one snapshot of the registry and of a deployment's rows. */
+  inSnapshot<T>(namespace: string, deploymentId: number, work: (transaction: Queryable) => Promise<T>): Promise<T>;
   /** The rest are for what many do at once when a block arrives: those who ask the same share one statement. */
-  batch(namespace: string, statementFor: (limit: number) => Statement, limit: number): Promise<RowBatch>;
+  batch(
+    namespace: string,
+    deploymentId: number,
+    statementFor: (limit: number) => Statement,
+    limit: number,
+  ): Promise<RowBatch>;
   /** For a statement that gives one short row, or none. */
   firstRow(namespace: string, statement: Statement): Promise<Cells | undefined>;
+  /** Every row up to its height can be read. */
   progress(namespace: string, deploymentId: number): Promise<Progress>;
 }
 
@@ -42,7 +52,12 @@ export async function requireProgress(sql: Queryable, deploymentId: number): Pro
   return progress;
 }
 
-export function createReader(sql: Sql, limits: QueryLimits, budget: MemoryBudget): Reader {
+export function createReader(
+  sql: Sql,
+  limits: QueryLimits,
+  budget: MemoryBudget,
+  isDistributed: (deploymentId: number) => boolean,
+): Reader {
   const gate = createConnectionGate(limits);
   const withinDigestBudget = createDigestBudget(limits);
   const unstarted = new Map<string, Promise<unknown>>();
@@ -98,17 +113,20 @@ export function createReader(sql: Sql, limits: QueryLimits, budget: MemoryBudget
       if (statements === 0) return read(snapshotOf(namespace, sql, query));
       return gate(namespace, async () => {
         if (isAbandoned()) return null;
-        if (statements === 1) return read(snapshotOf(namespace, sql, query));
-        return sql.begin("isolation level repeatable read read only", (transaction) =>
-          read(snapshotOf(namespace, transaction, query)),
-        );
+        const distributed = query.deploymentIds.filter(isDistributed);
+        if (statements === 1 && distributed.length === 0) return read(snapshotOf(namespace, sql, query));
+        return readInStep(sql, distributed, (transaction) => read(snapshotOf(namespace, transaction, query)));
       });
     },
     connect: (namespace, work) => gate(namespace, () => work(sql)),
-    batch: (namespace, statementFor, limit) =>
+    inSnapshot: (namespace, id, work) => gate(namespace, () => readInStep(sql, [id].filter(isDistributed), work)),
+    batch: (namespace, id, statementFor, limit) =>
       share(keyOf(statementFor(limit)), (start) => {
         const memory = budget.open({ namespace });
-        const read = (): Promise<RowBatch> => readRowBatch(sql, budget, memory, statementFor, limit);
+        async function read(): Promise<RowBatch> {
+          if (isDistributed(id)) await awaitShard(sql, id);
+          return await readRowBatch(sql, budget, memory, statementFor, limit);
+        }
         return memory.run(() => whenConnected(namespace, start, read));
       }),
     firstRow: (namespace, statement) =>
@@ -116,6 +134,12 @@ export function createReader(sql: Sql, limits: QueryLimits, budget: MemoryBudget
         whenConnected(namespace, start, async () => (await runStatement(sql, statement))[0]),
       ),
     progress: (namespace, id) =>
-      share(String(id), (start) => whenConnected(namespace, start, () => requireProgress(sql, id))),
+      share(String(id), (start) =>
+        whenConnected(namespace, start, async () => {
+          const progress = await requireProgress(sql, id);
+          if (isDistributed(id)) await awaitShard(sql, id);
+          return progress;
+        }),
+      ),
   };
 }

@@ -19,6 +19,7 @@ export interface CacheLookup {
 }
 
 export type LookUpReply = (
+  reader: Reader,
   namespace: string,
   endpoint: ServedEndpoint,
   parameters: RequestParameters,
@@ -37,12 +38,12 @@ export const printResult = (result: ExecutionResult): string => texts.get(result
  * A dapp's visitors all ask the same between two blocks. A kept reply is never stale: Postgres is asked, after the
  * request has come, whether anything was committed since. All the requests of one moment share that statement.
  */
-export function createReplyCache(reader: Reader): LookUpReply {
+export function createReplyCache(): LookUpReply {
   const entries = new LRUCache<string, { readonly commits?: unknown; readonly reply?: Reply }>({
     maxSize: CACHED_BYTES,
     sizeCalculation: ({ reply }, key) => ENTRY_BYTES + 2 * (key.length + (reply?.memoryBytes ?? 0)),
   });
-  return async (namespace, endpoint, { query, operationName, variables }) => {
+  return async (reader, namespace, endpoint, { query, operationName, variables }) => {
     const key = `${endpoint.key} ${JSON.stringify([operationName, variables])} ${query}`;
     if (key.length > MAX_KEY_LENGTH) return { store() {} };
     // Only a query that has come before is worth the extra statement.

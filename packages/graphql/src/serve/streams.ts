@@ -27,8 +27,17 @@ export function followStream(parts: ServiceParts, call: Call, parameters: Reques
     return await memory.run(async () => {
       const planning: Planning = { ...startPlanning(variables, limits, memory.require), streamPosition: position };
       const read = planQuery(fields, operation, planning);
-      const { statements } = planning;
-      const data = await reader.query(call.namespace, { statements, read, memory, isAbandoned: call.isAbandoned });
+      const {
+        statements,
+        reads: { deploymentIds },
+      } = planning;
+      const data = await reader.query(call.namespace, {
+        statements,
+        deploymentIds,
+        read,
+        memory,
+        isAbandoned: call.isAbandoned,
+      });
       const hasRows = planning.streamPosition !== position;
       position = planning.streamPosition;
       memory.keep(hasRows ? planning.replySize.bytes : 0, limits.sendTimeoutMs, call.disconnect);

@@ -98,7 +98,7 @@ export async function subscribe(
     }
     const through = stepEnd !== undefined && after < stepEnd && stepEnd < newest ? stepEnd : newest;
     const statementFor = (rows: number): Statement => plan.between(after, through, rows);
-    const batch = await reader.batch(namespace, statementFor, limit);
+    const batch = await reader.batch(namespace, plan.deploymentId, statementFor, limit);
     const done = batch.use();
     try {
       // After the read, so that nothing can have been deleted in between.

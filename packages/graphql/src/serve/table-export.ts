@@ -106,12 +106,10 @@ export function createTableExport({ limits, catalog, reader, budget }: ServicePa
     holdingSnapshot.add(namespace);
     const timer = setTimeout(call.disconnect, MAX_SNAPSHOT_MS);
     try {
-      await reader.connect(namespace, (pool) =>
-        pool.begin("isolation level repeatable read read only", async (transaction) => {
-          sink.start((await requireProgress(transaction, source.deploymentId)).indexedHeight);
-          await send(call, source, format, sink, (work) => work(transaction));
-        }),
-      );
+      await reader.inSnapshot(namespace, source.deploymentId, async (transaction) => {
+        sink.start((await requireProgress(transaction, source.deploymentId)).indexedHeight);
+        await send(call, source, format, sink, (work) => work(transaction));
+      });
     } finally {
       clearTimeout(timer);
       holdingSnapshot.delete(namespace);

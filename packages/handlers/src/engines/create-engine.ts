@@ -61,7 +61,7 @@ export function createHandlerEngine(kind: EngineKind, settings: EngineSettings):
   );
   let instances = 0;
 
-  function open({ code, layout, testing = false }: Program): Sandbox {
+  function open({ code, layout, namespace, testing = false }: Program): Sandbox {
     const load: LoadRequest = {
       layout,
       testing,
@@ -72,7 +72,7 @@ export function createHandlerEngine(kind: EngineKind, settings: EngineSettings):
     let description: Record<string, unknown> | undefined;
 
     async function use(method: string | undefined, input: string, answer: Answerer): Promise<Record<string, unknown>> {
-      const thread = await threads.lease(idle.peek(sandbox)?.thread);
+      const thread = await threads.lease(idle.peek(sandbox)?.thread, namespace);
       const startedAt = performance.now();
       if (idle.peek(sandbox)?.thread !== thread) sandbox.reset();
       const kept = idle.take(sandbox);

@@ -3,6 +3,8 @@ import type { Layout } from "../runtime/index.ts";
 export interface Program {
   readonly code: string;
   readonly layout: Layout;
+  /** Whose share of the threads it takes. */
+  readonly namespace?: string;
   readonly testing?: boolean;
 }
 

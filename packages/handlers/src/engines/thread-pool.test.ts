@@ -50,3 +50,15 @@ test("instances that are made one after another spread over the threads", async 
   }
   expect([...threads].map(({ instanceCount }) => instanceCount)).toEqual([3, 3, 3]);
 });
+
+test("a namespace gets half of the threads, however long it keeps them", async () => {
+  const pool = createThreadPool(4, async () => ({ alive: true, instanceCount: 1 }));
+  const held = [];
+  for (let call = 0; call < 5; call++) pool.lease(undefined, "hog").then((thread) => held.push(thread));
+  await vi.advanceTimersByTimeAsync(60_000);
+  expect(held).toHaveLength(2);
+  expect(held).not.toContain(await pool.lease(undefined, "other"));
+  pool.release(held[0]);
+  await vi.advanceTimersByTimeAsync(0);
+  expect(held).toHaveLength(3);
+});

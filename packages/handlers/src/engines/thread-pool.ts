@@ -7,14 +7,15 @@ import type { Thread } from "./thread.ts";
 const MAX_WAIT_MS = 250;
 
 export interface ThreadPool {
-  /** A thread for the caller alone: `preferred`, unless one long call has it, and else the one with the fewest instances. */
-  lease(preferred: Thread | undefined): Promise<Thread>;
+  /** A thread for the caller alone: `preferred`, unless one long call has it, and else the one with the fewest instances. No namespace has more than half of them at once. */
+  lease(preferred: Thread | undefined, namespace?: string): Promise<Thread>;
   release(thread: Thread): void;
   close(): Promise<void>;
 }
 
 interface Waiter {
   readonly preferred: Thread | undefined;
+  readonly namespace: string | undefined;
   readonly resolve: (thread: Thread | Promise<Thread>) => void;
   timer?: NodeJS.Timeout;
   takesAny?: boolean;
@@ -24,14 +25,22 @@ export function createThreadPool(size: number, startThread: () => Promise<Thread
   const started = new Set<Thread>();
   const free = new Set<Thread>();
   const queue = new Set<Waiter>();
+  /** Those who have a thread, or for whom one is being started. */
+  const holders = new Map<Waiter, Thread | undefined>();
   let starting = 0;
+  const heldBy = ({ namespace }: Waiter): number =>
+    namespace === undefined ? 0 : [...holders.keys()].filter((each) => each.namespace === namespace).length;
 
-  async function start(): Promise<Thread> {
+  async function start(waiter: Waiter): Promise<Thread> {
     starting++;
     try {
       const thread = await startThread();
       started.add(thread);
+      holders.set(waiter, thread);
       return thread;
+    } catch (error) {
+      holders.delete(waiter);
+      throw error;
     } finally {
       starting--;
       dispatch();
@@ -51,13 +60,15 @@ export function createThreadPool(size: number, startThread: () => Promise<Thread
       started.delete(thread);
       free.delete(thread);
     }
-    for (const waiter of queue) {
-      const chosen = choose(waiter);
+    // A free thread goes to the namespace that has the fewest.
+    for (const waiter of [...queue].sort((left, right) => heldBy(left) - heldBy(right))) {
+      const chosen = heldBy(waiter) < size / 2 && choose(waiter);
       if (!chosen) continue;
       queue.delete(waiter);
       clearTimeout(waiter.timer);
       if (chosen !== "new") free.delete(chosen);
-      waiter.resolve(chosen === "new" ? start() : chosen);
+      holders.set(waiter, chosen === "new" ? undefined : chosen);
+      waiter.resolve(chosen === "new" ? start(waiter) : chosen);
     }
   }
 
@@ -71,15 +82,16 @@ export function createThreadPool(size: number, startThread: () => Promise<Thread
   }
 
   return {
-    lease: (preferred) =>
+    lease: (preferred, namespace) =>
       new Promise<Thread>((resolve) => {
-        const waiter = { preferred, resolve };
+        const waiter = { preferred, namespace, resolve };
         queue.add(waiter);
         restartWait(waiter);
         dispatch();
       }),
     release(thread: Thread): void {
       if (thread.alive) free.add(thread);
+      for (const [waiter, held] of holders) if (held === thread) holders.delete(waiter);
       for (const waiter of queue) if (waiter.preferred === thread) restartWait(waiter);
       dispatch();
     },

@@ -8,6 +8,7 @@ import {
 } from "@forc-index/archive";
 import type { CallOutcome, ContractCaller } from "@forc-index/chain";
 import { describeError, UserError } from "@forc-index/errors";
+import { countFetched } from "@forc-index/registry";
 import { z } from "zod";
 import { functionsOf } from "../api/layout.ts";
 import type { HandlerPlan } from "../api/plan.ts";
@@ -27,6 +28,7 @@ const MAX_RESULT_BYTES = 32 * 1024 * 1024;
 const missingReads = z.array(z.array(z.string().max(MAX_READ_LENGTH)).max(MAX_READS_PER_EVENT));
 
 export interface Preprocessing extends DetailsReading {
+  readonly deploymentId: number;
   readonly plan: HandlerPlan;
   readonly sandbox: Sandbox;
   readonly caller: ContractCaller | undefined;
@@ -97,11 +99,12 @@ export async function preprocess(options: Preprocessing, items: readonly Item[])
 
     const queue = [...reads.values()];
     const stored = queue.length > 0 ? await findContractReads(sql, chain, queue) : [];
-    let next = 0;
+    let [next, contractReads] = [0, 0];
     const serve = async (): Promise<void> => {
       for (let place = next++; place < queue.length; place = next++) {
         const read = queue[place] as Read;
         try {
+          if (!stored[place]) contractReads++;
           const outcome = stored[place] ?? (await askNode(options, read));
           bytes += "data" in outcome ? outcome.data.length : 0;
           if (bytes > MAX_RESULT_BYTES)
@@ -113,9 +116,9 @@ export async function preprocess(options: Preprocessing, items: readonly Item[])
         }
       }
     };
-    for (const served of await Promise.allSettled(Array.from({ length: CONCURRENT_CALLS }, serve))) {
-      if (served.status === "rejected") throw served.reason;
-    }
+    const outcomes = await Promise.allSettled(Array.from({ length: CONCURRENT_CALLS }, serve));
+    await countFetched(sql, options.deploymentId, { contractReads });
+    for (const served of outcomes) if (served.status === "rejected") throw served.reason;
   }
   return [...answers];
 }

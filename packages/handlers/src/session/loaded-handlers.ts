@@ -22,9 +22,14 @@ export interface LoadedHandlers {
 }
 
 /** Runs the code's top level, to learn what it handles. @throws HandlerFailure, at `height`. */
-export async function loadHandlers(engine: HandlerEngine, plan: HandlerPlan, height: number): Promise<LoadedHandlers> {
+export async function loadHandlers(
+  engine: HandlerEngine,
+  plan: HandlerPlan,
+  height: number,
+  namespace: string,
+): Promise<LoadedHandlers> {
   const layout = handlerLayout(plan);
-  const sandbox = engine.open({ code: plan.handlers?.code ?? "", layout });
+  const sandbox = engine.open({ code: plan.handlers?.code ?? "", layout, namespace });
   try {
     const { subscriptions } = expectForm(description, await sandbox.describe());
     const entities = plan.model.tables.filter(isEntityTable);

@@ -21,6 +21,7 @@ export interface Session {
 
 export interface SessionRequest {
   readonly deploymentId: number;
+  readonly namespace: string;
   readonly revision: number;
   readonly plan: HandlerPlan;
   /** Where the deployment fails if its code cannot be loaded. */
@@ -38,8 +39,8 @@ export function createSessions(engine: HandlerEngine, batchSize: number = BATCH_
     session.cache.invalidate(),
   );
 
-  async function open({ plan, height }: SessionRequest): Promise<Session> {
-    const handlers = await loadHandlers(engine, plan, height);
+  async function open({ plan, height, namespace }: SessionRequest): Promise<Session> {
+    const handlers = await loadHandlers(engine, plan, height, namespace);
     return {
       handlers,
       cache: new CachedState(handlers.sandbox),

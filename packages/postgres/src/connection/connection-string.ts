@@ -29,6 +29,7 @@ export interface ConnectionString extends GivenSettings {
   readonly channelBinding: string;
   readonly requireAuth: string | undefined;
   readonly sslNegotiation: string | undefined;
+  readonly mayBeStandby?: boolean;
   /** It reads the files anew, so that a renewed certificate is used. */
   tlsAttempts(): (ConnectionOptions | false)[];
 }

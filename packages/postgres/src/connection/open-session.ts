@@ -51,7 +51,12 @@ async function logInTo(target: ConnectionString, { host, port }: Server, signal:
   throw joinErrors(telling.length > 0 ? telling : errors);
 }
 
-async function prepare(session: Session, where: string, settings: SessionSettings | undefined): Promise<void> {
+async function prepare(
+  session: Session,
+  where: string,
+  settings: SessionSettings | undefined,
+  mayBeStandby = false,
+): Promise<void> {
   const version = session.parameters.server_version ?? "";
   const majorVersion = Number.parseInt(version, 10);
   if (majorVersion < OLDEST_VERSION) {
@@ -61,7 +66,7 @@ async function prepare(session: Session, where: string, settings: SessionSetting
     );
   }
   const start = settings ? `${printSessionStart(settings, majorVersion)};` : "";
-  if ((await runStatements(session, `${start} show in_hot_standby`)) === "on") {
+  if ((await runStatements(session, `${start} show in_hot_standby`)) === "on" && !mayBeStandby) {
     throw new UserError(
       `Postgres at ${where} is a standby (in_hot_standby is on), which can neither write nor LISTEN.`,
       "Point DATABASE_URL at the primary.",
@@ -93,7 +98,12 @@ async function openOn(
   const timer = target.connectTimeout ? setTimeout(giveUp, target.connectTimeout * 1000) : undefined;
   signal.sockets.add(socket);
   try {
-    await prepare(session, describeServer(server), settings && { ...target.settings, ...settings });
+    await prepare(
+      session,
+      describeServer(server),
+      settings && { ...target.settings, ...settings },
+      target.mayBeStandby,
+    );
     return { ...session, rest: undefined };
   } catch (error) {
     socket.destroy();

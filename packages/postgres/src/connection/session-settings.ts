@@ -44,6 +44,9 @@ export const CLIENT_CHECKS: SessionSettings = {
   tcp_keepalives_count: 3,
 };
 
+/** Any other Postgres takes these as settings that it does not know. The operator's own go over them. */
+const FOR_CITUS: SessionSettings = { "citus.propagate_set_commands": "local", "citus.node_connection_timeout": 2000 };
+
 export interface GivenSettings {
   readonly settings: SessionSettings;
   /** The words of `options` that set nothing. A provider's proxy may route by them. */
@@ -91,7 +94,7 @@ export function printSettings(settings: SessionSettings): string {
 
 /** A session's first statements. Poolers refuse or drop settings that are sent with the login. */
 export function printSessionStart(settings: SessionSettings, majorVersion: number): string {
-  const all = new Map<string, SessionSettings[string]>([...FIXED, ...Object.entries(settings)]);
+  const all = new Map<string, SessionSettings[string]>([...FIXED, ...Object.entries({ ...FOR_CITUS, ...settings })]);
   if (majorVersion < 17) all.delete("transaction_timeout");
   // The role's own time limit and isolation level would otherwise apply to this very statement.
   return `set statement_timeout = 0; set transaction isolation level read committed;

@@ -22,6 +22,8 @@ export const challenges = serviceSchema.table(
 /** One with no members is the operator's. */
 export const namespaces = serviceSchema.table("namespaces", {
   name: text("name").primaryKey(),
+  /** Whose quota it counts against, whoever owns it. Null if the operator made it. */
+  createdBy: text("created_by").references(() => accounts.address),
   quotaOverrides: jsonb("quota_overrides").$type<Record<string, number>>().notNull().default({}),
   createdAt: moment("created_at").notNull().defaultNow(),
 });

@@ -1,6 +1,7 @@
 import type { RegistryTransaction } from "@forc-index/postgres";
 import { and, eq, sql } from "drizzle-orm";
 import { REGISTRY_CHANNEL } from "../deployments/changes.ts";
+import { namespaceUsage } from "../usage/usage-tables.ts";
 import { accounts, members, namespaces } from "./account-tables.ts";
 import { lock, lockNamespace } from "./locks.ts";
 import { type NamespaceState, type Role, readNamespace } from "./namespace-state.ts";
@@ -9,11 +10,12 @@ import { type NamespaceState, type Role, readNamespace } from "./namespace-state
 export interface NamespaceChange {
   /** Undefined while the namespace is free. */
   read(): Promise<NamespaceState | undefined>;
-  create(): Promise<void>;
+  /** It gets the quotas that the name had when it was released. */
+  create(createdBy: string | null): Promise<void>;
   /** Its members and the tokens that are limited to it go with it. */
-  release(): Promise<void>;
-  /** How many other namespaces an address owns. That cannot grow until this change is over. */
-  countOwned(address: string): Promise<number>;
+  release(keptOverrides: NamespaceState["overrides"]): Promise<void>;
+  /** How many namespaces an address has made. That cannot grow until this change is over. */
+  countMade(address: string): Promise<number>;
   /** Makes the account if there is none. */
   setMember(address: string, role: Role): Promise<void>;
   removeMember(address: string): Promise<void>;
@@ -29,15 +31,20 @@ export async function changeNamespace<Result>(
   await lockNamespace(transaction, name);
   const result = await change({
     read: () => readNamespace(transaction, name),
-    async create(): Promise<void> {
-      await transaction.insert(namespaces).values({ name });
+    async create(createdBy): Promise<void> {
+      const quotaOverrides = sql`coalesce((select kept_overrides from forc_index.namespace_usage where namespace = ${name}), '{}')`;
+      await transaction.insert(namespaces).values({ name, createdBy, quotaOverrides });
     },
-    async release(): Promise<void> {
+    async release(keptOverrides): Promise<void> {
+      await transaction
+        .insert(namespaceUsage)
+        .values({ namespace: name, keptOverrides })
+        .onConflictDoUpdate({ target: namespaceUsage.namespace, set: { keptOverrides } });
       await transaction.delete(namespaces).where(eq(namespaces.name, name));
     },
-    async countOwned(address: string): Promise<number> {
+    async countMade(address: string): Promise<number> {
       await lock(transaction, `namespaces of ${address}`);
-      return await transaction.$count(members, sql`address = ${address} and role = 'owner' and namespace <> ${name}`);
+      return await transaction.$count(namespaces, eq(namespaces.createdBy, address));
     },
     async setMember(address: string, role: Role): Promise<void> {
       await transaction.insert(accounts).values({ address }).onConflictDoNothing();

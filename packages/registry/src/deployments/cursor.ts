@@ -19,7 +19,8 @@ export const UPDATED_CURSOR = `greatest(d.next_block,
   (select next_block from ${QUIET_CURSORS} quiet where quiet.deployment = d.id))`;
 
 /** SQL for whether the cursor of the row `d` may move. */
-export const MAY_ADVANCE = `(d.state = 'running' and d.role in ('live', 'pending') and coalesce(d.paused_until <= now(), true))`;
+export const MAY_ADVANCE = `(d.state = 'running' and d.role in ('live', 'pending') and coalesce(d.paused_until <= now(), true)
+  and d.placement is distinct from 'wanted')`;
 
 /** SQL for the last block that the row `d` of `DEPLOYMENTS` can index from whole blocks, or null. */
 export const WHOLE_BLOCKS_TO = `(

@@ -3,8 +3,9 @@ import { describeError } from "@forc-index/errors";
 import type { Registry } from "@forc-index/postgres";
 import { hexToBytes } from "@forc-index/postgres";
 import { indexedFields, LAYOUT_VERSION, MAX_HEIGHT, type Model } from "@forc-index/schema";
-import { findViewsInTheWay, type IndexerName, pointViews, tablesScript } from "@forc-index/tables";
+import { countTables, findViewsInTheWay, type IndexerName, pointViews, tableDefinitions } from "@forc-index/tables";
 import { sql } from "drizzle-orm";
+import { hasCitusWorkers } from "../citus/workers.ts";
 import { deploymentUsage } from "../usage/usage-tables.ts";
 import { changeIndexer, type IndexerChange, RUNNING_AFRESH } from "./indexer-change.ts";
 import { deploymentContracts, deployments } from "./registry-tables.ts";
@@ -22,6 +23,7 @@ export interface DeployRequest extends IndexerName {
   readonly reindex: boolean;
   readonly isPrivate?: boolean;
   readonly isLarge?: boolean;
+  readonly hasHandlers?: boolean;
   /** Set while the namespace is over its storage quota: what to throw unless the bundle may get it back under. */
   readonly overStorageQuota?: Error;
 }
@@ -58,6 +60,8 @@ async function createDeployment({ transaction, live }: IndexerChange, request: D
       layoutVersion: LAYOUT_VERSION,
       isPrivate: request.isPrivate,
       isLarge: request.isLarge,
+      placement: (await hasCitusWorkers(transaction)) ? "wanted" : null,
+      tableCount: countTables(model),
       endBlock: endBlock === undefined ? null : Math.min(endBlock, MAX_HEIGHT),
       nextBlock: startBlock,
       freesStorage: request.overStorageQuota !== undefined,
@@ -71,7 +75,8 @@ async function createDeployment({ transaction, live }: IndexerChange, request: D
       .values(contracts.map((hex) => ({ deployment: id, contractId: hexToBytes(hex) })));
   }
   await transaction.insert(deploymentUsage).values({ deployment: id });
-  await transaction.execute(sql.raw(tablesScript(id, model)));
+  // Citus refuses several statements in one string.
+  await Promise.all(tableDefinitions(id, model).map((statement) => transaction.execute(sql.raw(statement))));
   if (!live)
     await pointViews(transaction, request, { deploymentId: id, model, waitMs: VIEW_WAIT_MS, afterRemoval: true });
   return id;

@@ -26,7 +26,7 @@ const STATE = `
     'role', d.role, 'state', d.state, 'revision', d.revision, 'handlerWrites', d.handler_writes,
     'nextBlock', d.cursor, 'endBlock', d.end_block, 'targetHeight', d.target_height, 'archivedTo', ${ARCHIVED_TO},
     'idle', d.idle, 'postponed', d.turn_at > now(), 'stalled', d.problem is not null,
-    'searchIndex', d.search_index, 'freesStorage', d.frees_storage,
+    'placement', d.placement, 'searchIndex', d.search_index, 'freesStorage', d.frees_storage,
     'chainState', case when d.chain is null then 'unknown' when d.chain <> n.chain then 'replaced' else 'current' end,
     'indexes', case when d.built_revision is null then 'none' when d.built_revision <> d.revision then 'changed'
       when d.index_version < ${INDEX_VERSION} then 'outdated' else 'current' end,
@@ -83,7 +83,8 @@ export interface DueJob {
 }
 
 const MAY_HAVE_A_JOB = `(d.role in ('pending', 'retired') or d.role = 'live' and (
-  d.built_revision is distinct from d.revision or d.index_version < ${INDEX_VERSION} or d.search_index is not null))`;
+  d.built_revision is distinct from d.revision or d.index_version < ${INDEX_VERSION} or d.search_index is not null
+  or d.placement = 'wanted'))`;
 
 /** Of all deployments, or of one. */
 export async function findDueJobs(sql: Queryable, deploymentId?: number): Promise<DueJob[]> {

@@ -21,6 +21,8 @@ export interface DeploymentFacts {
   readonly postponed: boolean;
   /** "changed" after a deploy of other indexes, and "outdated" if an earlier release built them. */
   readonly indexes: "none" | "changed" | "outdated" | "current";
+  /** Whether its schema is to go to a Citus worker, or is on one. */
+  readonly placement: "wanted" | "placed" | null;
   /** An index without which its handlers would have to scan a large table. */
   readonly searchIndex: { readonly table: string; readonly column: string } | null;
   /** Since its cursor's pause ran out: negative during one, and null if the last one was ended in time. */
@@ -36,7 +38,8 @@ export interface DeploymentFacts {
 
 export type IndexingQueue = "tip" | "backfill";
 
-export type Job = "build indexes" | "update indexes" | "build search index" | "pause live" | "switch" | "drop";
+export type Job =
+  "place" | "build indexes" | "update indexes" | "build search index" | "pause live" | "switch" | "drop";
 
 /** The two go on side by side. */
 export interface NextStep {
@@ -46,7 +49,7 @@ export interface NextStep {
 }
 
 /** A deployment further behind than this is a backfill. */
-const TIP_BLOCKS = 100;
+export const TIP_BLOCKS = 100;
 /** A pending deployment that reached the end of the archive this recently is keeping up with the chain. */
 const KEEPING_UP_SECONDS = 10;
 /** A pause ends by itself after this long, whatever becomes of the worker that began it. */
@@ -100,6 +103,7 @@ export function nextStep(facts: DeploymentFacts): NextStep {
   if (facts.role === "retired") {
     return { index: null, job: (facts.secondsSinceRetired ?? 0) >= RETIRED_GRACE_SECONDS ? "drop" : null };
   }
+  if (isServing(facts) && facts.placement === "wanted") return { index: null, job: "place" };
   if (!isServing(facts) || facts.chainState !== "current") return { index: null, job: null };
   return { index: nextQueue(facts), job: nextJob(facts) };
 }

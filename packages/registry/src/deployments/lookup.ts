@@ -8,6 +8,8 @@ export interface LiveDeployment extends IndexerName {
   /** Changes when its indexes do. */
   readonly revision: number;
   readonly isPrivate: boolean;
+  /** Whether its rows are, or soon will be, on a Citus worker. */
+  readonly isDistributed: boolean;
 }
 
 export async function findLiveDeployments(
@@ -16,7 +18,8 @@ export async function findLiveDeployments(
   identifier?: string,
 ): Promise<LiveDeployment[]> {
   return await sql<LiveDeployment[]>`
-    select id, namespace, identifier, revision, is_private as "isPrivate" from forc_index.deployments
+    select id, namespace, identifier, revision, is_private as "isPrivate", placement is not null as "isDistributed"
+    from forc_index.deployments
     where role = 'live' and namespace = ${namespace} ${identifier === undefined ? sql`` : sql`and identifier = ${identifier}`}
     order by identifier`;
 }

@@ -25,6 +25,7 @@ export interface KnownNetwork extends NetworkEntry {
   readonly height: number | null;
   readonly problem: string | null;
   readonly secondsSinceSeen: number;
+  readonly sources: readonly SourceOffer[] | null;
 }
 
 /**
@@ -33,7 +34,7 @@ export interface KnownNetwork extends NetworkEntry {
  */
 export async function listNetworks(sql: Queryable): Promise<KnownNetwork[]> {
   return await sql<KnownNetwork[]>`
-    select name, origins, fuel_chain_id as "fuelChainId", head_height as height, coalesce(problem, fetch_problem) as problem,
+    select name, origins, sources, fuel_chain_id as "fuelChainId", head_height as height, coalesce(problem, fetch_problem) as problem,
       extract(epoch from now() - seen_at)::float as "secondsSinceSeen"
     from forc_index.networks n left join forc_index.chains c on c.id = n.chain
     where seen_at > (select max(seen_at) from forc_index.networks) - interval '10 minutes' or exists (

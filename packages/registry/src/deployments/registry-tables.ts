@@ -21,6 +21,13 @@ export const queueHeartbeats = serviceSchema.table("queue_pulses", {
   seenAt: moment("seen_at").notNull().defaultNow(),
 });
 
+export const workerProcesses = serviceSchema.table("worker_processes", {
+  name: text("name").primaryKey(),
+  startedAt: moment("started_at").notNull().defaultNow(),
+  seenAt: moment("seen_at").notNull().defaultNow(),
+  memoryBytes: bigint("memory_bytes", { mode: "number" }).notNull(),
+});
+
 export const deployments = serviceSchema.table(
   "deployments",
   {
@@ -36,6 +43,7 @@ export const deployments = serviceSchema.table(
     bundle: text("bundle").notNull(),
     digest: text("digest").notNull(),
     layoutVersion: integer("layout_version").notNull(),
+    tableCount: integer("table_count").notNull().default(0),
     /** The same for all of an indexer's deployments, as its latest deploy had it, so a rollback exposes nothing. */
     isPrivate: boolean("is_private").notNull().default(false),
     /** Whether deriving its model takes long enough to hold up other requests. Null where nobody has measured it. */
@@ -52,6 +60,8 @@ export const deployments = serviceSchema.table(
     jobProblem: text("job_problem"),
     /** Whether it was deployed to get its namespace back under the storage quota. */
     freesStorage: boolean("frees_storage").notNull().default(false),
+    /** Whether its schema is to go to a Citus worker, or is on one. Null for one that stays beside the registry. */
+    placement: text("placement", { enum: ["wanted", "placed"] }),
     network: text("network")
       .notNull()
       .references(() => networks.name),

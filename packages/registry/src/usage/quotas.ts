@@ -8,6 +8,10 @@ export const defaultQuotas: DefaultQuotas = {
   storageBytes: 100 * 2 ** 30,
   bundleBytes: 8 * 2 ** 20,
   handlerMsPerDay: 12 * 3_600_000,
+  tables: 10_000,
+  contracts: 200_000,
+  historyBytesPerDay: 20 * 2 ** 30,
+  contractReadsPerDay: 1_000_000,
 };
 
 /** Null is no limit, which is what the operator's own namespaces have unless told otherwise. */
@@ -21,6 +25,10 @@ export function quotaOf(
 
 /** Of the quotas that a namespace can use up, those that it has: what follows, and what to do. */
 export type ReachedQuotas = Partial<Record<keyof DefaultQuotas, string>>;
+
+/** Why no handler of the namespace may run, if that is so. */
+export const handlerHold = (reached: ReachedQuotas): string | undefined =>
+  reached.handlerMsPerDay ?? reached.contractReadsPerDay ?? reached.contracts;
 
 export function reachedQuotas(state: NamespaceState, defaults: DefaultQuotas): ReachedQuotas {
   const reached: ReachedQuotas = {};
@@ -39,6 +47,22 @@ export function reachedQuotas(state: NamespaceState, defaults: DefaultQuotas): R
   check(
     "handlerMsPerDay",
     "ms of handler time a day",
+    "Indexers with handlers go on at midnight, UTC, or once the operator gives more.",
+  );
+  check(
+    "tables",
+    "tables",
+    "To deploy more, remove an indexer, store fewer with `tables` in Forc.toml, or ask the operator for more.",
+  );
+  check("contracts", "contracts", "Indexers with handlers go on once one is removed, or the operator gives more.");
+  check(
+    "historyBytesPerDay",
+    "bytes of fetched history a day",
+    "Backfills go on at midnight, UTC, or once the operator gives more.",
+  );
+  check(
+    "contractReadsPerDay",
+    "contract reads a day",
     "Indexers with handlers go on at midnight, UTC, or once the operator gives more.",
   );
   return reached;

@@ -4,6 +4,8 @@ import { type Scalar, type ScalarName, scalars } from "../scalars.ts";
 /** Of a number's text, with its sign and point. */
 export const MAX_NUMBER_LENGTH = 1000;
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:T\d\d:\d\d(?::\d\d(?:\.\d{1,3}0*)?)?(?:Z|[+-]\d\d:\d\d))?$/;
+/** As replies write it, on a day that every month has. */
+const PLAIN_TIME = /^2\d\d\d-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d\.\d\d\dZ$/;
 const PLAIN_WHOLE = /^(?:0|[1-9]\d*)$/;
 const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 
@@ -32,13 +34,22 @@ function parseHex({ bytes }: Scalar, input: unknown, refuse: Refuse): string {
   return `0x${digits.toLowerCase()}`;
 }
 
+/** Most times that handlers save are their block's, so the same one comes again and again. */
+let lastTime = "1970-01-01T00:00:00.000Z";
+
 function parseTime(input: unknown, refuse: Refuse): string {
+  if (input === lastTime) return lastTime;
+  if (typeof input === "string" && PLAIN_TIME.test(input)) {
+    lastTime = input;
+    return input;
+  }
   const day = typeof input === "string" ? ISO_TIME.exec(input)?.[1] : undefined;
   const time = day === undefined ? null : new Date(String(input)).toJSON();
   // Date would read February 30 as a day in March.
   if (!time || !/^(?!0000)\d/.test(time) || !new Date(String(day)).toJSON()?.startsWith(String(day))) {
     refuse(input, 'a day or a time with its zone, to the millisecond at most, such as "2025-01-31T12:00:00Z"');
   }
+  lastTime = time;
   return time;
 }
 

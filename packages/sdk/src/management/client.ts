@@ -10,6 +10,7 @@ import type {
   TokensReply,
 } from "./accounts.ts";
 import type { NamespaceReply, NamespacesReply, QuotasRequest } from "./namespaces.ts";
+import type { OperationsReply, PlacementReply, TrafficReply } from "./operations.ts";
 import type { DeployReply, IndexerReply, IndexersReply, LogsReply, NetworksReply, ServiceReply } from "./replies.ts";
 import { parseAddress, signInText } from "./sign-in-text.ts";
 import { type Call, createTransport } from "./transport.ts";
@@ -43,6 +44,7 @@ export interface ManagementClient {
 
   namespaces(): Promise<NamespacesReply>;
   namespace(name: string): Promise<NamespaceReply>;
+  traffic(namespace: string): Promise<TrafficReply>;
   /** Deploying to a free namespace claims it too. */
   claimNamespace(name: string): Promise<NamespaceReply>;
   /** It must have no indexers. */
@@ -55,6 +57,10 @@ export interface ManagementClient {
   setQuotas(namespace: string, overrides: QuotasRequest): Promise<NamespaceReply>;
   /** For the operator. */
   accounts(): Promise<AccountsReply>;
+  /** For the operator. */
+  operations(): Promise<OperationsReply>;
+  /** For the operator: moves what is on a Citus coordinator to its workers. */
+  placeDeployments(): Promise<PlacementReply>;
   /** For the operator: admits an address, or suspends it. */
   setAccount(address: string, state?: { suspended?: boolean }): Promise<AccountReply>;
 
@@ -108,6 +114,7 @@ export function createManagementClient(options: { url: string; token?: string | 
 
     namespaces: () => get("/namespaces", "namespaces"),
     namespace: (name) => get(namespacePath(name), "members"),
+    traffic: (name) => get(`${namespacePath(name)}/traffic`, "hours"),
     claimNamespace: (name) => write("PUT", namespacePath(name), "members"),
     releaseNamespace: (name) => remove(namespacePath(name)),
     setMember: async (name, address, role) => write("PUT", memberPath(name, address), "members", { role }),
@@ -115,6 +122,8 @@ export function createManagementClient(options: { url: string; token?: string | 
 
     setQuotas: (name, overrides) => write("PATCH", `${namespacePath(name)}/quotas`, "members", overrides),
     accounts: () => get("/accounts", "accounts"),
+    operations: () => get("/operations", "servers"),
+    placeDeployments: () => write("POST", "/operations/placement", "deployments"),
     setAccount: async (address, state = {}) => write("PUT", `/accounts/${parseAddress(address)}`, "address", state),
 
     deploy: (name, bundle, { reindex } = {}) =>

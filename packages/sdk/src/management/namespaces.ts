@@ -7,10 +7,14 @@ const amount = z.int().min(0).nullable();
 
 export const quotas = z.object({
   indexers: amount,
-  storageBytes: amount.describe("The tables and indexes of all its deployments."),
+  storageBytes: amount.describe("The tables, indexes, logs and bundles of all its deployments."),
   bundleBytes: amount.describe("Of one upload."),
   handlerMsPerDay: amount.describe("A day starts at midnight, UTC."),
   queriesPerSecond: z.int().min(1).nullable().describe("On each API process."),
+  tables: amount.describe("Of all its deployments, with two more for each entity that has history."),
+  contracts: amount.describe("Those that its indexers name or register."),
+  historyBytesPerDay: amount.describe("What is fetched into the archive for its backfills."),
+  contractReadsPerDay: amount.describe("Those that a node has to answer."),
 });
 
 export const namespaceReply = z.object({
@@ -25,6 +29,10 @@ export const namespaceReply = z.object({
     bundleBytes: z.number().describe("Its largest bundle."),
     handlerMsPerDay: z.number().describe("So far today."),
     queriesPerSecond: z.number().describe("The mean over the last full minute, on all API processes."),
+    tables: z.number(),
+    contracts: z.number(),
+    historyBytesPerDay: z.number(),
+    contractReadsPerDay: z.number(),
   }),
   reached: z
     .array(z.object({ quota: quotas.keyof(), message: z.string().describe("What follows, and what to do.") }))

@@ -1,6 +1,7 @@
 import type { Queryable } from "@forc-index/postgres";
 import { type Column, type EntityTable, isEntityTable, type Model } from "@forc-index/schema";
 import { LARGE_BYTES } from "../layout/indexes.ts";
+import { measureTables } from "../layout/sizes.ts";
 import { quoteName, tableName } from "../layout/sql-names.ts";
 import { familyOf } from "../query/column-value.ts";
 import type { Condition, FieldPath } from "../query/condition.ts";
@@ -58,7 +59,8 @@ async function createIndex(sql: Queryable, source: EntitySource, column: Column)
   const [name, definition] = columnIndex(source, column, "find");
   const table = tableName(source.deploymentId, source.table);
   try {
-    await sql.unsafe(`create index ${quoteName(name)} ${definition}; analyze (skip_locked) ${table}`);
+    await sql.unsafe(`create index ${quoteName(name)} ${definition}`);
+    await sql.unsafe(`analyze (skip_locked) ${table}`);
   } catch (error) {
     if (!ALREADY_THERE.includes((error as { code: string }).code)) throw error;
   }
@@ -78,12 +80,11 @@ export async function buildSearchIndex(
 /** False if the search has to do without for now, since another index is being built on the table. */
 async function ensureIndex(sql: Queryable, source: EntitySource, column: Column): Promise<boolean> {
   if (!(await lacksIndex(sql, source, column))) return true;
-  const [table] = await sql<{ isLarge: boolean; isBusy: boolean }[]>`
-    select pg_relation_size(oid) > ${LARGE_BYTES} as "isLarge",
-      exists (select from pg_index where indrelid = pg_class.oid and not indisvalid) as "isBusy"
-    from pg_class where oid = to_regclass(${tableName(source.deploymentId, source.table)})`;
-  if (table?.isBusy) return false;
-  if (table?.isLarge) throw new SearchIndexNeeded(source.table, column);
+  const table = tableName(source.deploymentId, source.table);
+  if ((await sql`select from pg_index where indrelid = to_regclass(${table}) and not indisvalid`).length > 0)
+    return false;
+  if ((await measureTables(sql, source.deploymentId, "rows", table)) > LARGE_BYTES)
+    throw new SearchIndexNeeded(source.table, column);
   await createIndex(sql, source, column);
   return true;
 }

@@ -1,6 +1,7 @@
 import type { Queryable } from "@forc-index/postgres";
 import { CopyBuffer, copyInto, escapeText, refreshStatistics } from "@forc-index/postgres";
 import type { EntityTable } from "@forc-index/schema";
+import { isDistributed } from "../layout/sizes.ts";
 import { tableName } from "../layout/sql-names.ts";
 import { encoderOf } from "../write/row-encoder.ts";
 import type { EntitySource, EntityVersion } from "./entity.ts";
@@ -92,7 +93,8 @@ async function writeTable(sql: Queryable, source: EntitySource, versions: readon
   const { history, current } = rows;
   await copyInto(sql, `${historyName(source)} (_block_height, _until, _deleted, ${columns})`, history);
   await copyInto(sql, `${name} (_block_height, ${columns})`, current);
-  if (versions.length >= VERSIONS_WORTH_STATISTICS) await refreshStatistics(sql, name);
+  if (versions.length >= VERSIONS_WORTH_STATISTICS)
+    await refreshStatistics(sql, name, await isDistributed(sql, deploymentId));
   return current.count - moved;
 }
 

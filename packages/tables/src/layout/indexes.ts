@@ -1,7 +1,8 @@
 import type { Queryable, Sql } from "@forc-index/postgres";
-import { runSideBySide, withoutLockTimeout } from "@forc-index/postgres";
+import { runInTransaction, runSideBySide, withoutLockTimeout } from "@forc-index/postgres";
 import { isEntityTable, type Model } from "@forc-index/schema";
 import { columnIndex } from "../entities/entity-indexes.ts";
+import { isDistributed, measureTables } from "./sizes.ts";
 import { deploymentSchema, quoteName } from "./sql-names.ts";
 import { analysisTargets, wantedIndexes } from "./wanted-indexes.ts";
 
@@ -55,10 +56,7 @@ async function listChanges(sql: Queryable, deploymentId: number, model: Model): 
 
 /** Whether building its indexes may take more than a few seconds. */
 export async function hasLargeTables(sql: Queryable, deploymentId: number): Promise<boolean> {
-  const [size] = await sql<{ isLarge: boolean | null }[]>`
-    select sum(pg_relation_size(oid)) > ${LARGE_BYTES} as "isLarge" from pg_class
-    where relnamespace = to_regnamespace(${deploymentSchema(deploymentId)}) and relkind = 'r'`;
-  return size?.isLarge ?? false;
+  return (await measureTables(sql, deploymentId, "rows")) > LARGE_BYTES;
 }
 
 /**
@@ -73,15 +71,16 @@ export async function buildIndexes(
 ): Promise<void> {
   const { missing, invalid, unwanted } = await listChanges(connection, deploymentId, model);
   for (const index of [...invalid, ...unwanted]) await connection.unsafe(`drop index ${index}`);
+  const onWorker = await isDistributed(connection, deploymentId);
   const statements = [
     ...[...missing].map(([name, definition]) => `create index ${quoteName(name)} ${definition}`),
     // Until its first statistics exist, the planner would pass the new indexes over.
     ...model.tables
-      .flatMap((table) => analysisTargets(deploymentId, table))
+      .flatMap((table) => analysisTargets(deploymentId, table, onWorker))
       .map((target) => `analyze (skip_locked) ${target}`),
   ];
   if (await hasLargeTables(connection, deploymentId)) return await runSideBySide(pool, connection, statements);
-  while (statements.length > 0) await connection.unsafe(statements.splice(0, STATEMENTS_PER_COMMIT).join(";"));
+  while (statements.length > 0) await runInTransaction(connection, statements.splice(0, STATEMENTS_PER_COMMIT));
 }
 
 /**
@@ -95,7 +94,7 @@ export async function updateIndexes(connection: Queryable, deploymentId: number,
     // Someone's lock on this one table times out here, so that other builds can go first. The wait for old snapshots
     // has no time-out: it would be the same for any other build, and giving up would throw the work away.
     const table = /^on (\w+\."(?:[^"]|"")+")/.exec(definition)?.[1];
-    await connection.unsafe(`select; lock ${table} in share update exclusive mode`);
+    await runInTransaction(connection, [`lock ${table} in share update exclusive mode`]);
     await withoutLockTimeout(connection, `create index concurrently ${quoteName(name)} ${definition}`);
   }
   for (const index of unwanted) await connection.unsafe(`drop index concurrently ${index}`);

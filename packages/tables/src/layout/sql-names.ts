@@ -13,6 +13,9 @@ export function tableName(deploymentId: number, table: Table): string {
   return `${deploymentSchema(deploymentId)}.${quoteName(table.sqlName)}`;
 }
 
+/** Only a schema that is on a Citus worker has this table. */
+export const shardCursorName = (deploymentId: number): string => `${deploymentSchema(deploymentId)}."#cursor"`;
+
 export interface IndexerName {
   readonly namespace: string;
   readonly identifier: string;

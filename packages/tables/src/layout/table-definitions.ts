@@ -56,12 +56,16 @@ function tableStatements(deploymentId: number, table: Table): string[] {
   return [`create table ${tableName(deploymentId, table)} (${printColumns(table)}, ${printKey(table.name, "_id")})`];
 }
 
+/** With those that hold entities' history. */
+export const countTables = ({ tables }: Model): number =>
+  tables.length + 2 * tables.filter((table) => isEntityTable(table) && !table.immutable).length;
+
 /** A deployment's schema and tables, without the indexes that can wait for the end of the backfill. */
-export function tablesScript(deploymentId: number, model: Model): string {
+export function tableDefinitions(deploymentId: number, model: Model): string[] {
   const tables = model.tables.flatMap((table) => tableStatements(deploymentId, table));
-  return [`create schema ${deploymentSchema(deploymentId)}`, ...tables].join(";\n");
+  return [`create schema ${deploymentSchema(deploymentId)}`, ...tables];
 }
 
 export async function createTables(sql: Queryable, deploymentId: number, model: Model): Promise<void> {
-  await sql.unsafe(tablesScript(deploymentId, model));
+  await sql.unsafe(tableDefinitions(deploymentId, model).join(";"));
 }

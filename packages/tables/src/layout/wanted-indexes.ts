@@ -29,10 +29,11 @@ export function wantedIndexes(deploymentId: number, model: Model): Map<string, s
   return new Map(model.tables.flatMap((table) => tableIndexes(deploymentId, table)));
 }
 
-/** An event table's other columns can wait for autovacuum. */
-export function analysisTargets(deploymentId: number, table: Table): string[] {
+/** An event table's other columns can wait for autovacuum. Citus 13 passes a list of columns on without their quotes. */
+export function analysisTargets(deploymentId: number, table: Table, isDistributed: boolean): string[] {
   const own = tableName(deploymentId, table);
-  if (!isEntityTable(table)) return [`${own} (${[...new Set(["_id", ...table.indexes])].map(quoteName).join(", ")})`];
+  if (!isEntityTable(table))
+    return [isDistributed ? own : `${own} (${[...new Set(["_id", ...table.indexes])].map(quoteName).join(", ")})`];
   if (table.immutable) return [own];
   return [own, historyName({ deploymentId, table }), idsName({ deploymentId, table })];
 }

@@ -1,7 +1,7 @@
-import { createHash } from "node:crypto";
+import { createHash, randomBytes } from "node:crypto";
 import { callLock, type Queryable, type Sql } from "@forc-index/postgres";
 import type { Model } from "@forc-index/schema";
-import { type IndexerName, indexerLock, quoteName, viewSchema } from "../layout/sql-names.ts";
+import { deploymentSchema, type IndexerName, indexerLock, quoteName, viewSchema } from "../layout/sql-names.ts";
 
 /** What the sessions that run an indexer's SQL call themselves. */
 export const readerName = (indexer: IndexerName): string =>
@@ -39,6 +39,31 @@ export async function prepareReaderRole(sql: Sql, indexer: IndexerName, model: M
     await transaction.unsafe(`grant select on ${views.join(", ")} to ${role}`);
   });
   return role;
+}
+
+/**
+ * Citus logs in to a worker as the role that asks, and reads the tables there with that role's own rights. The role
+ * gets a password that only Citus knows.
+ */
+export async function admitToWorkers(
+  sql: Sql,
+  indexer: IndexerName,
+  deploymentId: number,
+  role: string,
+): Promise<void> {
+  const schema = deploymentSchema(deploymentId);
+  const [granted] = await sql`select has_schema_privilege(${role}::name, ${schema}::text, 'usage') as found`;
+  if (granted?.found) return;
+  await sql.begin("read write", async (transaction) => {
+    await callLock(transaction, "advisory_xact_lock", indexerLock(indexer));
+    const password = randomBytes(24).toString("hex");
+    await transaction.unsafe(`alter role ${role} login password '${password}'`);
+    await transaction`
+      insert into pg_dist_authinfo values (0, ${role}, ${`password=${password}`})
+      on conflict (rolename, nodeid) do update set authinfo = excluded.authinfo`;
+    await transaction.unsafe(`grant usage on schema ${schema} to ${role}`);
+    await transaction.unsafe(`grant select on all tables in schema ${schema} to ${role}`);
+  });
 }
 
 /** For an indexer whose views are gone. A role that the operator has granted something else stays. */

@@ -1,11 +1,13 @@
 import { UserError } from "@forc-index/errors";
 import type { Queryable, Sql } from "@forc-index/postgres";
 import type { Model } from "@forc-index/schema";
+import { isDistributed } from "../layout/sizes.ts";
 import { type IndexerName, quoteName, viewSchema } from "../layout/sql-names.ts";
 import { checkView } from "./check-query.ts";
-import { prepareReaderRole, readerName } from "./reader-role.ts";
+import { admitToWorkers, prepareReaderRole, readerName } from "./reader-role.ts";
 
 export interface UserQuery extends IndexerName {
+  readonly deploymentId: number;
   readonly model: Model;
   readonly text: string;
   readonly maxBytes: number;
@@ -53,6 +55,8 @@ class Rollback extends Error {}
 /** Runs a stranger's `select` over an indexer's views, and gives each row as JSON. The pool's time limit holds for all of it. */
 export async function runUserQuery(pool: Sql, query: UserQuery): Promise<string[]> {
   const role = await prepareReaderRole(pool, query, query.model);
+  const onWorker = await isDistributed(pool, query.deploymentId);
+  if (onWorker) await admitToWorkers(pool, query, query.deploymentId, role);
   const schema = viewSchema(query);
   let rows: string[] = [];
   try {
@@ -61,6 +65,7 @@ export async function runUserQuery(pool: Sql, query: UserQuery): Promise<string[
         select set_config('temp_file_limit', ${MAX_TEMPORARY_FILES}, true) where current_setting('is_superuser') = 'on'`;
       await sql`select set_config('application_name', ${readerName(query)}, true), set_config('role', ${role}, true)`;
       await sql`select set_config('search_path', ${`pg_catalog, ${quoteName(schema)}, pg_temp`}, true)`;
+      if (onWorker) await sql`set local timezone = 'UTC'`;
       // The extended protocol takes one statement only.
       const options = { prepare: false, simple: false };
       await sql.unsafe(`create view ${VIEW} as ${query.text}`, [], options);

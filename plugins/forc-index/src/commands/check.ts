@@ -50,7 +50,12 @@ async function checkService(options: ClientOptions): Promise<Finding[]> {
   const client = connect(options);
   const { indexers } = await client.list();
   const message = `${client.url} accepts the token, and has ${counted(indexers.length, "indexer")}`;
-  return [{ level: "ok", subject: "service", message }];
+  // Only the operator is told, and an older service cannot say.
+  const { warnings } = await client.operations().catch(() => ({ warnings: [] }));
+  return [
+    { level: "ok", subject: "service", message },
+    ...warnings.map((text): Finding => ({ level: "note", subject: "service", message: text })),
+  ];
 }
 
 async function attempt(subject: string, check: () => Finding[] | Promise<Finding[]>): Promise<Finding[]> {

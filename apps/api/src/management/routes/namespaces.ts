@@ -1,9 +1,9 @@
-import { changeNamespace, type NamespaceState } from "@forc-index/registry";
-import { memberRequest, namespaceReply, namespacesReply, quotasRequest } from "@forc-index/sdk";
+import { changeNamespace, type NamespaceState, type QuotaName, readTraffic } from "@forc-index/registry";
+import { memberRequest, namespaceReply, namespacesReply, quotasRequest, trafficReply } from "@forc-index/sdk";
 import { RequestError } from "../../request-error.ts";
 import type { Caller } from "../access/caller.ts";
 import { noSuchNamespace } from "../access/rules.ts";
-import { inNamespace, makeOwner } from "../claim-namespace.ts";
+import { inNamespace } from "../claim-namespace.ts";
 import { describeNamespace, describeNamespaces } from "../describe-namespaces.ts";
 import { defineChange, defineRead, type Route } from "../route.ts";
 
@@ -44,6 +44,17 @@ export const namespaceRoutes: readonly Route[] = [
     reply: namespaceReply,
     handle: ({ caller, params }, management) => describeNamespace(management, caller, params.namespace),
   }),
+  defineRead({
+    method: "get",
+    path: `${NAMESPACE}/traffic`,
+    name: "getTraffic",
+    summary: "Count a namespace's queries and errors, by the hour",
+    access: "member",
+    reply: trafficReply,
+    handle: async ({ params }, { sql }) => ({
+      hours: (await readTraffic(sql, params.namespace)).map((each) => ({ ...each, hour: each.hour.toISOString() })),
+    }),
+  }),
   defineChange({
     method: "put",
     path: NAMESPACE,
@@ -61,14 +72,19 @@ export const namespaceRoutes: readonly Route[] = [
     name: "releaseNamespace",
     summary: "Give up a namespace that has no indexers",
     access: "owner",
-    change: ({ params: { namespace } }, transaction) =>
+    prepare: async (_, { quotas, defaultQueryRate }) => ({ ...quotas, queriesPerSecond: defaultQueryRate }),
+    change: ({ params: { namespace }, prepared: defaults }, transaction) =>
       changeNamespace(transaction, namespace, async (change) => {
         const state = await change.read();
         if (!state) throw noSuchNamespace(namespace);
         if (state.indexers.length > 0) {
           throw new RequestError(409, `The namespace ${namespace} still has indexers.`, "Remove them first.");
         }
-        await change.release();
+        // What the operator raised was for these owners, and not for whoever takes the name.
+        const lowered = Object.entries(state.overrides).filter(
+          ([quota, value]) => value < defaults[quota as QuotaName],
+        );
+        await change.release(Object.fromEntries(lowered));
       }),
   }),
   defineChange({
@@ -85,8 +101,7 @@ export const namespaceRoutes: readonly Route[] = [
         if (!roleIn(state, address) && state.members.length >= MAX_MEMBERS) {
           throw new RequestError(403, `A namespace can have ${MAX_MEMBERS} members.`, "Remove one first.");
         }
-        if (role === "owner") return await makeOwner(change, address, hosting.namespacesPerAccount);
-        keepAnOwner(state, address, caller);
+        if (role !== "owner") keepAnOwner(state, address, caller);
         await change.setMember(address, role);
       });
     },

@@ -62,9 +62,9 @@ export const signInRoutes: readonly Route[] = [
     signsIn: true,
     body: challengeRequest,
     reply: challengeReply,
-    async prepare({ body: { address, service }, context }, management) {
+    // Whether the address may sign in is told only to whoever has its key.
+    async prepare({ body: { service }, context }, management) {
       checkService(service, context.req.header("host"), management.publicUrl);
-      await checkAdmitted(management, address);
     },
     async change({ body: { address, service } }, transaction) {
       const { nonce, expiresAt } = await createChallenge(transaction, address, service);
@@ -101,6 +101,7 @@ export const signInRoutes: readonly Route[] = [
       if ((await saveAccount(transaction, address)).suspended) throw suspension(address);
       return await issueToken(transaction, hosting, { address, kind: "sign-in", name, namespace: null, expiresInDays });
     },
+    logged: ({ token }, account) => ({ account, newTokenId: Number(token.id) }),
   }),
   defineChange({
     method: "post",

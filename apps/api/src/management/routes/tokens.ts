@@ -72,6 +72,7 @@ export const tokenRoutes: readonly Route[] = [
         expiresInDays,
       });
     },
+    logged: ({ token }) => ({ newTokenId: Number(token.id) }),
   }),
   defineChange({
     method: "delete",

@@ -126,6 +126,7 @@ export function connect(api: Api, description: Description): Row {
   const registry = createRegistry(description);
   const entityApi = (name: string): EntityApi => Reflect.get(api, name);
   let time = "";
+  let block: Block | undefined;
 
   function storeOf({ name, fields, toOurs, toTheirs }: EntityDescription): Store {
     const { load, save, delete: remove, findMany, fields: filters } = entityApi(name);
@@ -187,10 +188,15 @@ export function connect(api: Api, description: Description): Row {
     async function runInTurn(event: Row, height: number): Promise<void> {
       for (const each of all) await run(each, event, height);
     }
-    const [only] = all.length === 1 ? all : [];
+    // Nearly always there is one handler, for all blocks, and each call costs the sandbox much.
+    const [first] = all;
+    const only =
+      all.length === 1 && (first?.range.first ?? first?.range.last) === undefined ? first?.handle : undefined;
+    const context = contexts[first?.kind ?? "handler"];
     return (params, meta, srcAddress) => {
       const logIndex = meta.transactionIndex * RECEIPTS_PER_TRANSACTION + meta.receiptIndex;
       time = meta.timestamp;
+      if (block?.height !== meta.blockHeight) block = new Block(meta);
       if (keepsRaw) saveRaw(contract, name, params, meta, srcAddress, logIndex);
       const event = {
         params,
@@ -198,9 +204,9 @@ export function connect(api: Api, description: Description): Row {
         srcAddress,
         logIndex,
         transaction: { id: meta.transactionId },
-        block: new Block(meta),
+        block,
       };
-      return only ? run(only, event, meta.blockHeight) : runInTurn(event, meta.blockHeight);
+      return only ? only({ event, context }) : runInTurn(event, meta.blockHeight);
     };
   }
 
