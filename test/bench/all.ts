@@ -11,4 +11,6 @@ import "./idle.ts";
 import "./history.ts";
 import "./parquet.ts";
 import "./fairness.ts";
+import "./tenants.ts";
+import "./citus.ts";
 import "./real-node.ts";

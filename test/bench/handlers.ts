@@ -122,7 +122,7 @@ test("an imported Envio project against the same logic in our API", async () => 
   for (const engine of Object.keys(FLAGS)) {
     const service = await startService(node.url, node.pid, FLAGS[engine], database);
     const runs = { own: [], imported: [] };
-    for (const round of process.env.Q ? [0] : [0, 1, 2]) {
+    for (const round of [0, 1, 2]) {
       for (const [name, bundle] of Object.entries({ own, imported })) {
         const run = await service.timeDeploy({ ...bundle, identifier: `${name}-${engine}-${round}` });
         const view = service.sql(`${run.schema}.Trader`);
@@ -133,9 +133,7 @@ test("an imported Envio project against the same logic in our API", async () => 
       }
     }
     await service.stop();
-    const [ours, theirs] = Object.values(runs).map(
-      (all) => all.toSorted((a, b) => a.seconds - b.seconds)[all.length >> 1],
-    );
+    const [ours, theirs] = Object.values(runs).map((all) => all.toSorted((a, b) => a.seconds - b.seconds)[1]);
     report(
       `Imported against our own, ${engine}`,
       `${figure(theirs.seconds / ours.seconds)}× the time (${describeCpu(theirs)}; ${describeCpu(ours)})`,

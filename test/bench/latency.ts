@@ -59,7 +59,7 @@ test("latency: from a block on the node to a row in a subscriber's hands", async
   }
 
   await run(WARM_UP_BLOCKS, INDEXERS);
-  for (const active of [INDEXERS / 10, INDEXERS]) {
+  for (const active of process.env.BENCH_ACTIVE ? [Number(process.env.BENCH_ACTIVE)] : [INDEXERS / 10, INDEXERS]) {
     const { times, cpu } = await service.withCpu(async () => ({ times: await run(BLOCKS, active) }));
     report(
       `Block to subscriber, ${active} of ${INDEXERS} indexers in each block`,

@@ -37,7 +37,7 @@ export async function runProgram(name, request) {
 }
 
 /** The published command, on a database of its own unless it is given a stopped service's. */
-export async function startService(nodeUrl, nodePid, flags = [], given = undefined) {
+export async function startService(nodeUrl, nodePid, flags = [], given = undefined, more = {}) {
   const database = given ?? (await createEmptyDatabase());
   const env = {
     DATABASE_URL: database.url,
@@ -46,6 +46,7 @@ export async function startService(nodeUrl, nodePid, flags = [], given = undefin
     FORC_INDEX_QUERY_REQUESTS_PER_CLIENT: "1000000",
     FORC_INDEX_QUERY_REQUESTS_PER_NAMESPACE: "1000000",
     FORC_INDEX_QUERY_SUBSCRIPTIONS_PER_CLIENT: "1000000",
+    ...more.env,
   };
   const nodeFlags = process.env.BENCH_PROFILE ? ["--cpu-prof", `--cpu-prof-dir=${process.env.BENCH_PROFILE}`] : [];
   const { url, child, stop } = await startCli(["--fuel-node", nodeUrl, ...flags], { env, nodeFlags });

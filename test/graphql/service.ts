@@ -105,7 +105,7 @@ export async function startPlatform() {
 
   /** An API server with a pool and a listener of its own, as each process has. */
   async function startServer(options = {}) {
-    const limits = { ...defaultQueryLimits, requestsPerClient: 100_000, ...options.limits };
+    const limits = { ...defaultQueryLimits, requestsPerClient: 100_000, bytesPerSecond: 1e12, ...options.limits };
     const settings = {
       application_name: "queries",
       statement_timeout: limits.statementTimeoutMs,

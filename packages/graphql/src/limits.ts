@@ -34,6 +34,8 @@ export interface QueryLimits {
   readonly requestsPerClient: number;
   readonly requestsPerNamespace: number;
   readonly burstSeconds: number;
+  /** Of one namespace's large replies, while other namespaces are being read too. */
+  readonly bytesPerSecond: number;
   /** Open at once. A request that waits for a height counts as one. */
   readonly subscriptionsPerClient: number;
   readonly subscriptionsPerNamespace: number;
@@ -64,6 +66,7 @@ export const defaultQueryLimits: QueryLimits = {
   requestsPerClient: 500,
   requestsPerNamespace: 5000,
   burstSeconds: 10,
+  bytesPerSecond: 8 * 1024 * 1024,
   subscriptionsPerClient: 250,
   subscriptionsPerNamespace: 5000,
   cachedColumns: 200_000,

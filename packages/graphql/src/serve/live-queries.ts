@@ -34,7 +34,10 @@ interface SharedQuery {
 /** Gives a query's `data` at once, and again each time that it changes. */
 export type FollowQuery = (call: Call, parameters: RequestParameters) => AsyncGenerator<unknown>;
 
-export function createLiveQueries({ limits, listener, catalog, prepare, reader, budget }: ServiceParts): FollowQuery {
+/** What printing an answer for one more client costs, against making it. */
+const COPY_SHARE = 1 / 4;
+
+export function createLiveQueries({ limits, listener, catalog, prepare, reader, budget, pace }: ServiceParts): FollowQuery {
   const running = new Map<string, SharedQuery>();
 
   async function keepAnswering(shared: SharedQuery, target: Target, parameters: RequestParameters): Promise<void> {
@@ -67,13 +70,16 @@ export function createLiveQueries({ limits, listener, catalog, prepare, reader, 
         unwatch = [...planning.reads.concerns()].map(([id, concerns]) =>
           listener.onProgress(id, (advance) => concerns(advance) && markStale()),
         );
-        const data = await reader.query(namespace, {
-          statements: planning.statements,
-          deploymentIds: planning.reads.deploymentIds,
-          read,
-          memory,
-          isAbandoned: () => false,
-        });
+        const {
+          statements,
+          reads: { deploymentIds },
+        } = planning;
+        const query = { statements, deploymentIds, read, memory, isAbandoned: () => false };
+        const data = await pace(
+          { namespace },
+          () => reader.query(namespace, query),
+          () => planning.replySize.memoryBytes,
+        );
         return {
           data,
           bytes: planning.replySize.memoryBytes,
@@ -160,6 +166,7 @@ export function createLiveQueries({ limits, listener, catalog, prepare, reader, 
           });
           continue;
         }
+        await pace.send(call, (shared.answer?.bytes ?? 0) * COPY_SHARE);
         // Each client's copy of the text is its own, until its socket has taken it.
         const { data, bytes, hash } = await memory.run(() => {
           const answer = shared.answer as Answer;

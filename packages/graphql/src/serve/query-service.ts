@@ -13,6 +13,7 @@ import { createRequestPreparer, type RequestParameters } from "./documents.ts";
 import { explainFailure, isDeploymentGone, isReplicaFault } from "./failures.ts";
 import { createLiveQueries } from "./live-queries.ts";
 import { createMemoryBudget } from "./memory-budget.ts";
+import { createPacer } from "./pacer.ts";
 import { createReader, type Reader } from "./reader.ts";
 import type { Replica } from "./replica.ts";
 import { createReplyCache, type Reply } from "./reply-cache.ts";
@@ -73,7 +74,8 @@ export function createQueryService({
   const budget = createMemoryBudget(limits);
   const reader = createReader(sql, limits, budget, catalog.isDistributed);
   const replicaReader = replica && createReader(replica.sql, limits, budget, catalog.isDistributed);
-  const parts = { limits, listener, catalog, prepare, reader, budget };
+  const pace = createPacer(limits);
+  const parts = { limits, listener, catalog, prepare, reader, budget, pace };
   const lookUpReply = createReplyCache();
   const followQuery = createLiveQueries(parts);
   const explain = (error: unknown): GraphQLError[] => explainFailure(error, limits, report);
@@ -112,7 +114,11 @@ export function createQueryService({
       const { statements, replySize, reads, blocks } = planning;
       const query = { statements, deploymentIds: reads.deploymentIds, read, memory, isAbandoned: call.isAbandoned };
       // The height that was waited for is the primary's.
-      const data = await (planning.heights.size > 0 ? reader : given).query(call.namespace, query);
+      const data = await pace(
+        call,
+        () => (planning.heights.size > 0 ? reader : given).query(call.namespace, query),
+        () => replySize.memoryBytes,
+      );
       const reply = { result: toResult(data, planning), bytes: replySize.bytes, memoryBytes: replySize.memoryBytes };
       if (data && statements > 0 && !reads.hasProgress && blocks.size === 0) cached.store(reply);
       return reply;

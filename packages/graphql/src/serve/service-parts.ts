@@ -3,6 +3,7 @@ import type { QueryLimits } from "../limits.ts";
 import type { Catalog, Target } from "./catalog.ts";
 import type { PrepareRequest } from "./documents.ts";
 import type { MemoryBudget } from "./memory-budget.ts";
+import type { Pace } from "./pacer.ts";
 import type { Reader } from "./reader.ts";
 
 /** What all the requests of a process share. */
@@ -13,6 +14,7 @@ export interface ServiceParts {
   readonly prepare: PrepareRequest;
   readonly reader: Reader;
   readonly budget: MemoryBudget;
+  readonly pace: Pace;
 }
 
 /** One request, as the HTTP server sees it. */

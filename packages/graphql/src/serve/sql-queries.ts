@@ -6,7 +6,7 @@ const MAX_REPLY_BYTES = 16 * 1024 * 1024;
 
 /** Gives the JSON of the reply to a `select`. */
 export async function answerSql(
-  { limits, catalog, reader, budget }: ServiceParts,
+  { limits, catalog, reader, budget, pace }: ServiceParts,
   call: Call,
   text: string,
 ): Promise<string> {
@@ -17,8 +17,10 @@ export async function answerSql(
   const memory = budget.open(call);
   return await memory.run(async () => {
     memory.require(maxBytes);
-    const rows = await reader.connect(namespace, (pool) =>
-      runUserQuery(pool, { ...indexer, namespace, text, maxBytes }),
+    const rows = await pace(
+      call,
+      () => reader.connect(namespace, (pool) => runUserQuery(pool, { ...indexer, namespace, text, maxBytes })),
+      (found) => found.reduce((sum, row) => sum + row.length, 0),
     );
     const reply = `{"data":[${rows.join(",")}]}`;
     memory.keep(reply.length, limits.sendTimeoutMs, call.disconnect);

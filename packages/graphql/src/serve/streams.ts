@@ -31,13 +31,12 @@ export function followStream(parts: ServiceParts, call: Call, parameters: Reques
         statements,
         reads: { deploymentIds },
       } = planning;
-      const data = await reader.query(call.namespace, {
-        statements,
-        deploymentIds,
-        read,
-        memory,
-        isAbandoned: call.isAbandoned,
-      });
+      const query = { statements, deploymentIds, read, memory, isAbandoned: call.isAbandoned };
+      const data = await parts.pace(
+        call,
+        () => reader.query(call.namespace, query),
+        () => planning.replySize.memoryBytes,
+      );
       const hasRows = planning.streamPosition !== position;
       position = planning.streamPosition;
       memory.keep(hasRows ? planning.replySize.bytes : 0, limits.sendTimeoutMs, call.disconnect);

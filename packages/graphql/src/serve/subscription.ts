@@ -16,6 +16,8 @@ import { type Watch, watchDeployment } from "./watch.ts";
 const MAX_BATCH_ROWS = 200;
 /** A filter is tried on at most so many pages of rows in one statement, unless they are within a few blocks. */
 const [STEP_PAGES, NEAR_BLOCKS] = [5, 10];
+/** Sending an event costs about as much as this much more of one reply. */
+const EVENT_BYTES = 1536;
 const RETRY_MS = 1000;
 
 /**
@@ -101,6 +103,7 @@ export async function subscribe(
     const batch = await reader.batch(namespace, plan.deploymentId, statementFor, limit);
     const done = batch.use();
     try {
+      await parts.pace.send(call, batch.bytes + batch.length * EVENT_BYTES);
       // After the read, so that nothing can have been deleted in between.
       if (isCut) checkHistory(plan.table, blockOfPosition(after) - 1, await readHeight());
       // Postgres measures every row that is asked for, so few more are asked for than are likely to fit.

@@ -3,11 +3,18 @@ import { suggest } from "@forc-index/errors";
 import type { Queryable } from "@forc-index/postgres";
 import { type Column, isEntityTable, type Table } from "@forc-index/schema";
 import { printCsvLine } from "@forc-index/schema/values";
-import { type Bound, completeOrder, createCellReader, selectRows, type TableSource } from "@forc-index/tables";
+import {
+  type Bound,
+  completeOrder,
+  createCellReader,
+  type Statement,
+  selectRows,
+  type TableSource,
+} from "@forc-index/tables";
 import { keepsPartOfHistory } from "../plan/past-blocks.ts";
 import { queryError } from "../query-error.ts";
 import { requireProgress } from "./reader.ts";
-import { readRowBatch } from "./row-batch.ts";
+import { type RowBatch, readRowBatch } from "./row-batch.ts";
 import type { Call, ServiceParts } from "./service-parts.ts";
 
 export type ExportFormat = "csv" | "jsonl";
@@ -51,7 +58,7 @@ function printerOf({ columns }: Table, format: ExportFormat): { header: string; 
   };
 }
 
-export function createTableExport({ limits, catalog, reader, budget }: ServiceParts): ExportTable {
+export function createTableExport({ limits, catalog, reader, budget, pace }: ServiceParts): ExportTable {
   const holdingSnapshot = new Set<string>();
 
   async function send(
@@ -73,17 +80,10 @@ export function createTableExport({ limits, catalog, reader, budget }: ServicePa
       await catalog.keyOf(call);
       const bounds: Bound[] = last === undefined ? [] : [{ order, position: [last], inclusive: false }];
       const memory = budget.open(call);
-      const batch = await memory.run(() =>
-        connect((sql) =>
-          readRowBatch(
-            sql,
-            budget,
-            memory,
-            (rows) => selectRows(source, { columns, bounds, order, limit: rows }),
-            limit,
-          ),
-        ),
-      );
+      const statementFor = (rows: number): Statement => selectRows(source, { columns, bounds, order, limit: rows });
+      const read = (): Promise<RowBatch> =>
+        memory.run(() => connect((sql) => readRowBatch(sql, budget, memory, statementFor, limit)));
+      const batch = await pace(call, read, ({ bytes }) => bytes);
       memory.keep(batch.bytes, limits.sendTimeoutMs, call.disconnect);
       try {
         const rows = batch.rows.map((cells) => readers.map((read, place) => read(cells[place])));
