@@ -33,19 +33,60 @@ services:
     deploy:
       replicas: 2
 
-  postgres:
-    image: postgres:18
+  postgres: &postgres
+    image: ${POSTGRES_IMAGE:-postgres:18}
     restart: unless-stopped
-    command: ["postgres", "-c", "max_connections=200", "-c", "shared_buffers=1GB", "-c", "max_wal_size=8GB"]
+    command:
+      [
+        "postgres",
+        "-c",
+        "max_connections=200",
+        "-c",
+        "shared_buffers=1GB",
+        "-c",
+        "max_wal_size=8GB",
+        "-c",
+        "wal_level=${POSTGRES_WAL_LEVEL:-replica}",
+      ]
     shm_size: 1gb
     environment:
       POSTGRES_USER: forc_index
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD}
+      # Citus servers log in to each other with it.
+      PGPASSWORD: ${POSTGRES_PASSWORD}
+      # Postgres 18's own place. An older image would keep its data outside the volume.
+      PGDATA: /var/lib/postgresql/18/docker
     volumes: ["postgres:/var/lib/postgresql"]
     healthcheck:
       test: ["CMD", "pg_isready", "--host", "127.0.0.1", "--username", "forc_index"]
       interval: 2s
       retries: 30
+
+  # `--profile citus`, with POSTGRES_IMAGE set to the same image: docs/guides/scaling.md.
+  citus-1: &citus-worker
+    <<: *postgres
+    profiles: [citus]
+    image: citusdata/citus:13.2
+    volumes: ["citus-1:/var/lib/postgresql"]
+
+  citus-2:
+    <<: *citus-worker
+    volumes: ["citus-2:/var/lib/postgresql"]
+
+  citus-join:
+    profiles: [citus]
+    image: citusdata/citus:13.2
+    depends_on:
+      postgres: { condition: service_healthy }
+      citus-1: { condition: service_healthy }
+      citus-2: { condition: service_healthy }
+    environment:
+      PGPASSWORD: ${POSTGRES_PASSWORD}
+    command:
+      - psql
+      - --dbname=postgres://forc_index@postgres/forc_index
+      - --command=select citus_set_coordinator_host('postgres', 5432)
+      - --command=select citus_add_node(name, 5432) from unnest(array['citus-1', 'citus-2']) name
 
   redis:
     image: redis:7
@@ -67,4 +108,6 @@ services:
 
 volumes:
   postgres:
+  citus-1:
+  citus-2:
   prometheus:

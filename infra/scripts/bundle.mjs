@@ -1,5 +1,5 @@
 // Builds what is published: `node infra/scripts/bundle.mjs [FOLDER]`, by default into dist/.
-import { chmodSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
@@ -49,6 +49,9 @@ for (const { options, entries } of scripts) {
 writeFileSync(join(out, "licenses.md"), licenceNotices(root, results));
 // A build into another folder is only ever run as a command.
 if (!process.argv[2]) await bundleClient(root, join(out, "client"));
+// `build` puts this source into each generated client.
+const client = join(root, "packages/sdk/src/client");
+for (const name of readdirSync(client)) cpSync(join(client, name), join(out, "app/client", name.replace(/ts$/, "txt")));
 chmodSync(join(out, "app/forc-index.js"), 0o755);
 // Only drizzle-kit reads the snapshots.
 const filter = (path) => !path.endsWith("_snapshot.json");

@@ -73,7 +73,7 @@ describe("the manifest", () => {
       ["generated/schema", "generated/schema"],
       ["folder", "folder/schema.graphql"],
     ]) {
-      writeSchema(build(`schema_path = "${join(elsewhere, given)}"`));
+      writeSchema(build(`schema_path = "${join(elsewhere, given)}"`).project, "type Swap");
       expect(readFileSync(join(elsewhere, written), "utf8")).toContain("type Swap");
     }
     expect(existsSync(join(elsewhere, "folder/other"))).toBe(true);

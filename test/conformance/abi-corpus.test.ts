@@ -1,12 +1,12 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { compileDecoder } from "@forc-index/abi";
 import { parseBundle, planIndexer } from "@forc-index/project";
-import { printModel } from "@forc-index/schema";
 import fc from "fast-check";
 import { buildSchema, graphqlSync, validateSchema } from "graphql";
 import { expect, test } from "vitest";
 import { logOracle } from "../support/abi-oracle.ts";
 import { corpusPath, describeCorpus } from "../support/corpus.ts";
+import { printModel } from "../support/print-model.ts";
 
 const readJson = (...path) => JSON.parse(readFileSync(corpusPath(...path), "utf8"));
 

@@ -33,10 +33,14 @@ function startDemo(user = {}) {
     running,
     printed,
     async serving() {
-      const [, url] = await printed(/in a browser at (\S+)\/api\/examples\/exchange\n/);
-      expect(output).toContain(`"bought": "${fillOf(MULTICALL_SWAPS[1]).bought}"`);
-      const { _meta } = await connectToService(url).query("examples/exchange", "{ _meta { status } }");
-      expect(_meta.status).toBe("LIVE");
+      const [, url, token] = await printed(/The dashboard is at (\S+)\/indexers\/examples\/candles#token=(\S+)\n/);
+      expect(output).toMatch(/"trades": [1-9]/);
+      expect(output).toMatch(/Dashboard \S+#token=/);
+      const service = connectToService(url, token);
+      expect(await service.rows("examples/exchange", "Swap", "bought")).toContainEqual({
+        bought: String(fillOf(MULTICALL_SWAPS[1]).bought),
+      });
+      await service.caughtUp("examples/candles", (await service.deployments("examples/candles"))[0].chainHeight + 1);
       expect(running()).toBe(true);
       return url;
     },

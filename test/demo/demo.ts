@@ -1,6 +1,6 @@
 // `npm start`: the whole platform on a recorded chain, so that it needs neither forc nor a Fuel node.
 import { randomBytes } from "node:crypto";
-import { chmodSync, cpSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
+import { chmodSync, cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -9,15 +9,14 @@ import { examplePath } from "../examples/copy-example.ts";
 import { readExampleRecording } from "../recordings/recordings.ts";
 import { type ReplayNode, startReplayNode } from "../replay/replay-node.ts";
 import { createProcesses } from "./processes.ts";
+import { createTrading } from "./trading.ts";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const USUAL_PORT = 29987;
+const BLOCK_MS = 1000;
 const QUERY = `{
-  Swap(orderBy: [{ sold: { amount: DESC } }], first: 2) {
-    nodes { sold { amount } bought trader { bits } _block_height }
-    totalCount
-  }
-  _Failure(first: 2) { nodes { function reason } }
+  Candle(orderBy: [{ start: DESC }], first: 1) { nodes { start open high low close trades } }
+  Swap(last: 1) { nodes { sold { amount } bought _block_height } totalCount }
 }`;
 
 function isFree(port: number): Promise<boolean> {
@@ -45,12 +44,19 @@ try {
   symlinkSync(join(ROOT, "node_modules"), join(folder, "node_modules"));
   // Node 20 needs its "type" to load the bundle.
   cpSync(join(ROOT, "package.json"), join(folder, "package.json"));
-  cpSync(examplePath("exchange"), join(folder, "exchange"), { recursive: true });
+  for (const name of ["exchange", "candles"]) cpSync(examplePath(name), join(folder, name), { recursive: true });
+  // The swaps are worth a look too.
+  const manifest = join(folder, "candles/Forc.toml");
+  writeFileSync(manifest, readFileSync(manifest, "utf8").replace("tables = []", ""));
   await processes.run([join(ROOT, "infra/scripts/bundle.mjs"), join(folder, "dist")], process.env);
 
-  const { blocks, chainId } = readExampleRecording("exchange");
-  node = await startReplayNode({ blocks, chainId });
-  console.log(`Replaying ${blocks.length} recorded blocks of examples/exchange`);
+  const { blocks, chainId, facts } = readExampleRecording("exchange");
+  const trading = createTrading(facts.contracts.exchange, blocks.at(-1));
+  node = await startReplayNode({ blocks: [...blocks, ...trading.past], chainId });
+  setInterval(() => node?.append([trading.next()]), BLOCK_MS).unref();
+  console.log(
+    `Replaying ${blocks.length} recorded blocks of examples/exchange, and then made-up swaps, with a block each second`,
+  );
 
   // A developer's own database, service and tokens stay out of it.
   const inherited = Object.entries(process.env).filter(([name]) => !/^(FORC_INDEX_|DATABASE_URL|REDIS_URL)/.test(name));
@@ -66,11 +72,13 @@ try {
   const flags = ["--fuel-node", node.url, "--port", port, "--data-dir", join(folder, "data")];
   const service = await processes.serve([command, "start", ...flags], env, /Listening on (\S+)\n/);
 
-  const project = join(folder, "exchange/current");
-  await processes.run([command, "deploy", "--wait", "--url", service.url, "--path", project], env);
+  for (const project of ["exchange/current", "candles"])
+    await processes.run([command, "deploy", "--wait", "--url", service.url, "--path", join(folder, project)], env);
   console.log("The example has undecodable logs on purpose: see examples/exchange/README.md.");
-  await showQuery(`${service.url}/api/examples/exchange`);
-  console.log(`The dashboard is at ${service.url}/#token=${token}\nCtrl-C stops the demo and removes its data.`);
+  await showQuery(`${service.url}/api/examples/candles`);
+  console.log(
+    `The dashboard is at ${service.url}/indexers/examples/candles#token=${token}\nCtrl-C stops the demo and removes its data.`,
+  );
   await service.ended;
 } catch (error) {
   if (!processes.interrupted()) {

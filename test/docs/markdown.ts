@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { expect } from "vitest";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -35,4 +36,27 @@ export function anchorsIn(text) {
     counts.set(slug, earlier + 1);
     return earlier === 0 ? slug : `${slug}-${earlier}`;
   });
+}
+
+/** Each line that starts with `forc index`, with those that a backslash or an open quote joins to it. */
+export const commandsIn = (code) =>
+  [...code.matchAll(/^(?:\$ )?(forc index (?:\\\n|'[^']*'|#.*|[^\n'])*)/gm)].map(([, line]) => line);
+
+/** Each line that a page shows must have been printed, in that order. "…" stands for any text. */
+export function expectShown(printed, shown) {
+  const patternOf = (line) =>
+    line
+      .trim()
+      .replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")
+      .replaceAll("…", ".*");
+  expect(printed.replaceAll("\r", "")).toMatch(
+    new RegExp(
+      shown
+        .trim()
+        .split("\n")
+        .map((line) => `^ *${patternOf(line)} *$`)
+        .join("[^]*?"),
+      "m",
+    ),
+  );
 }

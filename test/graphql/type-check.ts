@@ -2,14 +2,6 @@ import { execFile } from "node:child_process";
 import { writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { promisify } from "node:util";
-import { printClient } from "@forc-index/graphql/client-types";
-
-const RUNTIME = resolve("packages/sdk/src/client/index.ts");
-
-/** Writes a generated client that imports the runtime's source. */
-export function writeClient(path, model) {
-  return writeFile(path, printClient(model).replace("forc-index/client", RUNTIME));
-}
 
 /** Compiles a folder as a strict browser project would. Gives tsc's complaints, or "". */
 export async function typeCheck(folder) {

@@ -1,17 +1,18 @@
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { printClient } from "@forc-index/graphql/client-types";
 import { afterAll, expect, test } from "vitest";
 import { thing } from "./arbitraries.ts";
 import { field, hash, startPlatform, table } from "./service.ts";
 import { swap, swapAt, swapsIn } from "./swaps.ts";
-import { typeCheck, writeClient } from "./type-check.ts";
+import { typeCheck } from "./type-check.ts";
 
 const platform = await startPlatform();
 const folder = await mkdtemp(join(tmpdir(), "forc-index-client-"));
 afterAll(() => Promise.all([platform.close(), rm(folder, { recursive: true })]));
 const tables = [swap, thing, table("class", field("json", "Json", true))];
-await writeClient(join(folder, "client.ts"), { tables });
+await writeFile(join(folder, "client.ts"), printClient({ tables }));
 const { createClient } = await import(join(folder, "client.ts"));
 const server = await platform.startServer();
 const MAX = 2n ** 64n - 1n;

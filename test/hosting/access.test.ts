@@ -9,7 +9,7 @@ import { makeWallet, signIn, startHosted } from "./tenants.ts";
 const OPEN = [
   /^GET \/(health|ready|metrics)$/,
   /^ALL \/api(\/graph)?\/:namespace(\/:identifier(\/v1\/graphql)?)?\/?$/,
-  /^GET \/(|new|tokens|accounts|operations|namespaces\/\*|indexers\/\*|assets\/:name)$/,
+  /^GET \/(|new|tokens|accounts|operations|namespaces\/\*|indexers\/\*|docs\/\*|\*|assets\/:name)$/,
   /^GET \/v1\/(service|openapi\.json)$/,
   /^POST \/v1\/auth\/(challenges|sign-in)$/,
   // The timer around the management routes.

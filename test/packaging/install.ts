@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { chmodSync, cpSync, existsSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, linkSync, mkdirSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -53,12 +53,43 @@ export function createSite() {
   mkdirSync(join(prefix, "lib"), { recursive: true });
   return {
     folder,
+    executable: join(prefix, "bin/forc-index"),
     command: join(prefix, "bin/forc-index"),
+    before: [],
     packageFolder: join(prefix, "lib/node_modules/forc-index"),
     async install(makeSource) {
       const options = ["--prefix", prefix, "--prefer-offline", "--no-audit", "--no-fund"];
       await run("npm", ["install", "--global", ...options, await makeSource(folder)], { cwd: folder });
     },
     remove: () => rmSync(folder, { recursive: true, force: true }),
+  };
+}
+
+/** All that the executable may find on PATH, beside forc if that is installed. */
+const BASIC_TOOLS = ["mkdir", "mktemp", "tail", "tar", "mv", "rm", "find", "chown", "chmod", "sh"];
+
+/** Like `createSite`, for the tarball that fuelup takes. Its one file is linked into a folder on PATH, as fuelup does. */
+export function createReleaseSite() {
+  const { folder, remove } = createSite();
+  const bin = join(folder, "bin");
+  const find = (tool) =>
+    process.env.PATH.split(":")
+      .map((each) => join(each, tool))
+      .find(existsSync);
+  const executable = join(bin, "forc-index");
+  return {
+    folder,
+    executable,
+    ...(find("forc") ? { command: find("forc"), before: ["index"] } : { command: executable, before: [] }),
+    env: { PATH: bin },
+    async install() {
+      const tarball = (await run(process.execPath, ["infra/scripts/release.mjs", folder], { cwd: ROOT })).trim();
+      await run("shasum", ["-a", "256", "-c", `${tarball}.sha256`], { cwd: folder });
+      await run("tar", ["-xzf", tarball], { cwd: folder });
+      mkdirSync(bin);
+      linkSync(join(tarball.replace(/\.tar\.gz$/, ""), "forc-index"), executable);
+      for (const tool of BASIC_TOOLS) symlinkSync(find(tool), join(bin, tool));
+    },
+    remove,
   };
 }

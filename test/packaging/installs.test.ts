@@ -10,13 +10,14 @@ import { readExampleRecording } from "../recordings/recordings.ts";
 import { startReplayNode } from "../replay/index.ts";
 import { connectToService, eventually } from "../support/service-client.ts";
 import { describeUnless } from "../support/skip.ts";
-import { createSite, makeRepository, packTarball, ROOT, run, userEnvironment } from "./install.ts";
+import { createReleaseSite, createSite, makeRepository, packTarball, ROOT, run, userEnvironment } from "./install.ts";
 
 const INSTALL_MS = 600_000;
 const SOURCES = { "the tarball": packTarball, "a git URL": makeRepository };
 const BOUGHT = String(fillOf(MULTICALL_SWAPS[1]).bought);
 
-const DAPP = `import { createClient } from "./current/out/index/client.js";
+const DAPP = `import "forc-index/client";
+import { createClient } from "./current/out/index/client.js";
 
 const client = createClient({ url: "URL" });
 const { Swap } = await client.query({ Swap: { nodes: { bought: true } } });
@@ -28,8 +29,8 @@ export const wrong = () => client.query({ Swap: { nodes: { sale: true } } });
 
 function checkInstall(site, installed) {
   const exchange = join(site.folder, "exchange");
-  const env = { FORC_INDEX_HOME: join(site.folder, "home") };
-  const cli = (...args) => run(site.command, args, { cwd: join(exchange, "current"), env });
+  const env = { FORC_INDEX_HOME: join(site.folder, "home"), ...site.env };
+  const cli = (...args) => run(site.command, [...site.before, ...args], { cwd: join(exchange, "current"), env });
   let node;
   let service;
   let closed;
@@ -38,8 +39,17 @@ function checkInstall(site, installed) {
     await installed();
     cpSync(examplePath("exchange"), exchange, { recursive: true });
     node = await startReplayNode(readExampleRecording("exchange"));
-    const flags = ["--fuel-node", node.url, "--port", "0", "--data-dir", join(site.folder, "data")];
-    service = spawn(site.command, ["start", ...flags], { cwd: site.folder, env: userEnvironment(env) });
+    const flags = [
+      "--fuel-node",
+      node.url,
+      "--port",
+      "0",
+      "--data-dir",
+      join(site.folder, "data"),
+      "--trust",
+      "examples",
+    ];
+    service = spawn(site.executable, ["start", ...flags], { cwd: site.folder, env: userEnvironment(env) });
     closed = once(service, "close");
     let said = "";
     service.stderr.on("data", (text) => (said += text));
@@ -53,12 +63,21 @@ function checkInstall(site, installed) {
     await Promise.all([closed, node?.close()]);
   });
 
-  test("indexes the example on embedded Postgres, with handlers", async () => {
+  test("indexes the example on embedded Postgres, with trusted handlers", async () => {
     const query = "{ Swap { nodes { bought } } Tally { nodes { count } } }";
     const { Swap, Tally } = await connectToService(env.FORC_INDEX_URL).query("examples/exchange", query);
     expect(Swap.nodes).toContainEqual({ bought: BOUGHT });
     expect(Number(Tally.nodes[0].count)).toBeGreaterThan(0);
     expect(await cli("test")).toContain("1 passed");
+  });
+
+  test("runs an imported Envio project", async () => {
+    const folder = join(site.folder, "envio");
+    cpSync(examplePath("envio"), folder, { recursive: true });
+    await cli("create", "--path", folder, "--namespace", "imported", "--identifier", "app");
+    await cli("deploy", "--path", folder, "--wait");
+    const { Swap } = await connectToService(env.FORC_INDEX_URL).query("imported/app/v1/graphql", "{ Swap { sold } }");
+    expect(Swap).toContainEqual({ sold: String(MULTICALL_SWAPS[1]) });
   });
 
   test("serves the dashboard and GraphiQL", async () => {
@@ -70,7 +89,8 @@ function checkInstall(site, installed) {
     }
   });
 
-  test("gives the generated client its runtime and types", async () => {
+  if (!site.packageFolder) return;
+  test("writes a client that compiles, and still exports forc-index/client", async () => {
     mkdirSync(join(exchange, "node_modules"));
     symlinkSync(site.packageFolder, join(exchange, "node_modules/forc-index"));
     writeFileSync(join(exchange, "package.json"), '{ "type": "module" }');
@@ -102,6 +122,7 @@ function checkInstall(site, installed) {
 describeUnless(!process.env.CI && "CI is not set, and it takes minutes and a registry")("a global install", () => {
   const sites = Object.entries(SOURCES).map(([name, makeSource]) => ({ name, makeSource, site: createSite() }));
   const installs = new Map();
+  const release = createReleaseSite();
 
   // Both at once, since each mostly waits for the disk and the registry.
   beforeAll(() => {
@@ -112,8 +133,11 @@ describeUnless(!process.env.CI && "CI is not set, and it takes minutes and a reg
   });
   afterAll(async () => {
     await Promise.allSettled(installs.values());
-    for (const { site } of sites) site.remove();
+    for (const { site } of [...sites, { site: release }]) site.remove();
   }, INSTALL_MS);
 
   for (const { name, site } of sites) describe(`from ${name}`, () => checkInstall(site, () => installs.get(site)));
+  // Packing has built dist/ by then.
+  describe("from a release, with no Node on PATH", () =>
+    checkInstall(release, () => installs.get(sites[0].site).then(release.install)));
 });

@@ -11,6 +11,7 @@ export interface BoundField extends RootField {
 export interface View {
   readonly chain: ReplayChain;
   readonly chainId: string;
+  readonly absentContracts?: readonly string[];
   readonly firstHeight: number;
   readonly height: number;
   readonly fault: Fault | undefined;
@@ -93,6 +94,8 @@ export function answerField(field: BoundField, view: View): unknown {
         ? field.project(found.transaction, found.block)
         : null;
     }
+    case "contract":
+      return view.absentContracts?.includes(String(field.values.id)) ? null : field.project({ id: field.values.id });
     case "chain":
       return field.project({
         name: "Replay",

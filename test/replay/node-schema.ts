@@ -36,7 +36,9 @@ export const TYPES: Record<string, Record<string, FieldSpec>> = {
     block: { type: "Block", cost: 600 },
     blocks: { type: "BlockConnection", cost: 600 },
     transaction: { type: "Transaction", cost: 40 },
+    contract: { type: "Contract", cost: 40 },
   },
+  Contract: scalars("id"),
   ChainInfo: {
     name: { cost: 40 },
     latestBlock: { type: "Block", cost: 40 },

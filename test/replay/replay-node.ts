@@ -13,6 +13,8 @@ import { type Blocks, createReplayChain } from "./replay-chain.ts";
 export interface ReplayOptions {
   readonly blocks: Blocks;
   readonly chainId?: string | number;
+  /** It says that every other contract exists. */
+  readonly absentContracts?: readonly string[];
   /** The tip. Later blocks stay hidden until `setHeight`. A lazy chain needs it. */
   readonly height?: number;
   /** It has no blocks below this, as a node that was started from a snapshot. */
@@ -97,7 +99,15 @@ export async function startReplayNode(options: ReplayOptions): Promise<ReplayNod
     const refusal = fields instanceof Error ? fields.message : fault && FAULT_MESSAGES[fault.kind];
     if (refusal || fields instanceof Error) return refuse(String(refusal));
     const onServed = (height: number): unknown => served.set(height, (served.get(height) ?? 0) + 1);
-    const view = { chain, chainId, firstHeight, height: tip(), fault, onServed };
+    const view = {
+      chain,
+      chainId,
+      absentContracts: options.absentContracts,
+      firstHeight,
+      height: tip(),
+      fault,
+      onServed,
+    };
     try {
       checkLimits(fields, limits);
       const data = Object.fromEntries(fields.map((field) => [field.key, answerField(field, view)]));

@@ -16,6 +16,8 @@ const executablePath = (process.env.PATH ?? "")
 
 export const describeBrowser = describeUnless(!executablePath && "chromium is not on PATH");
 
+export const launchBrowser = () => chromium.launch({ executablePath });
+
 /** Builds the dashboard, unless turbo has it cached, and puts it beside the bundled command. */
 async function buildDashboard() {
   await promisify(execFile)("npm", ["run", "build:dashboard"]);
@@ -33,7 +35,7 @@ export async function startDashboard(nodeUrl, databaseUrl, settings = {}) {
   const env = { DATABASE_URL: databaseUrl, FORC_INDEX_ADMIN_TOKEN: ADMIN_TOKEN, FORC_INDEX_HOME: home, ...settings };
   const service = await startCli(["--fuel-node", nodeUrl], { env });
   const stop = () => service.stop().then(() => rmSync(home, { recursive: true }));
-  const browser = await chromium.launch({ executablePath }).catch(async (error) => {
+  const browser = await launchBrowser().catch(async (error) => {
     await stop();
     throw error;
   });

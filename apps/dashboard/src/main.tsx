@@ -3,6 +3,7 @@ import "./styles/controls.css";
 import "./styles/layout.css";
 import "./styles/data.css";
 import "./styles/chart.css";
+import "./styles/manual.css";
 import { StrictMode } from "react";
 import { createRoot } from "react-dom/client";
 import { createSession } from "./session/session.ts";

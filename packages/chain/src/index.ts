@@ -7,6 +7,7 @@ export * from "./details/details.ts";
 export { parseServiceUrl } from "./http/service-url.ts";
 export { createHyperFuelSource, type HyperFuelOptions, type HyperFuelSource } from "./hyperfuel/hyperfuel-source.ts";
 export { fetchTransaction, type LocatedTransaction } from "./node/fetch-transaction.ts";
+export { createContractFinder, type FindMissingContracts } from "./node/find-contracts.ts";
 export { connectToNodes, type NodeAccess } from "./node/node-access.ts";
 export { DEFAULT_NODE, parseNodeUrl } from "./node/node-client.ts";
 export type { NodeLookups } from "./node/node-lookups.ts";

@@ -14,6 +14,6 @@ export { type CreateRequest, createProjects } from "./manifest/create.ts";
 export { findManifestPath } from "./manifest/find-packages.ts";
 export { findProjects, type Project } from "./manifest/project.ts";
 export { mistakeAt } from "./manifest/read-table.ts";
-export { scaffoldHandlers, TYPES_FILE } from "./manifest/scaffold.ts";
 export { parseBlockHeight, toContractId } from "./manifest/values.ts";
 export * from "./plan/index.ts";
+export { scaffoldHandlers, scaffoldTemplate, type TemplateName, TYPES_FILE } from "./templates/scaffold.ts";

@@ -29,6 +29,7 @@ export { pruneArchive } from "./deployments/archive-retention.ts";
 export { type Advance, type ChangeListener, createChangeListener, tableMark } from "./deployments/changes.ts";
 export { type Child, readChildren } from "./deployments/children.ts";
 export { commitSlice, commitSlicesTogether, type Slice } from "./deployments/commit.ts";
+export { findContractChecks, recordContractCheck } from "./deployments/contract-checks.ts";
 export { endPause, pauseCursor } from "./deployments/cursor.ts";
 export { type Demand, demandContracts, findUncovered, readDemand } from "./deployments/demand.ts";
 export { type DeployRequest, type DeployResult, deploy } from "./deployments/deploy.ts";
@@ -55,6 +56,7 @@ export {
   findLiveDeployments,
   listDeployments,
   loadBundle,
+  readConfiguration,
   type StoredBundle,
 } from "./deployments/lookup.ts";
 export {

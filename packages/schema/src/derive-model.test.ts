@@ -2,7 +2,8 @@ import { parseAbi } from "@forc-index/abi";
 import { buildSchema, validateSchema } from "graphql";
 import { describe, expect, test } from "vitest";
 import { buildAbi } from "../../../test/support/abi-builder.ts";
-import { deriveModel, LAYOUT_VERSION, printModel } from "./index.ts";
+import { printModel } from "../../../test/support/print-model.ts";
+import { deriveModel, LAYOUT_VERSION } from "./index.ts";
 
 /** Derives a model, checks that its SDL is valid, and gives short views of it. */
 function derive(descriptions, indexes = []) {

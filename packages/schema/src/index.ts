@@ -9,7 +9,6 @@ export { type EventSource, eventFields, eventId, scalarField } from "./event-fie
 export { MAX_ENTITIES_BYTES, MAX_HEIGHT } from "./limits.ts";
 export type * from "./model.ts";
 export { createNamePool, namesOfTypes } from "./names.ts";
-export { printModel } from "./print-model.ts";
 export { type Scalar, type ScalarFamily, type ScalarName, scalars } from "./scalars.ts";
 export { isEntityTable, servedModel } from "./served-model.ts";
 export { createEventTable, findColumn, fitSqlName } from "./table.ts";

@@ -1,6 +1,7 @@
-import { printClient } from "@forc-index/graphql/client-types";
+import { printApiSchema, printCachePolicies, printClient, printScalarTypes } from "@forc-index/graphql/client-types";
 import { handlerLayout, printHandlerTypes } from "@forc-index/handlers/api";
 import { type Build, bundleDigest, showPath, TYPES_FILE, writeOutput, writeSchema } from "@forc-index/project";
+import { describeIds } from "./describe-indexer.ts";
 import { counted, formatNumber, printStatus, printWarning } from "./output.ts";
 import { showName } from "./targets.ts";
 
@@ -18,18 +19,24 @@ export function writeHandlerTypes({ project, plan }: Build): void {
     writeOutput(project, TYPES_FILE, printHandlerTypes(handlerLayout(plan)));
 }
 
+export async function writeApiSchema({ project, plan }: Build): Promise<string> {
+  return writeSchema(project, await printApiSchema(plan.model));
+}
+
 /** Says what a build holds, and writes its files. */
-export function finishBuild(build: Build): BuildReport {
+export async function finishBuild(build: Build): Promise<BuildReport> {
   const { project, bundle, plan, serialized } = build;
   const { namespace, identifier } = project;
   printStatus("Building", `${showName(project)} (${showPath(project.manifest.path)})`);
   for (const contract of build.contracts) printStatus("Contract", describeContract(contract));
   for (const warning of build.warnings) printWarning(warning);
   const files = {
-    schema: writeSchema(build),
+    schema: await writeApiSchema(build),
     client: writeOutput(project, "client.ts", printClient(plan.model)),
     bundle: writeOutput(project, "bundle.json", serialized),
   };
+  writeOutput(project, "cache-policies.ts", printCachePolicies(plan.model));
+  writeOutput(project, "scalars.json", printScalarTypes());
   writeHandlerTypes(build);
   const ownTables = plan.model.tables.filter(({ kind }) => kind !== "built-in").length;
   const builtIn = plan.model.tables.length - ownTables;
@@ -47,7 +54,7 @@ export function finishBuild(build: Build): BuildReport {
 function describeContract({ name, ids, startBlock, endBlock, abiPath }: Build["contracts"][number]): string {
   if (!abiPath) return `none: only handlers, from block ${formatNumber(startBlock)}`;
   if (ids.length === 0) return `${name}, no id (${showPath(abiPath)})`;
-  const where = ids === "*" ? "any id" : ids.length === 1 ? ids[0] : counted(ids.length, "id");
+  const where = describeIds(ids);
   const end = endBlock === undefined ? "" : ` to ${formatNumber(endBlock)}`;
   return `${name} at ${where}\nfrom block ${formatNumber(startBlock)}${end} (${showPath(abiPath)})`;
 }

@@ -9,12 +9,14 @@ import {
   readAbiFile,
   relativePath,
   showPath,
+  type TemplateName,
   toContractId,
 } from "@forc-index/project";
 import { printStatus, printWarning } from "./output.ts";
 import type { ProjectOptions } from "./targets.ts";
 
 export interface CreateOptions extends ProjectOptions, Pick<CreateRequest, "namespace" | "identifier" | "handlers"> {
+  readonly template?: TemplateName;
   readonly from?: string;
   readonly abi?: string;
   readonly contractId?: readonly string[];
@@ -64,7 +66,7 @@ export async function planCreation(options: CreateOptions): Promise<CreateReques
     throw new UserError("--from says which contracts to index.", "Leave out --abi, --contract-id and --start-block.");
   const { keys, name, needsHandlers, notes } = importer.planImport(from, folder, options.network);
   if (options.handlers && !needsHandlers)
-    throw new UserError("An Envio project has its handlers already.", "Leave out --handlers.");
+    throw new UserError("An Envio project has its handlers already.", "Leave out --handlers and --template.");
   printStatus("Importing", showPath(from));
   for (const note of notes) printWarning(note);
   const { namespace, identifier, ...others } = keys;

@@ -48,6 +48,12 @@ export const commands: readonly CommandDefinition[] = [
       { name: "identifier", value: "NAME", summary: "The second part of the URL (default: the project name)" },
       { name: "handlers", summary: "Also write entities, a handler and a test to start from" },
       {
+        name: "template",
+        value: "NAME",
+        choices: ["token", "nft", "amm"],
+        summary: "Add entities and handlers for that kind of contract",
+      },
+      {
         name: "from",
         value: "FILE",
         completes: "file",

@@ -1,4 +1,5 @@
 import {
+  type ConfigurationReply,
   type DeploymentReply,
   describeSource,
   type IndexerReply,
@@ -39,6 +40,16 @@ export function positionOf({
   return { first: startBlock, last: Math.min(endBlock ?? Infinity, chainHeight), indexed: indexedHeight, secondsLeft };
 }
 
+const SHOWN_IDS = 5;
+
+export function describeIds(ids: readonly string[] | "*"): string {
+  if (ids === "*") return "any id";
+  return (
+    ids.slice(0, SHOWN_IDS).join(",\n") +
+    (ids.length > SHOWN_IDS ? `\nand ${formatNumber(ids.length - SHOWN_IDS)} more` : "")
+  );
+}
+
 export function describeRows(deployment: DeploymentReply): string {
   return counted(countRows(deployment), "row");
 }
@@ -54,7 +65,11 @@ export function warnOfUndecoded(deployment: DeploymentReply): void {
   printWarning(`${counted(undecoded, "log")} did not fit the ABI. ${findingUndecoded(deployment)}`);
 }
 
-export function printIndexer(client: ManagementClient, indexer: IndexerReply): void {
+export function printIndexer(
+  client: ManagementClient,
+  indexer: IndexerReply,
+  configuration?: ConfigurationReply,
+): void {
   printField("Indexer", showName(indexer));
   printField("GraphQL", withUrl(client, indexer).url);
   for (const deployment of indexer.deployments) {
@@ -65,6 +80,9 @@ export function printIndexer(client: ManagementClient, indexer: IndexerReply): v
       continue;
     }
     printField(label, `deployment ${id} on ${network}`);
+    for (const { name, ids } of configuration?.deployment === id ? configuration.contracts : []) {
+      if (ids.length > 0) printField("Contract", `${name} at ${describeIds(ids)}`);
+    }
     printField("Status", `${status}, ${describeProgress(positionOf(deployment), 0)}`, STATUS_STYLES[status]);
     if (source)
       printField(
@@ -72,6 +90,7 @@ export function printIndexer(client: ManagementClient, indexer: IndexerReply): v
         `from ${describeSource(source)}${secondsLeft ? `, about ${formatDuration(secondsLeft)} left` : ""}`,
       );
     if (problem) printField("Problem", problem, "red");
+    for (const warning of deployment.warnings ?? []) printField("Warning", warning, "yellow");
     const tables = Object.entries(rows).filter(([, count]) => count > 0);
     const lines = alignColumns(
       tables.map(([table, count]) => [table, formatNumber(count)]),

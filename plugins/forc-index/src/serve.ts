@@ -48,6 +48,9 @@ export async function serve(settings: Settings, companion?: Companion): Promise<
     } catch (error) {
       printWarning(describeError(error));
     }
+    // The link holds the operator's token, which must not end up in the logs of a service that others use.
+    const isPersonal = isLoopbackHost(settings.host) && !settings.databaseUrl && !settings.hosting.publicUrl;
+    if (!companion && (isPersonal || process.stderr.isTTY)) printStatus("Dashboard", `${api.url}/#token=${api.token}`);
     printStatus("Listening", `on ${api.url}`);
   }
 

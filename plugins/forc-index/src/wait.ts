@@ -15,6 +15,7 @@ import { showName } from "./targets.ts";
 /** Short backfills end quickly, so the first looks come sooner. */
 const FIRST_POLL_MS = 50;
 const LONGEST_POLL_MS = 500;
+const CHECK_MS = 3000;
 
 /** Shows a deployment's progress until it is the one being served and has caught up. */
 export async function waitUntilLive(client: ManagementClient, start: IndexerReply, id: string): Promise<IndexerReply> {
@@ -47,12 +48,27 @@ export async function waitUntilLive(client: ManagementClient, start: IndexerRepl
     progress.clear();
   }
   const height = formatNumber(Math.max(deployment.indexedHeight, 0));
-  printStatus(
-    deployment.status === "COMPLETED" ? "Completed" : "Live",
-    `${name} at block ${height}, ${describeRows(deployment)}`,
-  );
+  if (deployment.startBlock > deployment.chainHeight + 1)
+    printStatus("Waiting", `for block ${formatNumber(deployment.startBlock)}`, "yellow");
+  else
+    printStatus(
+      deployment.status === "COMPLETED" ? "Completed" : "Live",
+      `${name} at block ${height}, ${describeRows(deployment)}`,
+    );
   warnOfUndecoded(deployment);
   return indexer;
+}
+
+/** The service asks its node whether a new deployment's contracts exist, which takes a moment. */
+export async function printChecks(client: ManagementClient, start: IndexerReply, id: string): Promise<void> {
+  const find = ({ deployments }: IndexerReply): DeploymentReply | undefined =>
+    deployments.find((each) => each.id === id);
+  let deployment = find(start);
+  for (const deadline = Date.now() + CHECK_MS; deployment?.missingContracts === null && Date.now() < deadline; ) {
+    await sleep(2 * FIRST_POLL_MS);
+    deployment = await client.status(start).then(find, () => undefined);
+  }
+  for (const warning of deployment?.warnings ?? []) printWarning(warning);
 }
 
 function findRunning(indexer: IndexerReply, id: string): DeploymentReply {

@@ -7,7 +7,12 @@ const answered = new Set();
 
 function start(url) {
   setPriority(19);
-  const post = (path, query) => () => fetch(`${url}/api/${path}`, { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify({ query }) });
+  const post = (path, query) => () =>
+    fetch(`${url}/api/${path}`, {
+      method: "POST",
+      headers: { "content-type": "application/json" },
+      body: JSON.stringify({ query }),
+    });
   let uses = 0;
   const loads = [
     () => post("hog/rows", `{ Paid(first: ${10_000 - (uses++ % 100)}) { nodes { ${FIELDS} } } }`)(),
@@ -28,7 +33,9 @@ function start(url) {
   const unread = [`Paid(fromBlock: 0) { node { ${FIELDS} } }`, `_live { Paid(first: 10000) { nodes { ${FIELDS} } } }`];
   for (let number = 0; number < 100; number++) {
     const query = encodeURIComponent(`subscription { ${unread[number % 2]} }`);
-    request(`${url}/api/hog/rows?query=${query}`, { agent: false }, () => {}).on("error", () => {}).end();
+    request(`${url}/api/hog/rows?query=${query}`, { agent: false }, () => {})
+      .on("error", () => {})
+      .end();
   }
 }
 

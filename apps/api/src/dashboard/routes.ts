@@ -7,8 +7,8 @@ const BUILT_FOLDER = fileURLToPath(
   new URL(import.meta.url.endsWith(".ts") ? "../../../dashboard/dist" : "../dashboard", import.meta.url),
 );
 
-/** The addresses that the dashboard's router knows. Any other stays the API's 404. */
-const PAGES = ["/", "/new", "/tokens", "/accounts", "/operations", "/namespaces/*", "/indexers/*"];
+/** The addresses that the dashboard's router knows. A browser gets its page for any other too, with status 404. */
+const PAGES = ["/", "/new", "/tokens", "/accounts", "/operations", "/namespaces/*", "/indexers/*", "/docs/*"];
 /** GraphiQL's page names these two. Every other asset has a hash of its content in its name. */
 const FIXED_NAMES = ["graphiql.js", "graphiql.css"];
 
@@ -64,6 +64,14 @@ export function createDashboardRoutes(folder: string = BUILT_FOLDER): Hono {
     // Otherwise GraphiQL's page would be blank.
     const headers = { "content-type": "text/javascript", "cache-control": "no-store" };
     return context.body(`document.body.innerText = ${JSON.stringify(NOT_BUILT)};`, 200, headers);
+  });
+  routes.get("*", async (context, next) => {
+    const wantsPage =
+      context.req.header("accept")?.includes("text/html") && !/^\/(api|v1)(\/|$)/.test(context.req.path);
+    const page = wantsPage && (await findPage("index.html"));
+    if (!page) return await next();
+    const { body, headers, status } = await send(context, page, "until-changed");
+    return new Response(body, { headers, status: status === 200 ? 404 : status });
   });
   return routes;
 }

@@ -4,6 +4,27 @@ import type { DeploymentReply, IndexerReply } from "@forc-index/sdk";
 import { type IndexerName, UNSTORED_UNDECODED } from "@forc-index/tables";
 import { RequestError } from "../request-error.ts";
 
+const NAMED_IDS = 3;
+
+function findWarnings({
+  missingContracts,
+  network,
+  startBlock,
+  progress: { chainHeight },
+}: DeploymentSummary): string[] {
+  const [missing, number] = [missingContracts ?? [], (value: number): string => value.toLocaleString("en-US")];
+  const ids =
+    missing.slice(0, NAMED_IDS).join(", ") +
+    (missing.length > NAMED_IDS ? ` or ${missing.length - NAMED_IDS} more` : "");
+  const warnings =
+    missing.length > 0 ? [`There is no contract ${ids} on ${network}. Check \`contract_id\` and \`network\`.`] : [];
+  if (missingContracts && startBlock > chainHeight + 1)
+    warnings.push(
+      `It is waiting for block ${number(startBlock)}, and ${network} is at block ${number(chainHeight)}. Check \`start_block\`.`,
+    );
+  return warnings;
+}
+
 function describeDeployment({
   id,
   role,
@@ -15,6 +36,7 @@ function describeDeployment({
   progress: { plainProblem: _, ...progress },
   source,
   secondsLeft,
+  missingContracts,
 }: DeploymentSummary): DeploymentReply {
   const { [UNSTORED_UNDECODED]: unstored = 0, ...rows } = rowCounts;
   return {
@@ -23,6 +45,7 @@ function describeDeployment({
     ...progress,
     source,
     secondsLeft,
+    missingContracts,
     network,
     startBlock,
     endBlock,
@@ -41,7 +64,7 @@ export async function describeIndexers(
     const { namespace, identifier, isPrivate } = deployment;
     const path = `/api/${namespace}/${identifier}`;
     const indexer = indexers.get(path) ?? { namespace, identifier, path, private: isPrivate, deployments: [] };
-    indexer.deployments.push(describeDeployment(deployment));
+    indexer.deployments.push({ ...describeDeployment(deployment), warnings: findWarnings(deployment) });
     indexers.set(path, indexer);
   }
   return [...indexers.values()];

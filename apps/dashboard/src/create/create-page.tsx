@@ -4,6 +4,7 @@ import { useMutation, useQuery } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";
 import { Link, useLocation } from "wouter";
 import { fullName, liveDeployment, pageOf } from "../indexers/indexer.ts";
+import { useConfiguration } from "../indexers/live-status.ts";
 import { useMe, useService } from "../session/service.tsx";
 import { Field, Form, Options, SelectField, Submit } from "../ui/form.tsx";
 import { Page } from "../ui/page.tsx";
@@ -50,6 +51,7 @@ export function CreatePage({ replacing }: { replacing?: IndexerReply }): ReactNo
   const networks = useQuery({ queryKey: ["networks"], queryFn: () => client.networks() });
   const file = useMutation({ mutationFn: readAbiFile });
   const live = replacing && liveDeployment(replacing);
+  const ids = useConfiguration(replacing).data?.contracts.at(0)?.ids;
   const deploy = useMutation({
     async mutationFn(value: (name: string) => string): Promise<IndexerReply> {
       if (!file.data) throw new UserError("There is no ABI yet.", "Drop it in above.");
@@ -88,6 +90,8 @@ export function CreatePage({ replacing }: { replacing?: IndexerReply }): ReactNo
           <AbiDrop file={file.data} onFile={(chosen) => file.mutate(chosen, { onSettled: deploy.reset })} />
           <ErrorNotice error={file.error} />
           <Field
+            key={String(ids)}
+            defaultValue={ids && [ids].flat().join(", ")}
             label="Contract id"
             name="contractIds"
             className="mono"

@@ -10,7 +10,9 @@ import { Copy } from "../ui/copy.tsx";
 import { formatCompact } from "../ui/format.ts";
 import { useTitle } from "../ui/page.tsx";
 import { Empty, ErrorNotice, Loaded, Notice, Prose } from "../ui/states.tsx";
+import { ConfigurationTab } from "./configuration-tab.tsx";
 import { DeploymentsTab } from "./deployments-tab.tsx";
+import { ExplorerProvider } from "./explorer.tsx";
 import { fullName, liveDeployment, pageOf, rowCount } from "./indexer.ts";
 import { useIndexer } from "./live-status.ts";
 import { LogsTab } from "./logs-tab.tsx";
@@ -25,7 +27,7 @@ interface Props {
 
 export type IndexerPlace = { namespace: string; identifier: string; tab?: string; table?: string };
 
-const TABS = ["Overview", "Tables", "Query", "Logs", "Failures", "Undecoded", "Deployments"] as const;
+const TABS = ["Overview", "Tables", "Query", "Logs", "Failures", "Undecoded", "Configuration", "Deployments"] as const;
 
 function Tabs({ indexer, tab = "overview" }: Props): ReactNode {
   const live = liveDeployment(indexer);
@@ -63,6 +65,7 @@ function Tab({ indexer, tab = "overview", table }: Props): ReactNode {
   if (tab === "logs") return <LogsTab indexer={indexer} />;
   if (tab === "failures") return <ProblemsTab key={tab} indexer={indexer} name="_Failure" />;
   if (tab === "undecoded") return <ProblemsTab key={tab} indexer={indexer} name="_Undecoded" />;
+  if (tab === "configuration") return <ConfigurationTab indexer={indexer} />;
   if (tab === "deployments") return <DeploymentsTab indexer={indexer} />;
   return <Empty title="There is no such page">Choose one of the tabs above.</Empty>;
 }
@@ -81,6 +84,13 @@ function Notices({ indexer, tab }: Props): ReactNode {
           The rows so far are still served. {tab !== "logs" && <Link href={pageOf(indexer, "logs")}>See the logs</Link>}
         </Notice>
       )}
+      {indexer.deployments
+        .flatMap(({ role, warnings = [] }) => (role === "previous" ? [] : warnings))
+        .map((warning, place) => (
+          <Notice key={place} tone="warn" title={warning}>
+            <Link href="/docs/guides/no-rows.md">Why an indexer has no rows</Link>
+          </Notice>
+        ))}
       {pending && tab !== "deployments" && (
         <Notice
           tone={pending.problem ? "warn" : "info"}
@@ -125,7 +135,9 @@ function IndexerView(props: Props): ReactNode {
       <Tabs {...props} />
       <ErrorNotice error={toggle.error} />
       <Notices {...props} />
-      <Tab {...props} />
+      <ExplorerProvider indexer={indexer}>
+        <Tab {...props} />
+      </ExplorerProvider>
     </>
   );
 }

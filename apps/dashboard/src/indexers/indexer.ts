@@ -20,3 +20,8 @@ export function rowCount({ rows }: DeploymentReply, table: string): number | und
 export function totalRows({ rows }: DeploymentReply): number {
   return Object.values(rows).reduce((sum, count) => sum + count, 0);
 }
+
+/** Whether the chain has yet to reach its first block. */
+export function isWaiting({ status, startBlock, chainHeight }: DeploymentReply): boolean {
+  return status === "LIVE" && startBlock > chainHeight + 1;
+}

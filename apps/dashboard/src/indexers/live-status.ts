@@ -1,4 +1,9 @@
-import { type IndexerName, type IndexerReply, ManagementError } from "@forc-index/sdk/management";
+import {
+  type ConfigurationReply,
+  type IndexerName,
+  type IndexerReply,
+  ManagementError,
+} from "@forc-index/sdk/management";
 import { type UseQueryResult, useQuery } from "@tanstack/react-query";
 import { useService } from "../session/service.tsx";
 
@@ -43,5 +48,16 @@ export function useIndexer(name: IndexerName): UseQueryResult<IndexerReply | nul
     refetchInterval: ({ state }) => state.data !== null && pollInterval(state.data ? [state.data] : []),
     notifyOnChangeProps: ["dataUpdatedAt", "error"],
     gcTime: 0,
+  });
+}
+
+/** Asked for again when another deployment goes live. */
+export function useConfiguration(indexer: IndexerReply | undefined): UseQueryResult<ConfigurationReply> {
+  const { client } = useService();
+  const live = indexer?.deployments[0];
+  return useQuery({
+    queryKey: ["configuration", live?.id, live?.caughtUp],
+    queryFn: () => client.configuration(indexer as IndexerReply),
+    enabled: indexer !== undefined,
   });
 }

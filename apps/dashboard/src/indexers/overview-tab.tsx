@@ -9,7 +9,7 @@ import { rankTables, useTables } from "../tables/use-tables.ts";
 import { formatCompact, formatCount, formatDuration, formatNumber } from "../ui/format.ts";
 import { Card, Meter } from "../ui/page.tsx";
 import { Empty, Loaded } from "../ui/states.tsx";
-import { liveDeployment, pageOf, rowCount, totalRows } from "./indexer.ts";
+import { isWaiting, liveDeployment, pageOf, rowCount, totalRows } from "./indexer.ts";
 
 const LISTED_TABLES = 10;
 
@@ -38,13 +38,14 @@ function Figures({ indexer }: { indexer: IndexerReply }): ReactNode {
         >
           of {formatNumber(target)} on {live.network}
         </Figure>
-        <Figure label="Progress" value={`${Math.floor(share * 1000) / 10}%`}>
+        <Figure label="Progress" value={isWaiting(live) ? "–" : `${Math.floor(share * 1000) / 10}%`}>
           {blocksLeft > 0 ? `${formatCount(blocksLeft, "block")} to go` : `from block ${formatNumber(live.startBlock)}`}
         </Figure>
         <Figure label="Blocks a second" value={blocksPerSecond === undefined ? "–" : formatCompact(blocksPerSecond)}>
           {syncing && (secondsLeft ? `${formatDuration(secondsLeft)} left` : "time left not known yet")}
           {syncing && live.source && `, from ${describeSource(live.source)}`}
-          {!syncing && (live.status === "LIVE" ? "following the tip" : "not advancing")}
+          {isWaiting(live) && `waiting for block ${formatNumber(live.startBlock)}`}
+          {!syncing && !isWaiting(live) && (live.status === "LIVE" ? "following the tip" : "not advancing")}
         </Figure>
         <Figure label="Rows" value={formatNumber(totalRows(live))}>
           in {formatCount(filled, "table")}

@@ -3,6 +3,7 @@ import type { ReactNode } from "react";
 import { useService } from "../session/service.tsx";
 import { formatCompact, formatDuration, formatNumber } from "../ui/format.ts";
 import { Meter } from "../ui/page.tsx";
+import { isWaiting } from "./indexer.ts";
 import type { Progress } from "./speed.ts";
 
 const STATUSES = {
@@ -15,7 +16,7 @@ const STATUSES = {
 } as const;
 
 export function Status({ deployment }: { deployment: DeploymentReply }): ReactNode {
-  const { label, tone } = STATUSES[deployment.status];
+  const { label, tone } = isWaiting(deployment) ? { label: "Waiting", tone: "warn" } : STATUSES[deployment.status];
   return <span className={`status ${tone}`}>{label}</span>;
 }
 
@@ -35,7 +36,7 @@ export function SyncProgress({ deployment }: { deployment: DeploymentReply }): R
   return (
     <div className="sync">
       <div>
-        <span>{describePace(deployment, progress)}</span>
+        <span>{isWaiting(deployment) ? "Waiting" : describePace(deployment, progress)}</span>
         <span className="muted">
           {indexedHeight < startBlock
             ? `from block ${formatNumber(startBlock)}`

@@ -1,4 +1,4 @@
-import { type ReactNode, useLayoutEffect, useSyncExternalStore } from "react";
+import { lazy, type ReactNode, Suspense, useLayoutEffect, useSyncExternalStore } from "react";
 import { Link, Route, Switch, useLocation } from "wouter";
 import { AccountsPage } from "../account/accounts-page.tsx";
 import { NamespacePage, NamespacesPage } from "../account/namespace-pages.tsx";
@@ -14,6 +14,8 @@ import { useTheme } from "../theme.ts";
 import { Empty, Loading } from "../ui/states.tsx";
 import { ErrorBoundary } from "./error-boundary.tsx";
 import { TopBar } from "./top-bar.tsx";
+
+const DocsPage = lazy(() => import("../docs/docs-page.tsx"));
 
 // The service must answer each of these addresses: see PAGES in apps/api/src/dashboard/routes.ts.
 function Pages(): ReactNode {
@@ -56,7 +58,15 @@ export function App({ session }: { session: Session }): ReactNode {
       <TopBar session={token ? session : undefined} />
       <main id="content" tabIndex={-1}>
         <ErrorBoundary place={path}>
-          {token ? <Pages /> : <SignInPage session={session} problem={problem} />}
+          {path.startsWith("/docs/") ? (
+            <Suspense fallback={<Loading />}>
+              <DocsPage path={path} />
+            </Suspense>
+          ) : token ? (
+            <Pages />
+          ) : (
+            <SignInPage session={session} problem={problem} />
+          )}
         </ErrorBoundary>
       </main>
     </ServiceProvider>

@@ -66,6 +66,7 @@ export function TopBar({ session }: { session: Session | undefined }): ReactNode
         </Link>
         {session && <Navigation />}
         <div className="row end">
+          <Link href="/docs/README.md">Docs</Link>
           {session && <Account session={session} />}
           <IconButton
             icon={theme === "dark" ? "sun" : "moon"}

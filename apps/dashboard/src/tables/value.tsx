@@ -1,4 +1,5 @@
 import { Fragment, type ReactNode } from "react";
+import { ExplorerLink } from "../indexers/explorer.tsx";
 import { Copy, Hash } from "../ui/copy.tsx";
 import { formatNumber, formatTime } from "../ui/format.ts";
 import { isNumeric } from "./print-query.ts";
@@ -13,6 +14,12 @@ interface Props {
   readonly whole?: boolean;
 }
 
+const EXPLORED = new Map<string, "tx" | "block">([
+  ["_tx_id", "tx"],
+  ["_block_height", "block"],
+]);
+/** Such a number is searched for and compared, and never counted. */
+const NAMES_SOMETHING = /(^|_)(id|code)$/;
 const CELL_ITEMS = 3;
 const CELL_CHARACTERS = 200;
 /** Far more than fits on a screen. Copying the row gives all of them. */
@@ -94,7 +101,17 @@ function Nested({ column, row, whole }: Omit<Props, "value"> & { row: Row }): Re
   );
 }
 
-export function Value({ column, value, whole }: Props): ReactNode {
+export function Value(props: Props): ReactNode {
+  const kind = EXPLORED.get(props.column.path.join("."));
+  return (
+    <>
+      <PlainValue {...props} />
+      {kind && <ExplorerLink kind={kind} id={String(props.value)} />}
+    </>
+  );
+}
+
+function PlainValue({ column, value, whole }: Props): ReactNode {
   if (value === null || value === undefined) return <span className="absent">null</span>;
   if (column.type === "Json") {
     return (
@@ -109,10 +126,11 @@ export function Value({ column, value, whole }: Props): ReactNode {
   if (column.enumValues) return <span className="tag">{text}</span>;
   if (column.type === "DateTime") return <time dateTime={text}>{whole ? text : formatTime(text)}</time>;
   if (isNumeric({ ...column, isList: false })) {
-    if (!whole) return <span className="number">{formatNumber(text)}</span>;
+    const shown = NAMES_SOMETHING.test(column.path.at(-1) ?? "") ? text : formatNumber(text);
+    if (!whole) return <span className="number">{shown}</span>;
     return (
       <Copy text={text} label={text} className="copyable">
-        <span>{formatNumber(text)}</span>
+        <span>{shown}</span>
       </Copy>
     );
   }

@@ -1,5 +1,11 @@
 import { asHistorySource, createFileSource, type HistorySource, openHistoryPlace } from "@forc-index/archive/history";
-import { createHyperFuelSource, createNodeSource, type NodeSettings, parseNodeUrl } from "@forc-index/chain";
+import {
+  createContractFinder,
+  createHyperFuelSource,
+  createNodeSource,
+  type NodeSettings,
+  parseNodeUrl,
+} from "@forc-index/chain";
 import { isLocalUrl } from "@forc-index/chain/local-host";
 import type { FollowedNetwork } from "./follow-network.ts";
 
@@ -44,5 +50,13 @@ export async function connectNetwork(network: NetworkSettings, options: ConnectO
   const source = rpcUrl
     ? (await import("@forc-index/chain/rpc")).createRpcSource({ ...settings, url: rpcUrl, node, onFallback: onProblem })
     : node;
-  return { name, origins, isLocal, source, openHistory, pollMs: pollMs ?? (isLocal ? LOCAL_POLL_MS : REMOTE_POLL_MS) };
+  return {
+    name,
+    origins,
+    isLocal,
+    source,
+    findMissing: createContractFinder(urls),
+    openHistory,
+    pollMs: pollMs ?? (isLocal ? LOCAL_POLL_MS : REMOTE_POLL_MS),
+  };
 }

@@ -1,17 +1,19 @@
 import { setMaxListeners } from "node:events";
 import type { HistorySource } from "@forc-index/archive/history";
-import type { Anchor, BlockSource } from "@forc-index/chain";
+import type { Anchor, BlockSource, FindMissingContracts } from "@forc-index/chain";
 import { describeError } from "@forc-index/errors";
 import type { Sql } from "@forc-index/postgres";
 import { type Chain, type ChangeListener, type NetworkEntry, recordHead, reportNetwork } from "@forc-index/registry";
 import type { Logger } from "pino";
 import { repeat } from "../repeat.ts";
 import { createWaker } from "../waker.ts";
+import { checkContracts } from "./check-contracts.ts";
 import { type ArchiveFiller, fillArchive } from "./fill-archive.ts";
 import { headOn, identifyChain } from "./identify-chain.ts";
 import { createSources, type Sources } from "./sources.ts";
 
 const REPORT_MS = 500;
+const CHECK_MS = 1000;
 /** One failed poll, or a moment's lag behind a load balancer, is not yet a stall. */
 const PATIENCE_MS = 2000;
 /** How often the node is asked for its first block, which moves when it is restarted from a snapshot. */
@@ -19,6 +21,7 @@ const FIRST_HEIGHT_MS = 5000;
 
 export interface FollowedNetwork extends NetworkEntry {
   readonly source: BlockSource;
+  readonly findMissing: FindMissingContracts;
   /** Whether its nodes are on this machine or its private network. */
   readonly isLocal: boolean;
   /** Opens the faster sources of old blocks, anew for each chain that the node serves. */
@@ -46,7 +49,7 @@ export async function followNetwork({
   schedule,
 }: FollowOptions): Promise<void> {
   const { name, source, pollMs } = network;
-  const [polls, reports] = [createWaker(signal), createWaker(signal)];
+  const [polls, reports, checks] = [createWaker(signal), createWaker(signal), createWaker(signal)];
   const logError = (error: unknown): void =>
     logger.warn({ network: name, err: error }, "following failed, and will be retried");
   let following: { chain: Chain; sources: Sources; filler: ArchiveFiller; stop: AbortController } | undefined;
@@ -116,8 +119,10 @@ export async function followNetwork({
         const firstBlockId =
           chain.firstBlockId ?? (head.height < 1 ? null : await source.blockId(1, head, signal).catch(() => null));
         const seen = { ...chain, firstBlockId, head: { height: head.height, id: head.id } };
+        const mayHaveNewcomers = lastRecorded === 0;
         lastRecorded = Date.now();
         await recordHead(sql, name, seen, performance.now() - started);
+        if (mayHaveNewcomers) checks.wake();
         joined.chain = seen;
         joined.filler.wake();
         // Nothing of a new block is archived yet, and the filler says when it is.
@@ -141,6 +146,10 @@ export async function followNetwork({
   source.watch?.(polls.wake, signal);
   await Promise.all([
     repeat(signal, noteTrouble, poll).then(leaveChain),
+    repeat(signal, logError, async () => {
+      if (following) await checkContracts(sql, following.chain.id, network.findMissing, signal);
+      await checks.sleep(CHECK_MS);
+    }),
     repeat(signal, logError, async () => {
       const tip = Date.now() - lastGoodPoll > PATIENCE_MS ? trouble : null;
       await reportNetwork(sql, name, {

@@ -28,6 +28,7 @@ import {
   targetOf,
   valueOperators,
 } from "../schema/vocabulary.ts";
+import { readClientRuntime } from "./client-runtime.ts";
 
 const LAYOUT_VERSION = 1;
 
@@ -131,7 +132,7 @@ ${types.join("\n")}
 };`;
 }
 
-/** The TypeScript module of a typed client for a model. Its runtime is "forc-index/client". */
+/** The TypeScript module of a typed client for a model. It imports nothing. */
 export function printClient(declared: Model): string {
   const model = servedModel(declared);
   const objects = collectObjects(model);
@@ -147,12 +148,9 @@ export function printClient(declared: Model): string {
     printInterface("Tables", model.tables, (table) => printBlock(tableLines(table))),
     printLayout(model, objects),
   ].join("\n\n");
-  // Users' projects may forbid unused imports.
-  const inherited = body.includes(" | Inherited<") ? ", type Inherited" : "";
   return `${GENERATED_NOTICE}
 
-import { type Client, type ClientOptions, createClientFor, type Direction${inherited} } from "forc-index/client";
-
+${readClientRuntime()}
 ${body}
 
 export function createClient(options: ClientOptions): Client<Tables> {

@@ -37,7 +37,15 @@ export type FollowQuery = (call: Call, parameters: RequestParameters) => AsyncGe
 /** What printing an answer for one more client costs, against making it. */
 const COPY_SHARE = 1 / 4;
 
-export function createLiveQueries({ limits, listener, catalog, prepare, reader, budget, pace }: ServiceParts): FollowQuery {
+export function createLiveQueries({
+  limits,
+  listener,
+  catalog,
+  prepare,
+  reader,
+  budget,
+  pace,
+}: ServiceParts): FollowQuery {
   const running = new Map<string, SharedQuery>();
 
   async function keepAnswering(shared: SharedQuery, target: Target, parameters: RequestParameters): Promise<void> {

@@ -47,20 +47,33 @@ export function createPacer({ bytesPerSecond, queueTimeoutMs }: QueryLimits): Pa
       // Even with no wait this lets the others' requests in between.
       await sleep(Math.max(Math.min(start, deadline) - performance.now(), 0));
       if (start <= deadline) return await read();
-      throw queryError("UNAVAILABLE", `${namespace} is sending many large replies. Ask for less, or try again shortly.`);
+      throw queryError(
+        "UNAVAILABLE",
+        `${namespace} is sending many large replies. Ask for less, or try again shortly.`,
+      );
     });
-    account.last = turn.then(() => {}, () => {});
+    account.last = turn.then(
+      () => {},
+      () => {},
+    );
     return turn;
   }
 
-  function pace<T>({ namespace, client }: Owner, read: () => Promise<T>, bytesOf: (result: T) => number, isLarge = false): Promise<T> {
+  function pace<T>(
+    { namespace, client }: Owner,
+    read: () => Promise<T>,
+    bytesOf: (result: T) => number,
+    isLarge = false,
+  ): Promise<T> {
     const time = performance.now();
     if (namespace !== latest.namespace) otherReadAt = latest.time;
     latest = { namespace, time };
     if (!hasCompany(namespace)) return read();
     const [shared, own] = [accountOf(namespace), accountOf(`${namespace} ${client}`)];
     const queue = (account: Account, work: () => Promise<T>): Promise<T> =>
-      isLarge || account.paidUpAt > performance.now() + BURST_MS / 2 ? inTurn(account, namespace, time + queueTimeoutMs, work) : work();
+      isLarge || account.paidUpAt > performance.now() + BURST_MS / 2
+        ? inTurn(account, namespace, time + queueTimeoutMs, work)
+        : work();
     return queue(own, () =>
       queue(shared, async () => {
         const result = await read();
@@ -74,7 +87,13 @@ export function createPacer({ bytesPerSecond, queueTimeoutMs }: QueryLimits): Pa
 
   return Object.assign(pace, {
     async send(owner: Owner, bytes: number): Promise<void> {
-      if (bytes > FREE_BYTES) await pace(owner, async () => {}, () => bytes, true);
+      if (bytes > FREE_BYTES)
+        await pace(
+          owner,
+          async () => {},
+          () => bytes,
+          true,
+        );
     },
   });
 }

@@ -6,12 +6,12 @@ import { isFile, showPath } from "../files/text-file.ts";
 import { readTomlFile } from "../files/toml-file.ts";
 import { writeFileAtomically } from "../files/write-file.ts";
 import { checkName } from "../plan/index.ts";
+import { DEFAULT_ENTITIES_PATH, DEFAULT_HANDLERS_PATH } from "../templates/scaffold.ts";
 import { defaultIdentifier, defaultNamespace } from "./default-names.ts";
 import { type FoundPackages, findPackages, isContract, type SwayPackage } from "./find-packages.ts";
 import { findSection, readSection } from "./index-section.ts";
 import { checkDistinct, DEFAULT_SCHEMA_PATH, hasIndexSection, type Project, readProject } from "./project.ts";
 import { mistakeAt } from "./read-table.ts";
-import { DEFAULT_ENTITIES_PATH, DEFAULT_HANDLERS_PATH } from "./scaffold.ts";
 
 export interface CreateRequest {
   readonly namespace?: string;

@@ -43,6 +43,30 @@ export async function loadBundle(sql: Queryable, deploymentId: number): Promise<
   return row && { json: JSON.parse(row.bundle), layout: row.layout_version, mayBeLarge: row.is_large !== false };
 }
 
+/** What a bundle says, but for its ABIs and code. */
+export async function readConfiguration(sql: Queryable, deploymentId: number): Promise<object | undefined> {
+  const [row] = await sql`
+    select bundle, (select fuel_chain_id from forc_index.chains where id = chain) as "chainId"
+    from forc_index.deployments where id = ${deploymentId}`;
+  if (!row) return undefined;
+  const { contracts, tables, indexes = [], entities, handlers, transactions, outgoingCalls } = JSON.parse(row.bundle);
+  return {
+    chainId: row.chainId,
+    contracts: contracts.map(({ name, ids, startBlock, endBlock = null }: Record<string, unknown>) => ({
+      name,
+      ids,
+      startBlock,
+      endBlock,
+    })),
+    tables: tables ?? null,
+    indexes,
+    entities: entities ?? null,
+    hasHandlers: handlers !== undefined,
+    transactions: transactions === true,
+    outgoingCalls: outgoingCalls === true,
+  };
+}
+
 export interface DeploymentSummary extends IndexerName {
   readonly id: number;
   readonly role: "live" | "pending" | "previous";
@@ -56,6 +80,8 @@ export interface DeploymentSummary extends IndexerName {
   /** Where its next blocks come from, and how long it will take to catch up. Null unless it is far behind. */
   readonly source: string | null;
   readonly secondsLeft: number | null;
+  /** Null until the node has been asked. */
+  readonly missingContracts: string[] | null;
 }
 
 /** In order of name, then live, pending and previous. A filter that is left out lets everything through. */
@@ -66,7 +92,8 @@ export async function listDeployments(
   return await sql<DeploymentSummary[]>`
     select id, namespace, identifier, role, is_private as "isPrivate", listed.network, start_block as "startBlock", end_block as "endBlock",
       row_counts as "rowCounts", created_at as "createdAt", ${sql.unsafe(progressExpression("listed.id"))} as progress,
-      source, seconds_left as "secondsLeft"
+      source, seconds_left as "secondsLeft",
+      (select missing from forc_index.contract_checks checked where checked.deployment = id) as "missingContracts"
     from forc_index.deployments listed
     left join forc_index.sync_estimates on deployment = id and state = 'running' and role <> 'previous'
       and made_at > now() - ${FOLLOWER_SILENCE_SECONDS} * interval '1 second'

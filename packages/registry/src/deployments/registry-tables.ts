@@ -112,6 +112,15 @@ export const deploymentContracts = serviceSchema.table(
   ],
 );
 
+/** Which of a deployment's contracts its node did not have. */
+export const contractChecks = serviceSchema.table("contract_checks", {
+  deployment: integer("deployment")
+    .primaryKey()
+    .references(() => deployments.id, { onDelete: "cascade" }),
+  missing: text("missing").array().notNull(),
+  checkedAt: moment("checked_at").notNull().defaultNow(),
+});
+
 /** The cursor that all of a chain's idle deployments share. */
 export const idleCursors = serviceSchema.table("idle_cursors", {
   chain: integer("chain")

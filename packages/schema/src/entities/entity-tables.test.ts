@@ -2,7 +2,8 @@ import { parseAbi } from "@forc-index/abi";
 import { buildSchema } from "graphql";
 import { expect, test } from "vitest";
 import { buildAbi } from "../../../../test/support/abi-builder.ts";
-import { deriveModel, printModel, SdlError, sdlEssence } from "../index.ts";
+import { printModel } from "../../../../test/support/print-model.ts";
+import { deriveModel, SdlError, sdlEssence } from "../index.ts";
 
 const derive = (entities, more = {}) => deriveModel({ abis: [], indexes: [], entities, ...more }).model;
 const find = (model, name) => model.tables.find((table) => table.name === name);

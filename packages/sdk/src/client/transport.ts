@@ -14,6 +14,11 @@ export class QueryError extends Error {
     super(message, options);
     this.code = code;
   }
+
+  /** Each generated client has a copy of this class, and so has `forc-index/client`. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return value instanceof Error && value.name === "QueryError" && "code" in value;
+  }
 }
 
 interface Result {

@@ -11,7 +11,15 @@ import type {
 } from "./accounts.ts";
 import type { NamespaceReply, NamespacesReply, QuotasRequest } from "./namespaces.ts";
 import type { OperationsReply, PlacementReply, TrafficReply } from "./operations.ts";
-import type { DeployReply, IndexerReply, IndexersReply, LogsReply, NetworksReply, ServiceReply } from "./replies.ts";
+import type {
+  ConfigurationReply,
+  DeployReply,
+  IndexerReply,
+  IndexersReply,
+  LogsReply,
+  NetworksReply,
+  ServiceReply,
+} from "./replies.ts";
 import { parseAddress, signInText } from "./sign-in-text.ts";
 import { type Call, createTransport } from "./transport.ts";
 
@@ -68,6 +76,7 @@ export interface ManagementClient {
   deploy(name: IndexerName, bundle: string, options?: { reindex?: boolean }): Promise<DeployReply>;
   list(): Promise<IndexersReply>;
   status(name: IndexerName): Promise<IndexerReply>;
+  configuration(name: IndexerName): Promise<ConfigurationReply>;
   stop(name: IndexerName): Promise<IndexerReply>;
   resume(name: IndexerName): Promise<IndexerReply>;
   rollback(name: IndexerName): Promise<IndexerReply>;
@@ -137,6 +146,7 @@ export function createManagementClient(options: { url: string; token?: string | 
       }),
     list: () => get("/indexers", "indexers"),
     status: (name) => get(pathOf(name), "deployments"),
+    configuration: (name) => get(`${pathOf(name)}/configuration`, "contracts"),
     stop: (name) => write("POST", `${pathOf(name)}/stop`, "deployments"),
     resume: (name) => write("POST", `${pathOf(name)}/resume`, "deployments"),
     rollback: (name) => write("POST", `${pathOf(name)}/rollback`, "deployments"),

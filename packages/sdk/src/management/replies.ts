@@ -23,6 +23,11 @@ export const deploymentReply = z.object({
       'Where its next blocks come from, while it is far behind: "archive", "history files", "HyperFuel", "gRPC" or "GraphQL".',
     ),
   secondsLeft: z.number().nullish().describe("About how long it will take to catch up, if that is known."),
+  missingContracts: z
+    .array(z.string())
+    .nullish()
+    .describe("Its ids that are not on the chain. Null until the node has been asked."),
+  warnings: z.array(z.string()).optional().describe("Why it may have no rows, though nothing has failed."),
   network: z.string(),
   startBlock: z.number(),
   endBlock: z.number().nullable(),
@@ -48,6 +53,25 @@ export const deployReply = z.object({
   deployment: z.string().describe("The id of the deployment that holds this bundle."),
   indexer: indexerReply,
   warnings: z.array(z.string()).optional().describe("What the deploy needs of you, or will cost you."),
+});
+
+export const configurationReply = z.object({
+  deployment: z.string().describe("The live one."),
+  chainId: z.string().nullable(),
+  contracts: z.array(
+    z.object({
+      name: z.string(),
+      ids: z.union([z.array(z.string()), z.literal("*")]),
+      startBlock: z.number(),
+      endBlock: z.number().nullable(),
+    }),
+  ),
+  tables: z.array(z.string()).nullable().describe("Null is all."),
+  indexes: z.array(z.string()),
+  entities: z.string().nullable(),
+  hasHandlers: z.boolean(),
+  transactions: z.boolean(),
+  outgoingCalls: z.boolean(),
 });
 
 export const logsReply = z.object({
@@ -87,6 +111,7 @@ export type DeploymentReply = z.infer<typeof deploymentReply>;
 export type IndexerReply = z.infer<typeof indexerReply>;
 export type IndexersReply = z.infer<typeof indexersReply>;
 export type DeployReply = z.infer<typeof deployReply>;
+export type ConfigurationReply = z.infer<typeof configurationReply>;
 export type LogsReply = z.infer<typeof logsReply>;
 
 export type ServiceReply = z.infer<typeof serviceReply>;

@@ -10,7 +10,7 @@ export async function run(options: ProjectOptions): Promise<void> {
   const { isWorkspace, projects } = findProjects(options.path ?? ".");
   await actOnEach({ isWorkspace, indexers: projects }, options, async (project) => {
     const build = await loadHandlers(await buildAnyProject(project));
-    const report = finishBuild(build);
+    const report = await finishBuild(build);
     if (build.missingId) printWarning(describeError(build.missingId));
     printStatus("Finished", showPath(report.files.bundle));
     return report;

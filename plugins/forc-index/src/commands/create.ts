@@ -7,22 +7,26 @@ import {
   MissingAbiError,
   type Project,
   scaffoldHandlers,
+  scaffoldTemplate,
   showPath,
-  writeSchema,
+  type TemplateName,
 } from "@forc-index/project";
 import { buildAnyProject } from "../build-project.ts";
-import { writeHandlerTypes } from "../build-step.ts";
+import { writeApiSchema, writeHandlerTypes } from "../build-step.ts";
 import { type CreateOptions, planCreation } from "../create-sources.ts";
 import { printStatus, printWarning } from "../output.ts";
-import { actOnEach, type ProjectOptions, showName } from "../targets.ts";
+import { actOnEach, showName } from "../targets.ts";
 
 export async function run(options: CreateOptions): Promise<void> {
-  await create(await planCreation(options), options);
+  await create(
+    await planCreation({ ...options, handlers: options.handlers || options.template !== undefined }),
+    options,
+  );
 }
 
 export async function create(
   request: CreateRequest & { readonly start: string },
-  options: ProjectOptions,
+  options: CreateOptions,
 ): Promise<void> {
   const { isWorkspace, created } = createProjects(request.start, request);
   const indexers = created.map(({ project, addedKeys }) => ({ ...project, addedKeys }));
@@ -30,9 +34,14 @@ export async function create(
     const { namespace, identifier, manifest } = project;
     if (addedKeys.length === 0) printStatus("Found", `${showName(project)} in ${showPath(manifest.path)}`);
     else printStatus("Created", `${showName(project)} in ${showPath(manifest.path)} (added ${addedKeys.join(", ")})`);
-    const build = await buildIfCompiled(project, request.handlers === true, request.newName !== undefined);
+    const build = await buildIfCompiled(
+      project,
+      request.handlers === true,
+      request.newName !== undefined,
+      options.template,
+    );
     if (build) writeHandlerTypes(build);
-    const schema = build ? writeSchema(build) : null;
+    const schema = build ? await writeApiSchema(build) : null;
     if (schema) printStatus("Generated", showPath(schema));
     if (build)
       printStatus(
@@ -48,12 +57,15 @@ async function buildIfCompiled(
   project: Project,
   withHandlers: boolean,
   isStandalone: boolean,
+  template: TemplateName | undefined,
 ): Promise<Build | undefined> {
   try {
     if (withHandlers) {
       const settings = { ...project.settings, entities: undefined, handlers: undefined, indexes: undefined };
-      const plan = isStandalone && !settings.abi ? undefined : buildProject({ ...project, settings }).plan;
-      for (const path of scaffoldHandlers(project, plan)) printStatus("Created", showPath(path));
+      const plan = isStandalone && !settings.abi && !template ? undefined : buildProject({ ...project, settings }).plan;
+      const { paths = [], warnings = [] } = plan && template ? scaffoldTemplate(project, plan, template) : {};
+      for (const path of [...paths, ...scaffoldHandlers(project, plan)]) printStatus("Created", showPath(path));
+      for (const warning of warnings) printWarning(warning);
     }
     return await buildAnyProject(project);
   } catch (error) {

@@ -7,7 +7,7 @@ import { loadHandlers } from "../load-handlers.ts";
 import { connect } from "../service.ts";
 import { actOnEach, type ClientOptions } from "../targets.ts";
 import { type UploadOptions, uploadBuild } from "../upload-step.ts";
-import { waitUntilLive } from "../wait.ts";
+import { printChecks, waitUntilLive } from "../wait.ts";
 
 export async function run(options: ClientOptions & UploadOptions): Promise<void> {
   const client = connect(options);
@@ -16,7 +16,7 @@ export async function run(options: ClientOptions & UploadOptions): Promise<void>
   const builds = await Promise.all(projects.map((project) => buildAnyProject(project).then(loadHandlers)));
   for (const build of builds) {
     if (build.missingId) throw build.missingId;
-    finishBuild(build);
+    await finishBuild(build);
   }
 
   const uploaded: (DeployReply & { namespace: string; identifier: string })[] = [];
@@ -27,6 +27,7 @@ export async function run(options: ClientOptions & UploadOptions): Promise<void>
   }
 
   await actOnEach({ isWorkspace, indexers: uploaded }, options, async ({ outcome, deployment, indexer }) => {
+    await printChecks(client, indexer, deployment);
     const latest = options.wait ? await waitUntilLive(client, indexer, deployment) : indexer;
     return { outcome, deployment, ...withUrl(client, latest) };
   });

@@ -18,7 +18,8 @@ export async function run([argument]: readonly string[], options: ClientOptions)
     const indexer = await client.status(name);
     if (!options.json) {
       if (name !== targets.indexers[0]) printLine();
-      printIndexer(client, indexer);
+      // An older service has no such route.
+      printIndexer(client, indexer, await client.configuration(name).catch(() => undefined));
     }
     return withUrl(client, indexer);
   });

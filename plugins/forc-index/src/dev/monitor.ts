@@ -32,6 +32,7 @@ interface Followed {
   /** The state that was last told. */
   told?: string;
   lastLine?: string;
+  isWarned?: boolean;
   undecoded: number;
   progressDueAt: number;
 }
@@ -74,6 +75,8 @@ export function createMonitor(client: ManagementClient): Monitor {
     const state = halted ? status : role === "live" && caughtUp ? "served" : "syncing";
     const isNew = state !== indexer.told;
     indexer.told = state;
+    for (const warning of deployment.warnings ?? []) if (!indexer.isWarned) printWarning(warning);
+    indexer.isWarned = Boolean(deployment.warnings?.length);
     if (halted && isNew) {
       const wasLogged = problem !== null && indexer.lastLine?.includes(problem);
       printWarning(`${key} is ${status}${problem && !wasLogged ? `: ${problem}` : "."}`);

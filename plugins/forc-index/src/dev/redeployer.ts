@@ -47,7 +47,7 @@ export function createRedeployer({ path, client, monitor }: RedeployerOptions): 
   async function deployIfChanged(build: Build): Promise<void> {
     const name = showName(build.project);
     const content = [build.serialized, build.project.schemaPath, ...build.warnings].join("\n");
-    if (finished.get(name) !== content) finishBuild(build);
+    if (finished.get(name) !== content) await finishBuild(build);
     finished.set(name, content);
     if (build.missingId) throw build.missingId;
     if (deployed.get(name)?.serialized !== build.serialized) await upload(build, false);

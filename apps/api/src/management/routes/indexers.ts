@@ -3,6 +3,7 @@ import {
   appendLogLines,
   findHistoryWarning,
   reachedQuotas,
+  readConfiguration,
   readLogLines,
   readNamespace,
   removeIndexer,
@@ -10,7 +11,7 @@ import {
   rollBackIndexer,
   stopIndexer,
 } from "@forc-index/registry";
-import { deployReply, indexerReply, indexersReply, logsReply } from "@forc-index/sdk";
+import { configurationReply, deployReply, indexerReply, indexersReply, logsReply } from "@forc-index/sdk";
 import type { IndexerName } from "@forc-index/tables";
 import { z } from "zod";
 import { deployBundle, planDeploy, refuseOverQuota } from "../deploy-bundle.ts";
@@ -92,6 +93,18 @@ export const indexerRoutes: readonly Route[] = [
       );
       const indexer = await describeIndexer(sql, params);
       return { outcome, deployment: String(id), indexer, warnings: warnings.length > 0 ? warnings : undefined };
+    },
+  }),
+  defineRead({
+    method: "get",
+    path: `${INDEXER}/configuration`,
+    name: "getConfiguration",
+    summary: "Show the live deployment's contracts and settings",
+    access: "member",
+    reply: configurationReply,
+    async handle({ params }, { sql }) {
+      const deployment = String((await describeIndexer(sql, params)).deployments[0]?.id);
+      return configurationReply.parse({ ...(await readConfiguration(sql, Number(deployment))), deployment });
     },
   }),
   changeRoute("stop", "Pause indexing; queries are still answered", stopIndexer),

@@ -1,10 +1,15 @@
 import { existsSync } from "node:fs";
 import { dirname, join, parse, relative, sep } from "node:path";
+import { UserError } from "@forc-index/errors";
 import { type Field, scalars, type Table } from "@forc-index/schema";
 import { printKey } from "@forc-index/schema/typescript";
+import { showPath } from "../files/text-file.ts";
 import { writeFileAtomically } from "../files/write-file.ts";
 import type { IndexerPlan } from "../indexer-plan.ts";
-import type { Project } from "./project.ts";
+import type { Project } from "../manifest/project.ts";
+import { amm } from "./amm.ts";
+import { nft } from "./nft.ts";
+import { token } from "./token.ts";
 
 export const DEFAULT_ENTITIES_PATH = "index/entities.graphql";
 export const DEFAULT_HANDLERS_PATH = "index/handlers.ts";
@@ -111,10 +116,47 @@ onTransaction(
 );
 `;
 
+const TEMPLATES = { token, nft, amm };
+
+export type TemplateName = keyof typeof TEMPLATES;
+
+/** Writes a template's entities, handlers and test. Gives their paths, and what the ABI lacks for it. */
+export function scaffoldTemplate(
+  project: Project,
+  plan: IndexerPlan,
+  name: TemplateName,
+): { paths: string[]; warnings: readonly string[] } {
+  const { entities, handlers, test, warnings } = TEMPLATES[name](plan);
+  const paths = pathsOf(project);
+  const { dir, name: stem, base } = parse(paths.handlers);
+  const [tools, own] = name === "amm" ? ["expect, test", "{ recordSwap } from "] : ["emit, expect, makeId, test", ""];
+  const testText = `import { ${test.imports} } from "forc-index/generated";
+import { ${tools} } from "forc-index/testing";
+import ${own}${JSON.stringify(`./${base}`)};
+
+${test.body}`;
+  const files = new Map([
+    [paths.entities, entities],
+    [paths.handlers, handlers],
+    [join(dir, `${stem}.test.ts`), testText],
+  ]);
+  const taken = [...files.keys()].find((path) => existsSync(path));
+  if (taken)
+    throw new UserError(`${showPath(taken)} is there already, and a template replaces no file.`, "Move it away first.");
+  for (const [path, content] of files) writeFileAtomically(path, content);
+  return { paths: [...files.keys()], warnings };
+}
+
+function pathsOf({ folder, settings }: Project): { entities: string; handlers: string } {
+  return {
+    entities: settings.entities?.value ?? join(folder, DEFAULT_ENTITIES_PATH),
+    handlers: settings.handlers?.value ?? join(folder, DEFAULT_HANDLERS_PATH),
+  };
+}
+
 /** Writes the files that are missing, and gives their paths. The sample is written only where it replaces nothing. */
-export function scaffoldHandlers({ folder, settings }: Project, plan: IndexerPlan | undefined): string[] {
-  const entities = settings.entities?.value ?? join(folder, DEFAULT_ENTITIES_PATH);
-  const handlers = settings.handlers?.value ?? join(folder, DEFAULT_HANDLERS_PATH);
+export function scaffoldHandlers(project: Project, plan: IndexerPlan | undefined): string[] {
+  const { entities, handlers } = pathsOf(project);
   const { dir, name, base } = parse(handlers);
   const sample = plan && chooseSample(plan);
   const files = new Map<string, string>();
@@ -137,7 +179,7 @@ export function scaffoldHandlers({ folder, settings }: Project, plan: IndexerPla
   }
   files.set(
     join(dir, "tsconfig.json"),
-    printTsconfig(relative(dirname(handlers), join(folder, "out", "index", TYPES_FILE))),
+    printTsconfig(relative(dirname(handlers), join(project.folder, "out", "index", TYPES_FILE))),
   );
   const missing = [...files].filter(([path]) => !existsSync(path));
   for (const [path, content] of missing) writeFileAtomically(path, content);

@@ -1,6 +1,15 @@
-import type { EnumShape, Field, Model, ObjectShape, Shape, Table } from "./model.ts";
-import { type ScalarName, scalars } from "./scalars.ts";
-import { isEntityTable, servedModel } from "./served-model.ts";
+import {
+  type EnumShape,
+  type Field,
+  isEntityTable,
+  type Model,
+  type ObjectShape,
+  type ScalarName,
+  type Shape,
+  scalars,
+  servedModel,
+  type Table,
+} from "@forc-index/schema";
 
 const GRAPHQL_SCALARS: readonly ScalarName[] = ["Boolean", "String", "ID", "Int", "Float"];
 
