@@ -53,22 +53,11 @@ function startDemo(user = {}) {
   };
 }
 
-test("it serves the example, on another port if the usual one is taken, until Ctrl-C", async () => {
-  // If this fails to listen, the port is taken all the same.
-  const squatter = createServer().on("error", () => {});
-  squatter.listen(29987, "127.0.0.1");
-  onTestFinished(() => void squatter.close());
-  const demo = startDemo();
-  expect(await demo.serving()).not.toContain(":29987");
-  process.kill(-demo.npm.pid, "SIGINT");
-  await demo.expectNothingLeft();
-});
-
 test("SIGTERM while it is starting leaves nothing behind", async () => {
   const demo = startDemo();
   await demo.printed(/Replaying/);
   await eventually(() => expect(demo.running()).toBe(true));
-  demo.npm.kill("SIGTERM");
+  process.kill(-demo.npm.pid, "SIGTERM");
   await demo.expectNothingLeft();
 });
 
@@ -85,9 +74,13 @@ function asNobody() {
 const nobodyCanRun = process.getuid() === 0 && spawnSync("sh", ["-c", "command -v npm"], NOBODY).status === 0;
 
 // npm signals only its shell, and dash would sit on a SIGINT but for the `exec` in the script.
-test(`Ctrl-C to npm alone leaves nothing behind, as ${nobodyCanRun ? "a user other than root" : "this user"}`, async () => {
+test(`it serves the example, on another port if the usual one is taken, until Ctrl-C reaches npm, as ${nobodyCanRun ? "a user other than root" : "this user"}`, async () => {
+  // If this fails to listen, the port is taken all the same.
+  const squatter = createServer().on("error", () => {});
+  squatter.listen(29987, "127.0.0.1");
+  onTestFinished(() => void squatter.close());
   const demo = startDemo(nobodyCanRun ? asNobody() : {});
-  await demo.serving();
+  expect(await demo.serving()).not.toContain(":29987");
   demo.npm.kill("SIGINT");
   await demo.expectNothingLeft();
 });

@@ -51,8 +51,8 @@ try {
   await processes.run([join(ROOT, "infra/scripts/bundle.mjs"), join(folder, "dist")], process.env);
 
   const { blocks, chainId, facts } = readExampleRecording("exchange");
-  const trading = createTrading(facts.contracts.exchange, blocks.at(-1));
-  node = await startReplayNode({ blocks: [...blocks, ...trading.past], chainId });
+  const trading = createTrading(facts.contracts.exchange, blocks);
+  node = await startReplayNode({ blocks: trading.past, chainId });
   setInterval(() => node?.append([trading.next()]), BLOCK_MS).unref();
   console.log(
     `Replaying ${blocks.length} recorded blocks of examples/exchange, and then made-up swaps, with a block each second`,

@@ -12,8 +12,9 @@ const MARKETS = ["ETH", "FUEL"].map((name, place) => ({
   price: 3000 / 50 ** place,
 }));
 
-/** Made-up swaps of the exchange, to follow its recording: `past` has two days of them, and `next` gives a block of now. */
-export function createTrading(exchange, lastBlock) {
+/** Made-up swaps of the exchange, to follow its recording: `past` is the recording, moved back in time, and then two days of them. `next` gives a block of now. */
+export function createTrading(exchange, recorded) {
+  const lastBlock = recorded.at(-1);
   const coder = new Interface(abi);
   const { concreteTypeId } = abi.concreteTypes.find(({ type }) => type.endsWith("::Swap"));
   const { logId } = abi.loggedTypes.find((each) => each.concreteTypeId === concreteTypeId);
@@ -38,11 +39,15 @@ export function createTrading(exchange, lastBlock) {
 
   const blockAt = (time, swaps) => makeBlock(++height, Array.from({ length: swaps }, swap), { time });
   const now = () => Math.floor(Date.now() / 1000);
-  const past = [];
-  const recordedAt = Number(BigInt(lastBlock.header.time) - TAI64_EPOCH);
-  for (let time = Math.max(recordedAt + 1, now() - PAST_SECONDS); time < now(); time += PAST_STEP_SECONDS) {
+  const start = now() - PAST_SECONDS;
+  const shift = BigInt(start) + TAI64_EPOCH - BigInt(lastBlock.header.time);
+  const past = recorded.map((block) => ({
+    ...block,
+    header: { ...block.header, time: String(BigInt(block.header.time) + shift) },
+  }));
+  for (let time = start + 1; time < now(); time += PAST_STEP_SECONDS) {
     // Busier by day than by night.
     past.push(blockAt(time, 1 + random(Math.round(7 + 5 * Math.sin((2 * Math.PI * time) / 86_400)))));
   }
-  return { past, next: () => blockAt(Math.max(now(), recordedAt + 1), Number(random(4) === 0)) };
+  return { past, next: () => blockAt(now(), Number(random(4) === 0)) };
 }

@@ -1,5 +1,15 @@
 import { execFile } from "node:child_process";
-import { chmodSync, cpSync, existsSync, linkSync, mkdirSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
+import {
+  chmodSync,
+  cpSync,
+  existsSync,
+  linkSync,
+  mkdirSync,
+  mkdtempSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -37,6 +47,8 @@ export async function makeRepository(folder) {
   const tracked = (await run("git", ["ls-files", "-z"], { cwd: ROOT })).split("\0");
   for (const path of tracked.filter((it) => it && existsSync(join(ROOT, it))))
     cpSync(join(ROOT, path), join(cwd, path));
+  // So that the command itself is not found built.
+  writeFileSync(join(cwd, "infra/scripts/clone.txt"), folder);
   const settings = ["-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"];
   for (const args of [["init"], ["add", "--force", "."], [...settings, "commit", "--no-verify", "-m", "All"]]) {
     await run("git", args, { cwd });
@@ -58,8 +70,10 @@ export function createSite() {
     before: [],
     packageFolder: join(prefix, "lib/node_modules/forc-index"),
     async install(makeSource) {
+      // A clone finds the dashboard built, which saves a minute.
+      const env = { TURBO_CACHE_DIR: join(ROOT, ".turbo/cache") };
       const options = ["--prefix", prefix, "--prefer-offline", "--no-audit", "--no-fund"];
-      await run("npm", ["install", "--global", ...options, await makeSource(folder)], { cwd: folder });
+      await run("npm", ["install", "--global", ...options, await makeSource(folder)], { cwd: folder, env });
     },
     remove: () => rmSync(folder, { recursive: true, force: true }),
   };

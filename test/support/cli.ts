@@ -36,8 +36,9 @@ export function spawnCli(args, { cwd, env, nodeFlags = [] } = {}) {
   return { child, output, ended: once(child, "close").then(([status]) => ({ status, ...output })) };
 }
 
+/** It ends before optimised code would have paid for itself. */
 export function runCli(args, options) {
-  return spawnCli(args, options).ended;
+  return spawnCli(args, { nodeFlags: ["--no-opt", "--single-threaded-gc"], ...options }).ended;
 }
 
 /** Runs `forc-index start` until it is up. `url` is undefined for a worker. */

@@ -10,10 +10,12 @@ async function administer(statement) {
 }
 
 /** A database of its own with nothing in it: `{ url, drop }`. */
-export async function createEmptyDatabase() {
+export const createEmptyDatabase = () => copyDatabase("template0");
+
+async function copyDatabase(template) {
   if (inject("citus")) return await createCitusDatabase(inject("citus"));
   const name = `test_${randomBytes(8).toString("hex")}`;
-  await administer(`create database ${name} template template0 encoding 'UTF8'`);
+  await administer(`create database ${name} template ${template} encoding 'UTF8'`);
   const url = new URL(inject("postgresUrl"));
   url.pathname = name;
   return { url: url.href, drop: () => administer(`drop database ${name} with (force)`) };
@@ -21,8 +23,8 @@ export async function createEmptyDatabase() {
 
 /** A migrated database of its own: `{ url, sql, registry, close }`. `close` also drops it. */
 export async function createTestDatabase({ connections = 5 } = {}) {
-  const { url, drop } = await createEmptyDatabase();
-  await migrateDatabase(url);
+  const { url, drop } = await copyDatabase(inject("template") ?? "template0");
+  if (!inject("template")) await migrateDatabase(url);
   const database = openDatabase(url, connections);
   return { ...database, url, close: () => database.close().then(drop) };
 }

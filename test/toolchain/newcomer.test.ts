@@ -4,6 +4,7 @@ import { chmodSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { expect, onTestFinished, test } from "vitest";
+import fuels from "../../node_modules/fuels/package.json" with { type: "json" };
 import { makeFolder } from "../cli/sway-project.ts";
 import { codeBlocks, expectShown, read } from "../docs/markdown.ts";
 import { describeBrowser, launchBrowser } from "../support/browser.ts";
@@ -18,6 +19,8 @@ async function openTerminals(parent, settings) {
   const [bin, database] = [join(parent, "bin"), await createEmptyDatabase()];
   onTestFinished(database.drop);
   mkdirSync(bin);
+  // With this fresh, the command of fuels does not ask a registry for its latest version.
+  writeFileSync("node_modules/fuels/dist/FUELS_VERSION", fuels.version);
   symlinkSync(cliPath(), join(bin, "forc-index"));
   symlinkSync(resolve("node_modules"), join(parent, "node_modules"));
   writeFileSync(
