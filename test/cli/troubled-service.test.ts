@@ -40,7 +40,7 @@ test("a service's control characters never reach the terminal, and JSON keeps th
   const line = { id: 1, time: text, level: "info", deployment: text, blockHeight: null, message: `${text}\nforged` };
   const troubled = indexer(deployment({ problem: text, network: text, rows: { [text]: 1 } }));
   const refusal = (response) => response.writeHead(400).end(JSON.stringify({ error: { message: text, hint: text } }));
-  const { url } = await startScriptedService(troubled, { lines: [line] }, refusal, troubled);
+  const { url } = await startScriptedService(troubled, { contracts: [] }, { lines: [line] }, refusal, troubled);
   let stdout = "";
   for (const args of [["status"], ["logs"], ["stop"], ["status", "--json"]]) {
     const result = await runCli([...args, "acme/amm", "--url", url]);

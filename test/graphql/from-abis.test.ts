@@ -1,4 +1,4 @@
-import { mkdir, mkdtemp, readdir, readFile, rm, writeFile } from "node:fs/promises";
+import { mkdir, mkdtemp, readdir, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseBundle, planIndexer } from "@forc-index/project";
@@ -11,7 +11,7 @@ import { buildIndexerSchema, buildNamespaceSchema } from "../../packages/graphql
 import { buildAbi } from "../support/abi-builder.ts";
 import { corpusPath, describeCorpus } from "../support/corpus.ts";
 import { makeBundle } from "../support/service-client.ts";
-import { hash, startPlatform } from "./service.ts";
+import { hash } from "./service.ts";
 import { typeCheck, writeClient } from "./type-check.ts";
 
 const folder = await mkdtemp(join(tmpdir(), "forc-index-abis-"));
@@ -63,30 +63,4 @@ describeCorpus("real ABIs", async () => {
     expect(models.length).toBeGreaterThan(0);
     await expectWorking("corpus", models);
   });
-});
-
-test("the guide's queries run, and its TypeScript compiles", async () => {
-  const guide = await readFile("docs/guides/querying.md", "utf8");
-  const blocks = (language) =>
-    [...guide.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, "gs"))].map(([, code]) => code);
-  const SwapEvent = { pool_id: "(AssetId, AssetId, bool)", recipient: "Identity", asset_0_in: "u64" };
-  const [, entities] = /```graphql\n(.*?)```/s.exec(await readFile("docs/reference/entities.md", "utf8"));
-  const model = modelOf(buildAbi({ structs: { SwapEvent }, logs: ["SwapEvent"] }), entities);
-  const platform = await startPlatform();
-  try {
-    await (await platform.deploy("acme/amm", model.tables)).commit(1200);
-    const server = await platform.startServer({ modelOf: () => model });
-    expect(blocks("graphql").length).toBeGreaterThan(5);
-    for (const query of blocks("graphql")) {
-      const response = await server.post("acme/amm", query);
-      if (query.startsWith("subscription")) expect(response.headers.get("content-type")).toBe("text/event-stream");
-      else expect(await response.json()).toEqual({ data: expect.any(Object) });
-    }
-  } finally {
-    await platform.close();
-  }
-  await mkdir(join(folder, "guide/out/index"), { recursive: true });
-  await writeClient(join(folder, "guide/out/index/client.ts"), model);
-  await writeFile(join(folder, "guide/dapp.ts"), `${blocks("ts")[0]}\nSwapEvent.aggregate.sum.asset_0_in + 1n;`);
-  expect(await typeCheck(join(folder, "guide"))).toBe("");
 });

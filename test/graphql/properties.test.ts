@@ -24,9 +24,12 @@ const SCALE = Number(process.env.FORC_INDEX_TEST_SCALE ?? 1);
 const add = (rows) => writerOf(thing, rows).write(platform.sql, deployment.id);
 const ids = (rows) => rows.map((row) => row._id);
 const matching = (rows, where) => rows.filter((row) => passes(rowShape, row, where));
-const ask = async (query, variables) => (await server.query("acme/things", query, variables)).Thing;
+// These tests change rows with no commit, which the cache of replies cannot see. Each table gets its own query text.
+let fills = 0;
+const ask = async (query, variables) => (await server.query("acme/things", `${query} # ${fills}`, variables)).Thing;
 
 async function fill(rows) {
+  fills++;
   await platform.sql.unsafe(`delete from ${tableName(deployment.id, thing)}`);
   await add(rows);
 }

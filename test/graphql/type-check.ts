@@ -2,6 +2,9 @@ import { execFile } from "node:child_process";
 import { writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { promisify } from "node:util";
+import { printClient } from "@forc-index/graphql/client-types";
+
+export const writeClient = (path, model) => writeFile(path, printClient(model));
 
 /** Compiles a folder as a strict browser project would. Gives tsc's complaints, or "". */
 export async function typeCheck(folder) {

@@ -154,7 +154,7 @@ test("mistakes name their file and line, and state in a module gets a warning", 
   };
   expect(mistakeOf(() => build(folder))).toMatch(/Forc\.toml:\d+.*handlers\.ts, which is not a file/);
   for (const save of [savedAs["UTF-16 with a mark and CRLF"], savedAs["big-endian UTF-16"]]) {
-    expect(mistakeOf(buildWith(save(HANDLERS)))).toMatch(/handlers\.ts:1:1: this file is in UTF-16/);
+    expect(buildWith(save(HANDLERS))().bundle).toEqual(buildWith(HANDLERS)().bundle);
   }
   expect(mistakeOf(buildWith("\nconst = 1;"))).toMatch(/index\/handlers\.ts:2:7: Expected identifier/);
   expect(mistakeOf(buildWith('import "node:fs";'))).toMatch(

@@ -7,7 +7,7 @@ import { makeWallet, signIn, startHosted } from "./tenants.ts";
 
 /** Every route must refuse strangers, unless it is listed here. */
 const OPEN = [
-  /^GET \/(health|ready|metrics)$/,
+  /^GET \/(health|api\/health|ready|metrics)$/,
   /^ALL \/api(\/graph)?\/:namespace(\/:identifier(\/v1\/graphql)?)?\/?$/,
   /^GET \/(|new|tokens|accounts|operations|namespaces\/\*|indexers\/\*|docs\/\*|\*|assets\/:name)$/,
   /^GET \/v1\/(service|openapi\.json)$/,

@@ -156,7 +156,7 @@ describeRedis("two API and two worker processes", () => {
     // Pools keep the connections that they open, so this is the peak.
     const open =
       await sql`select from pg_stat_activity where backend_type = 'client backend' and application_name <> 'test'`;
-    expect(open.length).toBeLessThanOrEqual(2 * (12 + 7) + 2 * (10 + 2 + 16 + 3));
+    expect(open.length).toBeLessThanOrEqual(2 * (12 + 8) + 2 * (10 + 2 + 19 + 3));
   });
 
   test("SIGTERM lets a request under way finish, and no process has logged a secret", async () => {

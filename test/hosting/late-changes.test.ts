@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { request } from "node:http";
 import { json } from "node:stream/consumers";
-import { planUpload } from "@forc-index/api/plan-upload";
+import { deriveStoredModel, planUpload } from "@forc-index/api/plan-upload";
 import { expect, onTestFinished, test } from "vitest";
 import { ledger } from "../indexing/ledger.ts";
 import { startService } from "../indexing/start-service.ts";
@@ -119,7 +119,10 @@ test("a body that ends after its sender lost the right changes nothing", async (
 
 test("a deploy whose token is revoked while it is with the planner, or queued for it, is refused", async () => {
   const planning = [];
-  const planner = (text) => new Promise((resolve) => planning.push(() => resolve(planUpload(text))));
+  const planner = {
+    deriveStoredModel,
+    planUpload: (text) => new Promise((resolve) => planning.push(() => resolve(planUpload(text)))),
+  };
   const { platform } = await startService(paying(1), { api: { planner, hosting: { signUp: "open" } } });
   const owner = await signIn(platform.url);
   const { secret, token } = await owner.createToken({ name: "ci", namespace: "acme" });

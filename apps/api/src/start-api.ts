@@ -40,6 +40,8 @@ export interface RunningApi extends RunningServer {
 }
 
 const MANAGEMENT_CONNECTIONS = 3;
+/** All subscribers share that connection. A statement that passes these is run again on the query pool. */
+const TIP_TIME_LIMITS = { lock_timeout: 10, statement_timeout: 100 };
 
 function answerError(error: Error, context: Context, logger: Logger): Response {
   if (error instanceof UserError) {
@@ -62,6 +64,7 @@ export async function startApi(options: ApiOptions): Promise<RunningApi> {
   const database = openDatabase(databaseUrl, MANAGEMENT_CONNECTIONS);
   const settings = { statement_timeout: limits.statementTimeoutMs, default_transaction_read_only: true };
   const queryPool = openPool(databaseUrl, { connections: limits.connections, settings });
+  const tipSql = openPool(databaseUrl, { connections: 1, settings: { ...settings, ...TIP_TIME_LIMITS } });
   const { readUrl } = options;
   const replicaPools = readUrl
     ? [limits.connections, 1].map((connections) => openPool(readUrl, { connections, settings, mayBeStandby: true }))
@@ -84,6 +87,7 @@ export async function startApi(options: ApiOptions): Promise<RunningApi> {
   const observe = createRequestMetrics(operations.registry);
   const graphql = createGraphQLRoutes({
     sql: queryPool,
+    tipSql,
     replica,
     listener,
     logger,
@@ -126,7 +130,7 @@ export async function startApi(options: ApiOptions): Promise<RunningApi> {
     afterDrain(): Promise<unknown> {
       meter.close();
       replica?.close();
-      const pools = [queryPool, ...replicaPools].map((pool) => pool.end({ timeout: 1 }));
+      const pools = [queryPool, tipSql, ...replicaPools].map((pool) => pool.end({ timeout: 1 }));
       return Promise.all([database.close(), ...pools, operations.close()]);
     },
   });

@@ -6,9 +6,9 @@ import type { Settings } from "./settings/settings.ts";
 
 /** The most connections that this process opens. It is the table in docs/guides/self-hosting.md. */
 export function countConnections({ role, queryLimits, worker, networks, redisUrl }: Settings): number {
-  const forApi = (queryLimits.connections ?? defaultQueryLimits.connections) + 7;
+  const forApi = (queryLimits.connections ?? defaultQueryLimits.connections) + 8;
   const forWorker =
-    (worker.connections ?? 10) + (worker.backfills ?? 2) + 17 + 3 * networks.length + (redisUrl ? 0 : 10);
+    (worker.connections ?? 10) + (worker.backfills ?? 2) + 19 + 3 * networks.length + (redisUrl ? 0 : 10);
   return (role === "worker" ? 0 : forApi) + (role === "api" ? 0 : forWorker);
 }
 

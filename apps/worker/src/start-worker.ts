@@ -38,6 +38,7 @@ export interface RunningWorker extends FollowerNews {
 }
 
 const TIP_CONCURRENCY = 4;
+const SHARED_TURN_CONNECTIONS = 2;
 /** A turn that meets a locked table soon gives up its place. */
 const INDEXING_LOCK_WAIT_MS = 250;
 /** Longer than `deadlock_timeout`, after which autovacuum gives way. */
@@ -75,8 +76,12 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       logger.warn({ err, deployment }, message);
     };
 
+  const sharedTurns = Array.from({ length: SHARED_TURN_CONNECTIONS }, () =>
+    openDatabase(url, 1, INDEXING_LOCK_WAIT_MS),
+  );
   const engine = createEngine({
     sql,
+    commitPools: sharedTurns.map((each) => each.sql),
     sliceBytes,
     nodes: options.nodes,
     handlers: options,
@@ -146,7 +151,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       await engine.close();
       // A build may have hours to go. It is cut off, and done again by the next worker.
       await Promise.race([lifeCycle.done, sleep(JOB_GRACE_MS, undefined, { ref: false })]);
-      await Promise.all([database.close(), jobDatabase.close()]);
+      await Promise.all([database, jobDatabase, ...sharedTurns].map((each) => each.close()));
     },
   };
 }

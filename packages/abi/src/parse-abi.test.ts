@@ -107,7 +107,7 @@ describe("aliases", () => {
       behindAlias(abi, abi.metadataTypes[0].components[0], "typeId"),
     );
     const oneElement = Buffer.from(`${"00".repeat(7)}01${"00".repeat(8)}`, "hex");
-    expect(() => compileDecoder(logged(json)[0]).decode(oneElement)).toThrow(/lacks a type argument.*alias/);
+    expect(() => compileDecoder(logged(json)[0]).decode(oneElement)).toThrow(/does not say what `T` is.*alias/);
   });
 
   test("aliasOf is followed", () => {

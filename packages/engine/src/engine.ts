@@ -25,6 +25,7 @@ const CACHED_INDEXERS = 4000;
 
 export interface EngineOptions {
   readonly sql: Sql;
+  readonly commitPools?: SharedTurn["commitPools"];
   readonly sliceBytes?: number;
   /** By network's name, for contract reads and for `transactions = true`. */
   readonly nodes?: ReadonlyMap<string, NodeAccess>;
@@ -44,7 +45,14 @@ export interface Engine {
   close(): Promise<void>;
 }
 
-export function createEngine({ sql, sliceBytes = SLICE_BYTES, nodes, handlers = {}, onError }: EngineOptions): Engine {
+export function createEngine({
+  sql,
+  commitPools = [sql],
+  sliceBytes = SLICE_BYTES,
+  nodes,
+  handlers = {},
+  onError,
+}: EngineOptions): Engine {
   const indexers = new RandomEvictionCache<string, Indexer>(CACHED_INDEXERS, () => {});
   const runner = createHandlerRunner(handlers);
 
@@ -98,7 +106,7 @@ export function createEngine({ sql, sliceBytes = SLICE_BYTES, nodes, handlers = 
         }
       }
     },
-    takeSharedTurn: (due, handOver) => takeSharedTurn({ sql, loadIndexer, handOver, onError }, due),
+    takeSharedTurn: (due, handOver) => takeSharedTurn({ sql, commitPools, loadIndexer, handOver, onError }, due),
     loadIndexer,
     close: runner.close,
   };

@@ -18,6 +18,8 @@ const SLICES_PER_COMMIT = 25;
 
 export interface SharedTurn {
   readonly sql: Sql;
+  /** Each has one connection, and a deployment always gets the same, which then has its statements prepared. */
+  readonly commitPools: readonly Sql[];
   readonly loadIndexer: (due: DueDeployment) => Promise<Indexer | undefined>;
   /** Takes the deployments that need a turn of their own. */
   readonly handOver: (due: readonly DueDeployment[]) => void;
@@ -56,7 +58,7 @@ async function findSmallSlices({ sql, loadIndexer }: SharedTurn, all: readonly D
 }
 
 export async function takeSharedTurn(turn: SharedTurn, all: readonly DueDeployment[]): Promise<void> {
-  const { sql, handOver, onError } = turn;
+  const { commitPools, handOver, onError } = turn;
   const small = await findSmallSlices(turn, all).catch((error: unknown) => {
     onError(error);
     return [];
@@ -64,7 +66,7 @@ export async function takeSharedTurn(turn: SharedTurn, all: readonly DueDeployme
   const sharing = new Set(small.map(({ due }) => due));
   handOver(all.filter((due) => !sharing.has(due)));
 
-  async function commit(group: readonly SmallSlice[], previous: Promise<void>): Promise<void> {
+  async function commit(sql: Sql, group: readonly SmallSlice[], previous: Promise<void>): Promise<void> {
     try {
       const slices = new Map<number, Slice>();
       for (const { due, indexer, to, transactions } of group) {
@@ -84,11 +86,15 @@ export async function takeSharedTurn(turn: SharedTurn, all: readonly DueDeployme
     }
   }
 
-  let writing = Promise.resolve();
-  for (let start = 0; start < small.length; start += SLICES_PER_COMMIT) {
-    const previous = writing;
-    writing = commit(small.slice(start, start + SLICES_PER_COMMIT), previous);
-    await previous;
+  async function commitAll(sql: Sql, place: number): Promise<void> {
+    const own = small.filter(({ due }) => due.id % commitPools.length === place);
+    let writing = Promise.resolve();
+    for (let start = 0; start < own.length; start += SLICES_PER_COMMIT) {
+      const previous = writing;
+      writing = commit(sql, own.slice(start, start + SLICES_PER_COMMIT), previous);
+      await previous;
+    }
+    await writing;
   }
-  await writing;
+  await Promise.all(commitPools.map(commitAll));
 }

@@ -35,6 +35,7 @@ export interface GraphQLRequestReport {
 export interface GraphQLRoutesOptions {
   /** For queries alone: read-only, with the limits' `connections` and `statementTimeoutMs`. */
   readonly sql: Sql;
+  readonly tipSql?: Sql;
   readonly replica?: QueryServiceOptions["replica"];
   readonly listener: ChangeListener;
   readonly logger: Logger;
@@ -74,7 +75,15 @@ export function createGraphQLRoutes(options: GraphQLRoutesOptions): GraphQLRoute
   const { sql, listener, logger, namespaceRate, onRequest, modelOf, isMember, servesSql = false } = options;
   const limits = { ...defaultQueryLimits, ...options.limits };
   const report = (error: unknown): void => logger.error({ err: error }, "a GraphQL request failed");
-  const service = createQueryService({ sql, replica: options.replica, listener, limits, modelOf, report });
+  const service = createQueryService({
+    sql,
+    tipSql: options.tipSql,
+    replica: options.replica,
+    listener,
+    limits,
+    modelOf,
+    report,
+  });
   const openRequests = createOpenRequests(limits);
   const [clientRates, namespaceRates] = [
     createRateLimiter(limits.burstSeconds),

@@ -27,6 +27,11 @@ import { waitForHeight } from "./wait-for-height.ts";
 export interface QueryServiceOptions {
   readonly sql: Sql;
   readonly replica?: Replica;
+  /**
+   * One connection with short time limits, for what subscribers read after each block. It takes all of their statements
+   * in one write, and has each prepared already, where a pool's connections would each meet every table anew.
+   */
+  readonly tipSql?: Sql;
   readonly listener: ChangeListener;
   readonly limits: QueryLimits;
   /** Derives a model from a stored bundle. */
@@ -63,6 +68,7 @@ function toResult(data: unknown, { cutPages, limits }: Planning): ExecutionResul
 
 export function createQueryService({
   sql,
+  tipSql,
   replica,
   listener,
   limits,
@@ -72,7 +78,7 @@ export function createQueryService({
   const catalog = createCatalog({ sql, listener, modelOf, cachedColumns: limits.cachedColumns });
   const prepare = createRequestPreparer(limits);
   const budget = createMemoryBudget(limits);
-  const reader = createReader(sql, limits, budget, catalog.isDistributed);
+  const reader = createReader(sql, limits, budget, catalog.isDistributed, tipSql);
   const replicaReader = replica && createReader(replica.sql, limits, budget, catalog.isDistributed);
   const pace = createPacer(limits);
   const parts = { limits, listener, catalog, prepare, reader, budget, pace };

@@ -20,6 +20,14 @@ export interface PlannedQuery {
   readonly isAbandoned: () => boolean;
 }
 
+export interface BatchRequest {
+  readonly deploymentId: number;
+  readonly statementFor: (limit: number) => Statement;
+  readonly limit: number;
+  /** Whether it reads no more than an event table's rows of the last few blocks. */
+  readonly isAtTip: boolean;
+}
+
 /** Every use of the query pool on a namespace's behalf. */
 export interface Reader {
   /** Runs a planned query in one snapshot. It is skipped if its client has gone by the time that its turn comes. */
@@ -29,12 +37,7 @@ export interface Reader {
   /** The same, in one snapshot of the registry and of a deployment's rows. */
   inSnapshot<T>(namespace: string, deploymentId: number, work: (transaction: Queryable) => Promise<T>): Promise<T>;
   /** The rest are for what many do at once when a block arrives: those who ask the same share one statement. */
-  batch(
-    namespace: string,
-    deploymentId: number,
-    statementFor: (limit: number) => Statement,
-    limit: number,
-  ): Promise<RowBatch>;
+  batch(namespace: string, request: BatchRequest): Promise<RowBatch>;
   /** For a statement that gives one short row, or none. */
   firstRow(namespace: string, statement: Statement): Promise<Cells | undefined>;
   /** Every row up to its height can be read. */
@@ -57,6 +60,7 @@ export function createReader(
   limits: QueryLimits,
   budget: MemoryBudget,
   isDistributed: (deploymentId: number) => boolean,
+  tipSql?: Sql,
 ): Reader {
   const gate = createConnectionGate(limits);
   const withinDigestBudget = createDigestBudget(limits);
@@ -120,14 +124,17 @@ export function createReader(
     },
     connect: (namespace, work) => gate(namespace, () => work(sql)),
     inSnapshot: (namespace, id, work) => gate(namespace, () => readInStep(sql, [id].filter(isDistributed), work)),
-    batch: (namespace, id, statementFor, limit) =>
+    batch: (namespace, { deploymentId: id, statementFor, limit, isAtTip }) =>
       share(keyOf(statementFor(limit)), (start) => {
         const memory = budget.open({ namespace });
         async function read(): Promise<RowBatch> {
           if (isDistributed(id)) await awaitShard(sql, id);
           return await readRowBatch(sql, budget, memory, statementFor, limit);
         }
-        return memory.run(() => whenConnected(namespace, start, read));
+        const inTurn = (): Promise<RowBatch> => whenConnected(namespace, start, read);
+        if (!tipSql || !isAtTip || isDistributed(id)) return memory.run(inTurn);
+        start();
+        return memory.run(() => readRowBatch(tipSql, budget, memory, statementFor, limit).catch(inTurn));
       }),
     firstRow: (namespace, statement) =>
       share(keyOf(statement), (start) =>

@@ -1,5 +1,6 @@
 import { describeError } from "@forc-index/errors";
 import { selectChain } from "@forc-index/registry";
+import { isEntityTable } from "@forc-index/schema";
 import { type Statement, startOfBlock } from "@forc-index/tables";
 import { blockOfPosition } from "../plan/feed.ts";
 import { checkHistory, keepsPartOfHistory } from "../plan/past-blocks.ts";
@@ -35,6 +36,7 @@ export async function subscribe(
   const sendEvents = createEventSender(parts, call);
   let batchRows = MAX_BATCH_ROWS;
   let stepEnd: string | undefined;
+  let wasCaughtUp = true;
   const planFor = (endpoint: Endpoint): SubscriptionPlan => {
     const { fields, variables } = prepare(endpoint, parameters);
     return planSubscription(fields, startPlanning(variables, limits));
@@ -100,7 +102,9 @@ export async function subscribe(
     }
     const through = stepEnd !== undefined && after < stepEnd && stepEnd < newest ? stepEnd : newest;
     const statementFor = (rows: number): Statement => plan.between(after, through, rows);
-    const batch = await reader.batch(namespace, plan.deploymentId, statementFor, limit);
+    // Rows come in chain order, so with no filter the statement reads only those that it gives.
+    const isAtTip = !isEntityTable(plan.table) && watch.nextBlock !== undefined && wasCaughtUp && !(plan.step && isFar);
+    const batch = await reader.batch(namespace, { deploymentId: plan.deploymentId, statementFor, limit, isAtTip });
     const done = batch.use();
     try {
       await parts.pace.send(call, batch.bytes + batch.length * EVENT_BYTES);
@@ -112,7 +116,8 @@ export async function subscribe(
       const outcome = yield* sendEvents(plan, batch, (reached) => {
         position = reached;
       });
-      if (outcome === "emptied" || batch.fill === "cut" || batch.length === limit) return true;
+      wasCaughtUp = outcome !== "emptied" && batch.fill !== "cut" && batch.length < limit;
+      if (!wasCaughtUp) return true;
     } finally {
       done();
     }

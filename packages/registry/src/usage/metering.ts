@@ -3,6 +3,8 @@ import { measureTables } from "@forc-index/tables";
 
 /** Each costs a look at every file of every table. Backfills come first, and then those measured the longest ago. */
 const MEASURED_PER_ROUND = 20;
+/** Beyond the first few, a round ends after so long, or it would show in the time that the tip takes. */
+const [ALWAYS_MEASURED, ROUND_MS] = [4, 30];
 /** About what a row of the registry takes beyond its text, with its indexes. */
 const ROW_BYTES = 128;
 
@@ -14,7 +16,9 @@ export async function measureStorage(sql: Queryable): Promise<void> {
     cross join lateral (select md5(concat_ws(' ', row_counts, built_revision, handler_ms, handler_writes)) as state) current
     where role <> 'retired' and (measured_state is distinct from current.state or measured_at < now() - interval '1 hour')
     order by built_revision is not null, measured_at nulls first limit ${MEASURED_PER_ROUND}`;
-  for (const { id, state } of due) {
+  const deadline = performance.now() + ROUND_MS;
+  for (const [place, { id, state }] of due.entries()) {
+    if (place >= ALWAYS_MEASURED && performance.now() > deadline) return;
     // One that is locked, or on a worker that is away, keeps its last figure and goes to the back.
     const bytes = await measureTables(sql, id, "rows and indexes").catch(() => null);
     await sql`

@@ -15,8 +15,11 @@ export async function measureTables(
   table?: string,
 ): Promise<number> {
   const size = `${(await isDistributed(sql, deploymentId)) ? "citus" : "pg"}_${parts === "rows" ? "" : "total_"}relation_size`;
+  // pg_class has no index on a table's schema, and pg_depend has.
+  const ofSchema = sql`oid = any(array(select objid from pg_depend
+    where refclassid = 'pg_namespace'::regclass and refobjid = to_regnamespace(${deploymentSchema(deploymentId)}) and classid = 'pg_class'::regclass))`;
   const [{ bytes }] = await sql<[{ bytes: number }]>`
     select coalesce(sum(${sql.unsafe(size)}(oid)), 0)::float as bytes from pg_class
-    where relkind = 'r' and ${table ? sql`oid = to_regclass(${table})` : sql`relnamespace = to_regnamespace(${deploymentSchema(deploymentId)})`}`;
+    where relkind = 'r' and ${table ? sql`oid = to_regclass(${table})` : ofSchema}`;
   return bytes;
 }
