@@ -9,6 +9,7 @@ import { makeWallet, signIn, startHosted } from "./tenants.ts";
 const OPEN = [
   /^GET \/(health|api\/health|ready|metrics)$/,
   /^ALL \/api(\/graph)?\/:namespace(\/:identifier(\/v1\/graphql)?)?\/?$/,
+  /^ALL \/api\/((sql|playground)\/:namespace\/:identifier|:namespace\/:identifier\/export\/:table)\/?$/,
   /^GET \/(|new|tokens|accounts|operations|namespaces\/\*|indexers\/\*|docs\/\*|\*|assets\/:name)$/,
   /^GET \/v1\/(service|openapi\.json)$/,
   /^POST \/v1\/auth\/(challenges|sign-in)$/,
