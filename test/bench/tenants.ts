@@ -61,7 +61,9 @@ test("tenants: one at every limit, beside another, with the heap capped", async 
   // Long enough for it to use up its bursts.
   await measure(5);
   const beside = await measure(BLOCKS);
-  expect(await readers.ask({})).toEqual({ kindsAnswered: 5 });
+  report("Kinds of its five large reads that were answered meanwhile", String((await readers.ask({})).kindsAnswered));
+  // The rest must have been put off, and not be mistakes.
+  await eventually(async () => expect(await readers.ask({})).toEqual({ kindsAnswered: 5 }), 25_000);
   readers.stop();
   client.dispose();
   for (const [place, what] of ["Block to subscriber", "A small query"].entries())

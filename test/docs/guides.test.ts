@@ -4,7 +4,8 @@ import { join, resolve } from "node:path";
 import { promisify } from "node:util";
 import { createClient } from "graphql-sse";
 import { expect, test } from "vitest";
-import { codeBlocks, commandsIn, expectShown, ROOT, read } from "./markdown.ts";
+import { examplePath } from "../examples/copy-example.ts";
+import { argumentsIn, codeBlocks, commandsIn, expectShown, ROOT, read } from "./markdown.ts";
 import { createReader } from "./reader.ts";
 
 /** JSON as the guides print it: whatever fits on a line stays on one. */
@@ -36,8 +37,10 @@ async function runScript(reader, url, code) {
 test("the README's and the guides' commands, queries and scripts give what is shown after them", async () => {
   const reader = await createReader();
   symlinkSync(resolve("node_modules"), join(reader.folder, "node_modules"));
-  for (const line of ["forc index create --handlers", "forc index test", "forc index deploy --wait"])
-    await reader.type(line);
+  for (const words of argumentsIn("docs/guides/handlers.md", {
+    "acme/amm --block 1200": "examples/exchange --block 12",
+  }))
+    await reader.type(`forc index ${words.join(" ")}`);
   const url = await reader.url();
   const runners = {
     sh: async (code) =>
@@ -98,4 +101,13 @@ test("the manifest in the guide to proxies gives one table for both layouts", as
   // Only the old layout has a memo.
   const layouts = Swap.nodes.map(({ memo, _block_height }) => `${_block_height <= upgradeHeight} ${memo !== null}`);
   expect(new Set(layouts)).toEqual(new Set(["true true", "false false"]));
+});
+
+test("the guide to Envio's projects goes from a project's folder to its rows", async () => {
+  const reader = await createReader({ network: "testnet" });
+  cpSync(examplePath("envio"), join(reader.folder, "../../envio"), { recursive: true });
+  for (const words of argumentsIn("docs/guides/from-envio.md"))
+    await reader.type(`cd ../../envio && forc index ${words.join(" ")}`);
+  const url = (await reader.url()).replace(/(\/v1\/graphql)?$/, "/v1/graphql");
+  expect(await answer(url, "{ Swap(limit: 1) { __typename } }")).toEqual({ Swap: [{ __typename: "Swap" }] });
 });

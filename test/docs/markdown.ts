@@ -42,6 +42,22 @@ export function anchorsIn(text) {
 export const commandsIn = (code) =>
   [...code.matchAll(/^(?:\$ )?(forc index (?:\\\n|'[^']*'|#.*|[^\n'])*)/gm)].map(([, line]) => line);
 
+/** The arguments of each of a page's commands, which have no quotes. A test's own values replace the page's. */
+export function argumentsIn(page, replacements = {}) {
+  let text = read(page);
+  for (const [shown, own] of Object.entries(replacements)) text = text.replaceAll(shown, own);
+  const lines = codeBlocks(text).flatMap(({ code }) => commandsIn(code));
+  // No test may reach a host that a page names.
+  expect(lines.join()).not.toContain("https://");
+  return lines.map((line) =>
+    line
+      .replace(/#.*|\\\n/g, "")
+      .trim()
+      .split(/\s+/)
+      .slice(2),
+  );
+}
+
 /** Each line that a page shows must have been printed, in that order. "…" stands for any text. */
 export function expectShown(printed, shown) {
   const patternOf = (line) =>

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { startEmbeddedPostgres } from "@forc-index/postgres";
 import { expect, onTestFinished, test } from "vitest";
+import { codeBlocks, read } from "../docs/markdown.ts";
 import { amountsOf, ledger, range } from "../indexing/ledger.ts";
 import { startNode } from "../indexing/start-service.ts";
 import { startCli } from "../support/cli.ts";
@@ -34,8 +35,8 @@ describeUnless(!existsSync(join(bin, "initdb")) && "no Postgres server is instal
   "a restored backup",
   () => {
     test.each([
-      ["with", []],
-      ["without", ["--exclude-table-data=forc_index.archive_*"]],
+      ["with", ""],
+      ["without", "'--exclude-table-data=forc_index.archive_*'"],
     ])("%s the archive keeps rows and tokens, and indexes on", async (_, options) => {
       const node = await startNode({ blocks: paying(6), height: 3 });
       const [original, restored] = await Promise.all([startServer(), startServer()]);
@@ -43,12 +44,22 @@ describeUnless(!existsSync(join(bin, "initdb")) && "no Postgres server is instal
       await platform.deploy(makeBundle(ledger()));
       const { secret } = await clientWith(platform.url, platform.token).createToken({ name: "ci", namespace: "acme" });
 
-      const file = join(original.folder, "forc-index.dump");
-      await run(join(bin, "pg_dump"), ["--format=custom", `--file=${file}`, ...options, original.url]);
-      await run(join(bin, "pg_restore"), ["--no-owner", `--dbname=${restored.url}`, file]);
+      const { code } = codeBlocks(read("docs/guides/self-hosting.md")).find((block) =>
+        block.code.startsWith("pg_dump"),
+      );
+      const target = new URL("restored", restored.url);
+      const env = {
+        PATH: `${bin}:${process.env.PATH}`,
+        DATABASE_URL: original.url,
+        PGHOST: target.hostname,
+        PGPORT: target.port,
+        PGUSER: target.username,
+        PGPASSWORD: decodeURIComponent(target.password),
+      };
+      await run("sh", ["-ec", code.replace("pg_dump", `pg_dump ${options}`)], { cwd: original.folder, env });
 
       node.setHeight(6);
-      const service = await startOn(restored.url, node, secret);
+      const service = await startOn(target.href, node, secret);
       await service.caughtUp("acme/app", 6);
       expect(await amountsOf(service)).toEqual(range(1, 6));
       await service.deploy(makeBundle(ledger()), { reindex: true });

@@ -3,14 +3,17 @@ import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { indexedManifest, makeFolder } from "../cli/sway-project.ts";
+import { argumentsIn } from "../docs/markdown.ts";
+import { LEDGER, ledgerAbi } from "../indexing/ledger.ts";
 import { runCli } from "../support/cli.ts";
 import { makeWallet, signIn, startHosted } from "./tenants.ts";
 
 /** A user with a home of their own, which is also all of their PATH. */
-function makeUser(url) {
+function makeUser(url, cwd) {
   const home = mkdtempSync(join(tmpdir(), "forc-index-user-"));
   onTestFinished(() => rmSync(home, { recursive: true }));
-  const run = (...args) => runCli(args, { env: { FORC_INDEX_HOME: home, FORC_INDEX_URL: url, PATH: home } });
+  const run = (...args) => runCli(args, { cwd, env: { FORC_INDEX_HOME: home, FORC_INDEX_URL: url, PATH: home } });
   async function json(...args) {
     const { status, stdout, stderr } = await run(...args, "--json");
     expect(status, stderr).toBe(0);
@@ -20,11 +23,11 @@ function makeUser(url) {
 }
 
 /** Answers the two commands as forc-wallet 0.16's source says that it does. */
-function installWallet(folder, { address, privateKey }) {
+function installWallet(folder, { address, privateKey }, account = 0) {
   const script = `#!${process.execPath}
     const line = process.argv.slice(2, -1).join(" ");
-    if (line === "wallet account 2") console.log("Account 2 address (unverified): ${address.slice(2)}");
-    else if (line === "wallet sign --account 2 string") {
+    if (line === "wallet account ${account}") console.log("Account ${account} address (unverified): ${address.slice(2)}");
+    else if (line === "wallet sign --account ${account} string") {
       const { Signer, hashMessage } = require(${JSON.stringify(createRequire(import.meta.url).resolve("fuels"))});
       console.log("Signature: " + new Signer("${privateKey}").sign(hashMessage(process.argv.at(-1))).slice(2));
     } else console.error("Account is not derived yet!");`;
@@ -35,7 +38,7 @@ test("auth signs in through forc wallet, and out again", async () => {
   const { url, platform } = await startHosted();
   const [{ home, run, json }, wallet] = [makeUser(url), makeWallet()];
   expect(await run("auth")).toMatchObject({ status: 1, stderr: expect.stringContaining("Cannot run `forc wallet`") });
-  installWallet(home, wallet);
+  installWallet(home, wallet, 2);
   expect(await run("auth")).toMatchObject({ status: 1, stderr: expect.stringContaining("has this account") });
 
   expect(await json("auth", "--account", "2")).toMatchObject({ address: wallet.address, operator: false });
@@ -70,4 +73,26 @@ test("a sign-in in two steps, then tokens, members, usage and the operator's com
     status: 1,
     stderr: expect.stringContaining("revoked"),
   });
+});
+
+test("every command of the guide to accounts works, in its order", async () => {
+  const { url, operator } = await startHosted();
+  const manifest = indexedManifest(`abi = "abi.json"\ncontract_id = "${LEDGER}"\nstart_block = 0`);
+  const { home, json } = makeUser(url, makeFolder({ "Forc.toml": manifest, "abi.json": ledgerAbi }));
+  const [wallet, colleague] = [makeWallet(), makeWallet()];
+  installWallet(home, wallet);
+  let [reply, asOperator] = [undefined, []];
+  for (const words of argumentsIn("docs/guides/accounts.md", { " --json": "" })) {
+    if (words[0] === "account") asOperator = ["--token", operator.token];
+    const own = {
+      ADDRESS: () => (words[0] === "auth" ? wallet : colleague).address,
+      NONCE: () => reply.nonce,
+      SIGNATURE: () => wallet.sign(reply.text),
+      12: () => String(reply.tokens.find(({ name }) => name === "ci").id),
+    };
+    reply = await json(...words.map((word) => own[word]?.() ?? word), ...asOperator);
+  }
+  const { members, quotas } = await operator.namespace("acme");
+  expect(members).toContainEqual(expect.objectContaining({ address: colleague.address, role: "owner" }));
+  expect(quotas.indexers).toBe(500);
 });

@@ -6,7 +6,7 @@ import { startTestPlatform } from "../support/platform.ts";
 import { eventually } from "../support/service-client.ts";
 import { PATIENCE_MS } from "./users.ts";
 
-/** A cluster whose servers the seeds kill. They share it, so each also meets the others' kills. */
+/** A cluster whose servers the seeds kill. */
 export async function startCitusFaults() {
   const cluster = await startCitus();
   let turns = Promise.resolve();

@@ -139,9 +139,10 @@ function superviseWorker(nodeUrl, env) {
   };
 }
 
-test.concurrent.for(range(firstSeed, lastSeed ?? firstSeed))(
+test.for(range(firstSeed, lastSeed ?? firstSeed))(
   "seed %i gives the tables of a clean run",
-  { timeout: 400_000 },
+  // On Citus the seeds share a cluster, and would kill its servers under each other's checks.
+  { timeout: 400_000, concurrent: !inject("citus") },
   async (seed, { expect, onTestFinished }) => {
     const random = seededRandom(seed);
     const nodeFaults = seededFaults(seed, 0.12);

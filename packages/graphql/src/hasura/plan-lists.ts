@@ -15,7 +15,7 @@ import { planEntity } from "../plan/connection.ts";
 import { plansOf } from "../plan/field-plans.ts";
 import type { FilterInput } from "../plan/filter.ts";
 import { addCost, checkCount, type Planning, type Read, readArguments } from "../plan/planning.ts";
-import { type Projector, projectList, projectObject, readObject } from "../plan/reply.ts";
+import { type Projector, projectObject, projectRows, readObject } from "../plan/reply.ts";
 import { gatherColumns, projectRow } from "../plan/row-projector.ts";
 import type { Selected } from "../plan/selection.ts";
 import type { Source } from "../plan/source.ts";
@@ -65,7 +65,7 @@ function planRows(field: Selected, source: Source, choice: Choice, planning: Pla
       throw queryError("LIMIT_EXCEEDED", `${problem} Narrow "where", or page with "limit" and "offset".`);
     }
     addCost(planning, rows.length * field.size);
-    return projectList(rows, replySize, project);
+    return projectRows(rows, replySize, project);
   };
 }
 

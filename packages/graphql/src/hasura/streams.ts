@@ -2,7 +2,7 @@ import { UserError } from "@forc-index/errors";
 import { type Cells, completeOrder, requireColumn } from "@forc-index/tables";
 import type { FilterInput } from "../plan/filter.ts";
 import { addCost, type Planning, type Read, readArguments } from "../plan/planning.ts";
-import { projectList } from "../plan/reply.ts";
+import { projectRows } from "../plan/reply.ts";
 import { gatherColumns, projectRow } from "../plan/row-projector.ts";
 import type { Selected } from "../plan/selection.ts";
 import type { Source } from "../plan/source.ts";
@@ -40,6 +40,6 @@ export function planStream(field: Selected, source: Source, planning: Planning):
   return async (snapshot, key) => {
     const rows = await fetch(snapshot, key);
     if (rows.length > 0) planning.streamPosition = keys.map((read) => read(rows.at(-1) as Cells));
-    return projectList(rows, planning.replySize, project);
+    return projectRows(rows, planning.replySize, project);
   };
 }

@@ -17,7 +17,7 @@ import {
 import { queryError } from "../query-error.ts";
 import { type OrderInput, readOrderBy } from "./order-by.ts";
 import { addCost, checkCount, type Planning, type Read, readArguments } from "./planning.ts";
-import { type Projector, projectList, projectObject } from "./reply.ts";
+import { type Projector, projectObject, projectRows } from "./reply.ts";
 import { projectRow } from "./row-projector.ts";
 import type { Selected } from "./selection.ts";
 import type { Fetch, Source } from "./source.ts";
@@ -122,6 +122,6 @@ export function planGroups(field: Selected, source: Source, where: Condition | u
       const hint = 'Narrow "where", or page with "first" and "offset".';
       throw queryError("LIMIT_EXCEEDED", `There are more than ${most} groups. ${hint}`);
     }
-    return projectList(rows, planning.replySize, project);
+    return projectRows(rows, planning.replySize, project);
   };
 }

@@ -3,7 +3,7 @@ import { type Bound, type Cells, type Condition, completeOrder, requireColumn, r
 import { createCursorCodec } from "./cursor.ts";
 import { type OrderInput, readOrderBy } from "./order-by.ts";
 import { addCost, checkCount, type Planning, type Read, type Snapshot } from "./planning.ts";
-import { type Projector, projectList, projectObject, readObject } from "./reply.ts";
+import { type Projector, projectObject, projectRows, readObject } from "./reply.ts";
 import { gatherColumns, projectRow } from "./row-projector.ts";
 import type { Selected } from "./selection.ts";
 import type { Fetch, Source } from "./source.ts";
@@ -114,6 +114,6 @@ export function planPage(
       field.name === "nodes"
         ? rowOf(field)
         : projectObject(field.children, replySize, (child) => (child.name === "cursor" ? useCursor() : rowOf(child)));
-    return async (snapshot, key) => projectList((await load(snapshot, key)).rows, replySize, project);
+    return async (snapshot, key) => projectRows((await load(snapshot, key)).rows, replySize, project);
   };
 }

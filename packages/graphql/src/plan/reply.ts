@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { queryError } from "../query-error.ts";
 import type { Selected } from "./selection.ts";
 
@@ -8,6 +9,8 @@ export type Projector<T> = (source: T) => unknown;
 /** About what V8 takes for a small object or array, which can be as little as two bytes of JSON. */
 const CONTAINER_BYTES = 64;
 const ENVELOPE_BYTES = '{"data":}'.length;
+/** A few milliseconds of work. */
+const BYTES_PER_TURN = 64 * 1024;
 const NEEDS_ENCODING = /[^ !#-[\]-~]/;
 
 function jsonBytes(value: unknown): number {
@@ -122,4 +125,18 @@ export function readObject<Arguments extends unknown[]>(
 export function projectList<T>(items: readonly T[], size: ReplySize, project: Projector<T>): unknown[] {
   size.addContainer(Math.max(2, items.length + 1));
   return items.map((item) => size.addMember(project(item)));
+}
+
+/** Like `projectList`, for a list that may be long. Other requests get their turn while it is being made. */
+export async function projectRows<T>(rows: readonly T[], size: ReplySize, project: Projector<T>): Promise<unknown[]> {
+  size.addContainer(Math.max(2, rows.length + 1));
+  const list: unknown[] = [];
+  let pauseAt = size.bytes + BYTES_PER_TURN;
+  for (const row of rows) {
+    list.push(size.addMember(project(row)));
+    if (size.bytes < pauseAt) continue;
+    await setImmediate();
+    pauseAt = size.bytes + BYTES_PER_TURN;
+  }
+  return list;
 }
