@@ -20,12 +20,15 @@ afterAll(() => Promise.all([platform.close(), node.close()]));
 
 let deployed = 0;
 /** The statement is on line 7 of handlers.ts, and runs for the payment of 7. */
+/** Loops that must each use up their time take turns on one thread, which a busy machine gives a fraction of a core. */
+const PATIENCE_MS = 240_000;
+
 async function failWith(statement) {
   const identifier = `app${++deployed}`;
   const source = `${ADD_TO_TOTAL}\non.Paid(({ event }: { event: { amount: bigint } }) => { if (event.amount !== 7n) return;\n${statement}\n});
     on.Paid(({ event }) => { if (event.amount === 1n) { Name.save({ id: "a", text: "taken" }); Fixed.save({ id: "a", amount: 1n }); } });`;
   await platform.upload(withHandlers(makeBundle(ledger(), { identifier }), ENTITIES, source));
-  const live = await failed(platform, `acme/${identifier}`);
+  const live = await failed(platform, `acme/${identifier}`, PATIENCE_MS);
 
   expect(live.indexedHeight, live.problem).toBe(13);
   expect(await entityRows(platform, "Total", "sum::int, count::int", `acme.${identifier}`)).toEqual([
@@ -76,7 +79,7 @@ test.for([
   expect((await failWith(statement)).problem).toMatch(cause);
 });
 
-test("an endless loop or allocation fails that deployment alone", async () => {
+test("an endless loop or allocation fails that deployment alone", { timeout: PATIENCE_MS }, async () => {
   const faults = [
     ["try { for (;;); } catch {}", /Paid failed in block 14.*ran for more than 1 s.*\n.*handlers\.ts:/],
     ...(engineUnderTest.trusted

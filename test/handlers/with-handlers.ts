@@ -25,12 +25,12 @@ export function withHandlers(bundle, entities, source) {
 }
 
 /** Waits for an indexer to fail, and gives its deployment. */
-export function failed(platform, name = "acme/app") {
+export function failed(platform, name = "acme/app", patienceMs = undefined) {
   return eventually(async () => {
     const [live] = await platform.deployments(name);
     expect(live.status, JSON.stringify(live)).toBe("FAILED");
     return live;
-  });
+  }, patienceMs);
 }
 
 /** An entity's current rows by id, read through the SQL view. */
