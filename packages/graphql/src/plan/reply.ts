@@ -11,6 +11,8 @@ const CONTAINER_BYTES = 64;
 const ENVELOPE_BYTES = '{"data":}'.length;
 /** A few milliseconds of work. */
 const BYTES_PER_TURN = 64 * 1024;
+/** A few rows cost little however long their values are, so they are made in one go. */
+const ROWS_PER_CHECK = 16;
 const NEEDS_ENCODING = /[^ !#-[\]-~]/;
 
 function jsonBytes(value: unknown): number {
@@ -134,7 +136,7 @@ export async function projectRows<T>(rows: readonly T[], size: ReplySize, projec
   let pauseAt = size.bytes + BYTES_PER_TURN;
   for (const row of rows) {
     list.push(size.addMember(project(row)));
-    if (size.bytes < pauseAt) continue;
+    if (size.bytes < pauseAt || list.length % ROWS_PER_CHECK !== 0) continue;
     await setImmediate();
     pauseAt = size.bytes + BYTES_PER_TURN;
   }
